@@ -1,0 +1,194 @@
+//! What compiled code and the runtime must agree on: symbol names, layouts and error codes.
+//!
+//! Both the compiler and the runtime include this file, so neither can drift from the other.
+
+use core::ffi::c_void;
+
+// The compiler takes field offsets from its own copy of these structures.
+const _: () = assert!(size_of::<usize>() == 8, "mousec needs a 64-bit host");
+
+/// Raised with every change to this file, so that a runtime can refuse a foreign object file.
+pub const VERSION: u64 = 1;
+
+/// The cells that one macro call takes: one for each letter.
+pub const FRAME_CELLS: i64 = 26;
+
+/// The default number of memory cells.
+pub const DEFAULT_MEMORY: u64 = 1 << 25;
+/// The default number of values on the stack.
+pub const DEFAULT_STACK: u64 = 1 << 24;
+/// The default number of nested calls.
+pub const DEFAULT_CALLS: u64 = 1 << 20;
+/// The cells of the array behind Mouse-2002's `&sto` and `&rcl`.
+pub const ARRAY_CELLS: u64 = 1 << 24;
+
+/// The linker's name for each service of the runtime.
+macro_rules! symbol {
+    (start) => {
+        "mouse_rt_start"
+    };
+    (call) => {
+        "mouse_rt_call"
+    };
+    (exit) => {
+        "mouse_rt_exit"
+    };
+    (chain) => {
+        "mouse_rt_chain"
+    };
+    (fail) => {
+        "mouse_rt_fail"
+    };
+    (read_byte) => {
+        "mouse_rt_read_byte"
+    };
+    (read_integer) => {
+        "mouse_rt_read_integer"
+    };
+    (write_byte) => {
+        "mouse_rt_write_byte"
+    };
+    (write_integer) => {
+        "mouse_rt_write_integer"
+    };
+    (write_text) => {
+        "mouse_rt_write_text"
+    };
+    (show_integers) => {
+        "mouse_rt_show_integers"
+    };
+    (trace_integers) => {
+        "mouse_rt_trace_integers"
+    };
+    (read_decimal) => {
+        "mouse_rt_read_decimal"
+    };
+    (write_decimal) => {
+        "mouse_rt_write_decimal"
+    };
+    (show_decimals) => {
+        "mouse_rt_show_decimals"
+    };
+    (trace_decimals) => {
+        "mouse_rt_trace_decimals"
+    };
+    (remainder) => {
+        "mouse_rt_remainder"
+    };
+    (function) => {
+        "mouse_rt_function"
+    };
+}
+pub(crate) use symbol;
+
+/// The part of a machine that compiled code reads and writes. Memory cell 0 follows it directly,
+/// so one pointer reaches both.
+#[repr(C)]
+pub struct State {
+    /// The rest of the machine, which only the runtime understands.
+    pub machine: *mut c_void,
+    /// The bottom of the stack in memory.
+    pub stack: *mut u64,
+    /// The values on that stack. Compiled code stores it before a service that looks there.
+    pub depth: usize,
+    /// Where the next byte of output goes.
+    pub output_next: *mut u8,
+    /// Compiled code writes bytes itself only below this address.
+    pub output_end: *mut u8,
+    /// The next byte of input, if it lies below `input_end`.
+    pub input_next: *mut u8,
+    pub input_end: *mut u8,
+    /// Mouse-2002's array.
+    pub array: *mut u64,
+    /// The parameters that a host gave to the macro it called.
+    pub arguments: *const u64,
+    pub argument_count: usize,
+    /// Not 0 between `{` and `}`.
+    pub tracing: u64,
+    /// The upper result of a function that has two.
+    pub second_result: f64,
+}
+
+/// Where a run begins. It never returns: it ends in the service `exit`, `chain` or `fail`.
+pub type Entry = unsafe extern "C" fn(*mut State);
+
+/// What a program needs of its machine. In the object file the program's text follows directly:
+/// its strings, then its file names, each name ended by a NUL.
+#[repr(C)]
+pub struct Descriptor {
+    pub version: u64,
+    /// 1 if cells hold doubles, 0 if they hold integers.
+    pub decimal: u64,
+    /// 1 if tracing is on at the start.
+    pub tracing: u64,
+    pub memory_limit: u64,
+    pub stack_limit: u64,
+    pub call_limit: u64,
+    /// The cells to set aside for memory, stack and array: the limits and some room to spare.
+    pub memory_cells: u64,
+    pub stack_cells: u64,
+    pub array_cells: u64,
+    /// The native stack that the deepest permitted nesting of calls takes.
+    pub native_stack_bytes: u64,
+    /// Where in the text the file names begin.
+    pub names_offset: u64,
+    pub text_length: u64,
+}
+
+/// A line and column of one of the program's files, in one word so that it fits a register.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[repr(transparent)]
+pub struct Place(pub u64);
+
+impl Place {
+    const FIELD_BITS: u32 = 26;
+    const FIELD: u64 = (1 << Self::FIELD_BITS) - 1;
+
+    pub const fn new(file: usize, line: usize, column: usize) -> Self {
+        let file_and_line = (file as u64) << Self::FIELD_BITS | line as u64;
+        Self(file_and_line << Self::FIELD_BITS | column as u64)
+    }
+
+    pub const fn file(self) -> usize {
+        (self.0 >> (2 * Self::FIELD_BITS)) as usize
+    }
+
+    pub const fn line(self) -> u64 {
+        self.0 >> Self::FIELD_BITS & Self::FIELD
+    }
+
+    pub const fn column(self) -> u64 {
+        self.0 & Self::FIELD
+    }
+}
+
+/// A stretch of the program's text.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[repr(transparent)]
+pub struct TextRange(pub u64);
+
+impl TextRange {
+    pub const fn new(start: usize, length: usize) -> Self {
+        Self((start as u64) << 32 | length as u64)
+    }
+
+    pub const fn indices(self) -> core::ops::Range<usize> {
+        let start = (self.0 >> 32) as usize;
+        start..start + self.0 as u32 as usize
+    }
+}
+
+/// The errors that compiled code finds for itself.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[repr(u64)]
+pub enum Fault {
+    StackUnderflow,
+    StackOverflow,
+    DivisionByZero,
+    /// Comes with the address.
+    Address,
+    /// Comes with the index.
+    ArrayIndex,
+    CallsTooDeep,
+    NegativeSquareRoot,
+}

@@ -1,0 +1,105 @@
+//! The arithmetic of Mouse-2002 that takes more than a line.
+
+use super::c_library as c;
+use super::{Call, Results, one};
+
+pub fn truncate(value: f64) -> f64 {
+    c::trunc(value)
+}
+
+/// To the nearest whole number, halves away from zero.
+pub fn round(value: f64) -> f64 {
+    c::round(value)
+}
+
+/// The integer that stands for `value` where one is needed. Numbers that are too large saturate,
+/// and a NaN counts as the lowest, so that none of them is a valid address.
+pub fn to_integer(value: f64) -> i64 {
+    if value.is_nan() { i64::MIN } else { round(value) as i64 }
+}
+
+pub fn fits_integer(value: f64) -> bool {
+    (i64::MIN as f64..-(i64::MIN as f64)).contains(&value)
+}
+
+/// `\`: the remainder of the truncated operands. Like an integer, it is never −0.
+pub fn remainder(y: f64, x: f64) -> f64 {
+    c::fmod(truncate(y), truncate(x)) + 0.0
+}
+
+/// Seconds, or minutes and seconds, lose their last bits in decimal fractions of an hour. Rounding
+/// to a microsecond keeps 1.15 from reading as 14 minutes and 99.99… seconds.
+fn to_microseconds(seconds: f64) -> f64 {
+    round(seconds * 1e6) / 1e6
+}
+
+impl Call<'_> {
+    pub(super) fn power(&mut self, base: f64, exponent: f64) -> Results {
+        self.require(base != 0.0 || exponent > 0.0, "a power above 0 for a base of 0")?;
+        self.require(base >= 0.0 || exponent == truncate(exponent), "a whole power for a negative base")?;
+        one(c::pow(base, exponent))
+    }
+
+    pub(super) fn logarithm(&mut self, log: extern "C" fn(f64) -> f64) -> Results {
+        one(log(self.require(self.x > 0.0, "a number above 0")?.x))
+    }
+
+    /// An angle in the current unit, as radians.
+    pub(super) fn radians(&mut self, angle: f64) -> Result<f64, super::Error> {
+        Ok(angle * self.require(angle.is_finite(), "a finite angle")?.calculator.angle_unit)
+    }
+
+    /// Radians, as an angle in the current unit.
+    pub(super) fn angle(&self, radians: f64) -> f64 {
+        radians / self.calculator.angle_unit
+    }
+
+    pub(super) fn set_angle_unit(&mut self, radians: f64) -> Results {
+        self.calculator.angle_unit = radians;
+        super::nothing()
+    }
+
+    pub(super) fn inverse(&mut self, function: extern "C" fn(f64) -> f64) -> Results {
+        self.require(self.x.abs() <= 1.0, "a number from -1 to 1")?;
+        one(self.angle(function(self.x)))
+    }
+
+    /// The ways to pick `r` of `n` things, in order or not.
+    pub(super) fn count(&mut self, n: f64, r: f64, ordered: bool) -> Results {
+        let (n, r) = (round(n), round(r));
+        self.require(n >= 0.0 && n.is_finite(), "a count that is not negative")?;
+        self.require((0.0..=n).contains(&r), "r from 0 to n")?;
+        let factors = if ordered { r } else { r.min(n - r) };
+        let (mut product, mut step) = (1.0_f64, 1.0);
+        // The product at least doubles each time, so it is infinite long before a huge count ends.
+        while step <= factors && product.is_finite() {
+            let factor = n - factors + step;
+            product = match (ordered, product * factor) {
+                (true, next) => next,
+                (false, next) if next.is_finite() => next / step,
+                (false, _) => product / step * factor,
+            };
+            step += 1.0;
+        }
+        one(round(product))
+    }
+
+    pub(super) fn bits(&mut self, combine: fn(i64, i64) -> i64) -> Results {
+        one(combine(self.any_integer(self.y)?, self.any_integer(self.x)?) as f64)
+    }
+
+    pub(super) fn shift(&mut self, shift: fn(i64, u32) -> i64) -> Results {
+        let count = self.integer(self.x, 0, i64::MAX, "a count that is not negative")?;
+        one(shift(self.any_integer(self.y)?, count.min(64) as u32) as f64)
+    }
+
+    /// Converts `x` between sexagesimal notations. Each has a scale: how many of its smallest
+    /// steps make a minute, 60 for real seconds and 100 for the digits of H.MMSS.
+    pub(super) fn sexagesimal(&mut self, from: f64, to: f64) -> Results {
+        self.require(self.x.is_finite(), "a finite number")?;
+        let steps = to_microseconds(self.x.abs() * from * from);
+        let (minutes, seconds) = (truncate(steps / from), c::fmod(steps, from));
+        let (hours, minutes) = (truncate(minutes / from), c::fmod(minutes, from));
+        one((((hours * to + minutes) * to + seconds) / (to * to)).copysign(self.x))
+    }
+}

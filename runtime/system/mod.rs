@@ -1,0 +1,75 @@
+//! The little that the runtime needs from an operating system.
+//!
+//! Each side offers `map`, `unmap`, `guard`, `read`, `write`, `is_terminal`, `ignore_signals` and
+//! `exit`. Reads and writes may be short, but are never interrupted.
+
+#[cfg(part = "standalone")]
+mod linux;
+#[cfg(part = "standalone")]
+mod memory_functions;
+#[cfg(part = "standalone")]
+pub use linux::*;
+
+#[cfg(all(not(part = "standalone"), unix))]
+mod posix;
+#[cfg(all(not(part = "standalone"), unix))]
+pub use posix::*;
+
+#[cfg(windows)]
+mod windows;
+#[cfg(windows)]
+pub use windows::*;
+
+use crate::error::Cause;
+
+/// A standard stream, with its file descriptor.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Stream {
+    Input = 0,
+    Output = 1,
+    Error = 2,
+}
+
+/// The inaccessible bytes below a native stack. A multiple of every page size.
+pub const GUARD_BYTES: usize = 1 << 16;
+
+/// `struct pollfd`.
+#[cfg(unix)]
+#[repr(C)]
+struct Poll {
+    descriptor: i32,
+    wanted: i16,
+    found: i16,
+}
+
+/// Repeats a read or write that a signal interrupted, or that a non-blocking stream put off.
+#[cfg(unix)]
+fn retry(stream: Stream, mut transfer: impl FnMut() -> Result<usize, Cause>) -> Result<usize, Cause> {
+    const WOULD_BLOCK: Cause = Cause(if cfg!(target_os = "macos") { 35 } else { 11 });
+    const READABLE: i16 = 1;
+    const WRITABLE: i16 = 4;
+    let wanted = if stream == Stream::Input { READABLE } else { WRITABLE };
+    loop {
+        match transfer() {
+            Err(Cause::INTERRUPTED) => {}
+            Err(WOULD_BLOCK) => wait(&mut Poll { descriptor: stream as i32, wanted, found: 0 }),
+            result => return result,
+        }
+    }
+}
+
+/// Calls `write` until it has taken all the bytes.
+pub fn write_all(mut bytes: &[u8], mut write: impl FnMut(&[u8]) -> Result<usize, Cause>) -> Result<(), Cause> {
+    while !bytes.is_empty() {
+        match write(bytes)? {
+            0 => return Err(Cause::DEVICE),
+            written => bytes = bytes.get(written..).unwrap_or_default(),
+        }
+    }
+    Ok(())
+}
+
+/// Writes to standard error. If that fails, there is nowhere left to say so.
+pub fn report(text: &str) {
+    let _ = write_all(text.as_bytes(), |bytes| write(Stream::Error, bytes));
+}

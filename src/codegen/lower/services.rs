@@ -1,0 +1,153 @@
+//! Calls to the runtime, and the common cases of input and output that need none.
+
+use cranelift_codegen::ir::condcodes::IntCC;
+use cranelift_codegen::ir::types::{F64, I64};
+use cranelift_codegen::ir::{Endianness, InstBuilder, MemFlagsData, Value};
+
+use super::memory::{INPUT_END, INPUT_NEXT, OUTPUT_END, OUTPUT_NEXT, SECOND_RESULT, TRACING, TRUSTED};
+use super::{Lowering, UNREACHABLE};
+use crate::codegen::symbols::Import;
+use crate::ir::register::{Operand, Register, Test};
+use crate::ir::stack::Service;
+use crate::ir::{Fault, TextRange, Type};
+
+impl Lowering<'_> {
+    pub(super) fn call_runtime(&mut self, import: Import, arguments: &[Value]) -> Option<Value> {
+        let function = import.declare(self.module);
+        let reference = self.reference(function);
+        let call = self.builder.ins().call(reference, arguments);
+        self.builder.inst_results(call).first().copied()
+    }
+
+    /// Calls a service that takes the state and the current place before its own arguments.
+    pub(super) fn call_service(&mut self, import: Import, arguments: &[Value]) -> Option<Value> {
+        let place = self.word(self.program.context.sites[self.site].place.0);
+        self.call_runtime(import, &[&[self.state, place], arguments].concat())
+    }
+
+    fn word(&mut self, word: u64) -> Value {
+        self.integer(word.cast_signed())
+    }
+
+    pub(super) fn check(&mut self, test: Test, fault: Fault, inputs: &[Operand]) {
+        let (holds, passed, failed) = (self.test(test, inputs), self.new_block(false), self.new_block(true));
+        self.builder.ins().brif(holds, passed, &[], failed, &[]);
+        self.enter(failed);
+        let shown = if matches!(fault, Fault::Address | Fault::ArrayIndex) { inputs[0] } else { 0.into() };
+        let arguments = [self.word(fault as u64), self.value(shown, Type::Integer)];
+        self.call_service(Import::FAIL, &arguments);
+        self.builder.ins().trap(UNREACHABLE);
+        self.enter(passed);
+    }
+
+    pub(super) fn service(&mut self, service: Service, mut inputs: &[Operand], outputs: &[Register]) {
+        if service.reads_stack() {
+            self.publish_depth(inputs[0]);
+            inputs = &[];
+        }
+        let cell = self.program.context.cell;
+        let by_cell = |for_integers, for_doubles| if cell == Type::Integer { for_integers } else { for_doubles };
+        let result = match service {
+            Service::ReadNumber => self.call_service(by_cell(Import::READ_INTEGER, Import::READ_DECIMAL), &[]),
+            Service::ReadByte => self.read_byte(),
+            Service::WriteNumber => {
+                let number = self.value(inputs[0], cell);
+                self.call_service(by_cell(Import::WRITE_INTEGER, Import::WRITE_DECIMAL), &[number])
+            }
+            Service::WriteByte => self.write_byte(inputs[0]),
+            Service::WriteText(text) => self.write_text(text),
+            Service::Function(index, text) => {
+                let from_top = |depth: usize| inputs.iter().rev().nth(depth).copied().unwrap_or(0.into());
+                let arguments = [
+                    self.word(index as u64),
+                    self.word(text.0),
+                    self.value(from_top(1), cell),
+                    self.value(from_top(0), cell),
+                ];
+                self.call_service(Import::FUNCTION, &arguments)
+            }
+            Service::ShowStack => self.call_service(by_cell(Import::SHOW_INTEGERS, Import::SHOW_DECIMALS), &[]),
+            Service::SetTracing(on) => {
+                let on = self.integer(on.into());
+                return self.store_field(TRACING, on);
+            }
+            Service::Trace { symbol, hidden } => {
+                let tracing = self.load_field(TRACING);
+                let is_off = self.builder.ins().icmp_imm_s(IntCC::Equal, tracing, 0);
+                self.either(
+                    is_off,
+                    |_| None,
+                    |this| {
+                        let arguments = [this.word(symbol.0), this.word(hidden as u64)];
+                        this.call_service(by_cell(Import::TRACE_INTEGERS, Import::TRACE_DECIMALS), &arguments)
+                    },
+                )
+            }
+        };
+        outputs.iter().zip(result).for_each(|(&output, result)| self.assign(output, result));
+        if let [_, second] = *outputs {
+            let result = self.builder.ins().load(F64, TRUSTED, self.state, SECOND_RESULT.0);
+            self.assign(second, result);
+        }
+    }
+
+    fn read_byte(&mut self) -> Option<Value> {
+        let refill = |this: &mut Self| this.call_service(Import::READ_BYTE, &[]);
+        if !self.is_warm {
+            return refill(self);
+        }
+        let (next, end) = (self.load_field(INPUT_NEXT), self.load_field(INPUT_END));
+        let is_buffered = self.builder.ins().icmp(IntCC::UnsignedLessThan, next, end);
+        let take = |this: &mut Self| {
+            let after = this.builder.ins().iadd_imm_s(next, 1);
+            this.store_field(INPUT_NEXT, after);
+            Some(this.builder.ins().uload8(I64, TRUSTED, next, 0))
+        };
+        self.either(is_buffered, take, refill)
+    }
+
+    fn write_byte(&mut self, byte: Operand) -> Option<Value> {
+        let byte = self.value(byte, Type::Integer);
+        let store = |this: &mut Self, next| _ = this.builder.ins().istore8(TRUSTED, byte, next, 0);
+        self.write(1, 1, store, |this| this.call_service(Import::WRITE_BYTE, &[byte]))
+    }
+
+    /// A string that fits a word is written with one store, whose excess the next write covers.
+    fn write_text(&mut self, range: TextRange) -> Option<Value> {
+        let call = |this: &mut Self| {
+            let range = this.word(range.0);
+            this.call_service(Import::WRITE_TEXT, &[range])
+        };
+        let (text, mut word) = (self.program.context.text(range).as_bytes(), [0; 8]);
+        let Some(start) = word.get_mut(..text.len()) else { return call(self) };
+        start.copy_from_slice(text);
+        let store = |this: &mut Self, next| {
+            let (word, unaligned) = (this.integer(i64::from_le_bytes(word)), MemFlagsData::new().with_notrap());
+            this.builder.ins().store(unaligned.with_endianness(Endianness::Little), word, next, 0);
+        };
+        self.write(text.len() as i64, 8, store, call)
+    }
+
+    /// Lets `store` put `length` bytes in the buffer, if `room` bytes are free there.
+    fn write(
+        &mut self,
+        length: i64,
+        room: i64,
+        store: impl FnOnce(&mut Self, Value),
+        call: impl FnOnce(&mut Self) -> Option<Value>,
+    ) -> Option<Value> {
+        if !self.is_warm {
+            return call(self);
+        }
+        let (next, end) = (self.load_field(OUTPUT_NEXT), self.load_fixed_field(OUTPUT_END));
+        let last = self.builder.ins().iadd_imm_s(next, room);
+        let fits = self.builder.ins().icmp(IntCC::UnsignedLessThanOrEqual, last, end);
+        let append = |this: &mut Self| {
+            store(this, next);
+            let after = this.builder.ins().iadd_imm_s(next, length);
+            this.store_field(OUTPUT_NEXT, after);
+            None
+        };
+        self.either(fits, append, call)
+    }
+}

@@ -1,0 +1,171 @@
+//! Writing results so that nothing is lost: a file is replaced whole or not at all, and never if
+//! it is a source.
+
+use std::fs::{self, OpenOptions};
+use std::io::{self, ErrorKind, Write};
+use std::path::{Path, PathBuf};
+
+use tempfile::{TempDir, TempPath};
+
+use super::Result;
+use super::interrupts::Hold;
+use crate::diagnostic::Diagnostic;
+
+/// The system's own words for an error, without its number.
+pub fn reason(error: &io::Error) -> String {
+    let text = error.to_string();
+    text.split(" (os error").next().unwrap_or_default().to_lowercase()
+}
+
+/// A temporary folder, which is removed even after Ctrl-C.
+pub struct Scratch {
+    folder: TempDir,
+    /// Fields are dropped in order, so an interrupt takes effect after the removal.
+    _hold: Hold,
+}
+
+impl Scratch {
+    pub fn new() -> Result<Self> {
+        let hold = Hold::new();
+        let folder = tempfile::Builder::new().prefix("mousec-").tempdir().map_err(|error| temporary_error(&error))?;
+        Ok(Self { folder, _hold: hold })
+    }
+
+    pub fn path(&self) -> &Path {
+        self.folder.path()
+    }
+}
+
+pub fn temporary_error(error: &io::Error) -> Diagnostic {
+    let folder = std::env::temp_dir();
+    Diagnostic::plain(format!(
+        "cannot work in `{}` ({}): set TMPDIR to a folder with room",
+        folder.display(),
+        reason(error)
+    ))
+}
+
+pub fn read_back(path: &Path) -> Result<Vec<u8>> {
+    fs::read(path)
+        .map_err(|_| Diagnostic::plain("the linker reported success but wrote no program: name another with --linker"))
+}
+
+/// Where a result goes: a file, or standard output.
+pub struct Destination {
+    path: Option<PathBuf>,
+    sources: Vec<PathBuf>,
+}
+
+/// A result that is ready to take its place.
+pub enum Staged<'a> {
+    File {
+        temporary: TempPath,
+        path: PathBuf,
+        _hold: Hold,
+    },
+    /// Standard output, a device or a pipe, which cannot be replaced and is simply written to.
+    Stream {
+        path: Option<PathBuf>,
+        bytes: &'a [u8],
+    },
+}
+
+impl Destination {
+    /// `None` and `-` are standard output.
+    pub fn new(path: Option<PathBuf>, sources: Vec<PathBuf>) -> Result<Self> {
+        let path = path.filter(|path| path != Path::new("-"));
+        if let Some(path) = &path {
+            let refuse = |what: &str| {
+                Err(Diagnostic::plain(format!("the output `{}` {what}: name another with -o", path.display())))
+            };
+            if path.is_dir() {
+                return refuse("is a folder");
+            }
+            if path.is_file() && sources.iter().any(|source| is_same_file(source, path)) {
+                return refuse("would overwrite the source");
+            }
+        }
+        Ok(Self { path, sources })
+    }
+
+    /// Another file in the same folder.
+    pub(super) fn beside(&self, name: &str) -> Result<Self> {
+        let Some(path) = self.path.as_ref().filter(|path| path.file_name().is_some_and(|own| own != name)) else {
+            return Err(Diagnostic::plain(format!(
+                "a library needs a file of its own beside `{name}`: name one with -o"
+            )));
+        };
+        Self::new(Some(path.with_file_name(name)), self.sources.clone())
+    }
+
+    pub(super) fn stage<'a>(&self, bytes: &'a [u8], executable: bool) -> Result<Staged<'a>> {
+        let is_stream =
+            |path: &PathBuf| path.starts_with("/dev/stdout") || fs::metadata(path).is_ok_and(|found| !found.is_file());
+        let Some(given) = self.path.as_ref().filter(|path| !is_stream(path)) else {
+            return Ok(Staged::Stream { path: self.path.clone(), bytes });
+        };
+        // A symbolic link stays one, and the file behind it is replaced.
+        let path = fs::canonicalize(given).unwrap_or_else(|_| given.clone());
+        let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+        let hold = Hold::new();
+        let mut builder = tempfile::Builder::new();
+        #[cfg(unix)]
+        builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(if executable { 0o777 } else { 0o666 }));
+        #[cfg(not(unix))]
+        let _ = executable;
+        let mut file = builder.prefix(".mousec-").tempfile_in(folder).map_err(|error| write_error(given, &error))?;
+        file.as_file_mut().write_all(bytes).map_err(|error| write_error(given, &error))?;
+        Ok(Staged::File { temporary: file.into_temp_path(), path, _hold: hold })
+    }
+}
+
+impl Staged<'_> {
+    pub(super) fn commit(self) -> Result<()> {
+        let (path, outcome) = match self {
+            Self::File { temporary, path, _hold } => {
+                let outcome = temporary.persist(&path).map_err(|failure| failure.error);
+                (path, outcome)
+            }
+            Self::Stream { path: Some(path), bytes } => {
+                let outcome = OpenOptions::new().append(true).open(&path).and_then(|mut file| file.write_all(bytes));
+                (path, outcome)
+            }
+            Self::Stream { path: None, bytes } => {
+                ("-".into(), io::stdout().write_all(bytes).and_then(|()| io::stdout().flush()))
+            }
+        };
+        // Whoever closed the pipe has seen enough.
+        outcome.or_else(
+            |error| if error.kind() == ErrorKind::BrokenPipe { Ok(()) } else { Err(write_error(&path, &error)) },
+        )
+    }
+}
+
+impl Destination {
+    /// Writes text to standard output, and reports a failure like that of any other output.
+    pub fn print(text: &str) -> Result<()> {
+        Staged::Stream { path: None, bytes: text.as_bytes() }.commit()
+    }
+}
+
+fn write_error(path: &Path, error: &io::Error) -> Diagnostic {
+    Diagnostic::plain(match error.kind() {
+        _ if path == Path::new("-") => format!("cannot write to standard output ({})", reason(error)),
+        ErrorKind::NotFound => {
+            format!("cannot write `{}` (no such folder): create it, or name another with -o", path.display())
+        }
+        _ => format!("cannot write `{}` ({}): name another place with -o", path.display(), reason(error)),
+    })
+}
+
+#[cfg(unix)]
+fn is_same_file(one: &Path, other: &Path) -> bool {
+    use std::os::unix::fs::MetadataExt;
+    let identity = |path| fs::metadata(path).ok().map(|found| (found.dev(), found.ino()));
+    identity(one).is_some_and(|found| Some(found) == identity(other))
+}
+
+#[cfg(not(unix))]
+fn is_same_file(one: &Path, other: &Path) -> bool {
+    fs::canonicalize(one).is_ok_and(|found| fs::canonicalize(other).is_ok_and(|other| other == found))
+}

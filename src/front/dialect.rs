@@ -1,0 +1,66 @@
+//! The four kinds of Mouse.
+
+use std::fmt;
+use std::path::Path;
+
+use crate::ir::Type;
+
+/// A version of the Mouse language.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Dialect {
+    /// The language of the 1983 book.
+    #[default]
+    Mouse83,
+    /// The language of the article in BYTE, July 1979.
+    Mouse79,
+    /// Mouse-83 as it ran on CP/M, with global capitals and chaining.
+    Cpm,
+    /// David Simpson's extension, with doubles and named functions.
+    Mouse2002,
+}
+
+impl Dialect {
+    pub(crate) const ALL: [Self; 4] = [Self::Mouse83, Self::Mouse2002, Self::Cpm, Self::Mouse79];
+
+    /// The dialect that a file's extension stands for, in any letter case.
+    pub(crate) fn of_file(path: &Path) -> Self {
+        match path.extension().map(|extension| extension.to_string_lossy().to_lowercase()).as_deref() {
+            Some("m79") => Self::Mouse79,
+            Some("mse") => Self::Cpm,
+            Some("m02") => Self::Mouse2002,
+            _ => Self::Mouse83,
+        }
+    }
+
+    /// The value of `--dialect`.
+    pub(crate) fn flag(self) -> &'static str {
+        match self {
+            Self::Mouse83 => "83",
+            Self::Mouse79 => "79",
+            Self::Cpm => "cpm",
+            Self::Mouse2002 => "2002",
+        }
+    }
+
+    pub(crate) fn cell(self) -> Type {
+        if self == Self::Mouse2002 { Type::Double } else { Type::Integer }
+    }
+
+    pub(super) fn first_frame(self) -> i64 {
+        (self == Self::Mouse79).into()
+    }
+
+    pub(super) fn has_global_capitals(self) -> bool {
+        matches!(self, Self::Cpm | Self::Mouse2002)
+    }
+}
+
+impl fmt::Display for Dialect {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Cpm => f.write_str("CP/M Mouse"),
+            other => write!(f, "Mouse-{}", other.flag()),
+        }
+    }
+}

@@ -1,0 +1,311 @@
+//! A plain interpreter of stack code as the parser made it.
+//!
+//! It is the definition that tests hold compiled code to, and it serves the step tables and the
+//! REPL. `build` and `run` never use it.
+
+mod console;
+
+use std::collections::HashMap;
+
+pub use self::console::Console;
+use self::console::Streams;
+use crate::ir::arithmetic::{Relation, bits, double};
+use crate::ir::stack::{Base, Block, Exit, Instruction, Op, Program, Service, Store};
+use crate::ir::{BlockId, Context, FRAME_CELLS, Fault, RoutineId, START, SiteId, Type};
+use crate::runtime::abi::ARRAY_CELLS;
+use crate::runtime::decimal::{self, Calculator, FUNCTIONS, Format};
+use crate::runtime::error::Error;
+use crate::runtime::streams::{self, Input, Output};
+use crate::runtime::trace::TraceLine;
+
+/// What outlasts a run.
+#[derive(Default)]
+pub struct Machine {
+    pub stack: Vec<i64>,
+    memory: HashMap<i64, i64>,
+    array: HashMap<i64, i64>,
+    tracing: bool,
+    calculator: Calculator,
+}
+
+impl Machine {
+    /// A cell as `!` would print it.
+    pub fn show(&self, cell: Type, value: i64) -> String {
+        show(cell, self.calculator.format, value)
+    }
+}
+
+fn show(cell: Type, format: Format, value: i64) -> String {
+    match cell {
+        Type::Integer => value.to_string(),
+        Type::Double => format.show(double(value)).to_string(),
+    }
+}
+
+/// A run-time error and the symbol that met it.
+pub struct Failure {
+    pub site: SiteId,
+    pub error: Error,
+}
+
+impl Failure {
+    /// The line that a compiled program would write.
+    pub fn message(&self, context: &Context) -> String {
+        let place = context.sites[self.site].place;
+        format!("{}:{}:{}: error: {}", context.file_names[place.file()], place.line(), place.column(), self.error)
+    }
+}
+
+/// What runs next.
+#[derive(Clone, Copy)]
+pub enum Step<'a> {
+    Instruction(&'a Instruction),
+    Exit(&'a Block),
+}
+
+impl Step<'_> {
+    pub fn site(self) -> SiteId {
+        match self {
+            Self::Instruction(instruction) => instruction.site,
+            Self::Exit(block) => block.exit_site,
+        }
+    }
+}
+
+/// A routine that has begun and not ended.
+struct Activation {
+    routine: RoutineId,
+    block: BlockId,
+    index: usize,
+    /// The call whose letters and parameters this code sees.
+    scope: usize,
+    is_macro: bool,
+}
+
+/// A call that has not returned. Its position among them gives its frame.
+struct Scope<'a> {
+    parameters: &'a [RoutineId],
+    caller: usize,
+}
+
+pub struct Interpreter<'a, 'b> {
+    program: &'a Program,
+    pub machine: &'a mut Machine,
+    console: &'a mut Console<'b>,
+    activations: Vec<Activation>,
+    scopes: Vec<Scope<'a>>,
+}
+
+impl<'a, 'b> Interpreter<'a, 'b> {
+    pub fn new(program: &'a Program, machine: &'a mut Machine, console: &'a mut Console<'b>) -> Self {
+        machine.tracing |= program.context.starts_tracing;
+        let mut interpreter = Self { program, machine, console, activations: Vec::new(), scopes: Vec::new() };
+        interpreter.begin(0);
+        interpreter
+    }
+
+    fn begin(&mut self, entry: usize) {
+        self.activations.clear();
+        self.scopes = vec![Scope { parameters: &[], caller: 0 }];
+        self.activate(self.program.entries[entry].routine, 0, false);
+    }
+
+    fn activate(&mut self, routine: RoutineId, scope: usize, is_macro: bool) {
+        self.activations.push(Activation { routine, block: START, index: 0, scope, is_macro });
+    }
+
+    /// What [`Self::step`] will do, or `None` once the program has ended.
+    pub fn next(&self) -> Option<Step<'a>> {
+        let here = self.activations.last()?;
+        let block = &self.program.routines[here.routine].blocks[here.block];
+        Some(block.code.get(here.index).map_or(Step::Exit(block), Step::Instruction))
+    }
+
+    /// Runs to the end, or until `go_on` says no. The result says whether the program ended.
+    pub fn run(&mut self, mut go_on: impl FnMut() -> bool) -> Result<bool, Failure> {
+        while self.next().is_some() {
+            if !go_on() {
+                return Ok(false);
+            }
+            self.step()?;
+        }
+        Ok(true)
+    }
+
+    pub fn step(&mut self) -> Result<(), Failure> {
+        let (Some(step), Some(here)) = (self.next(), self.activations.last_mut()) else { return Ok(()) };
+        here.index += 1;
+        let scope = here.scope;
+        let outcome = match step {
+            Step::Instruction(instruction) => self.execute(instruction, scope),
+            Step::Exit(block) => self.leave(&block.exit),
+        };
+        outcome.map_err(|error| {
+            // The first error is the one to report.
+            let _ = self.finish();
+            Failure { site: step.site(), error }
+        })
+    }
+
+    fn finish(&mut self) -> Result<(), Error> {
+        self.activations.clear();
+        self.console.flush().and(self.machine.calculator.flush_files())
+    }
+
+    fn fault(&self, fault: Fault, value: i64) -> Error {
+        let limits = self.program.context.limits;
+        let limit = match fault {
+            Fault::StackOverflow => limits.stack,
+            Fault::CallsTooDeep => limits.calls,
+            Fault::ArrayIndex => ARRAY_CELLS,
+            _ => limits.memory,
+        };
+        Error::Fault { fault, value, limit }
+    }
+
+    fn pop(&mut self) -> Result<i64, Error> {
+        self.machine.stack.pop().ok_or_else(|| self.fault(Fault::StackUnderflow, 0))
+    }
+
+    fn leave(&mut self, exit: &Exit) -> Result<(), Error> {
+        let target =
+            match *exit {
+                Exit::Jump(target) => target,
+                Exit::Branch([then, otherwise]) => {
+                    if Relation::Greater.holds(self.program.context.cell, self.pop()?, 0) { then } else { otherwise }
+                }
+                Exit::Return => {
+                    if self.activations.pop().is_some_and(|ended| ended.is_macro) {
+                        self.scopes.pop();
+                    }
+                    return Ok(());
+                }
+                Exit::End => return self.finish(),
+                Exit::Chain(entry) => {
+                    self.machine.stack.clear();
+                    self.begin(entry);
+                    return Ok(());
+                }
+                Exit::Switch { .. } => unreachable!("only passes make a switch"),
+            };
+        if let Some(here) = self.activations.last_mut() {
+            (here.block, here.index) = (target, 0);
+        }
+        Ok(())
+    }
+
+    fn execute(&mut self, instruction: &'a Instruction, scope: usize) -> Result<(), Error> {
+        let context = &self.program.context;
+        let Some(effect) = instruction.op.effect() else { return self.transfer(&instruction.op, scope) };
+        let Some(kept) = self.machine.stack.len().checked_sub(effect.takes) else {
+            return Err(self.fault(Fault::StackUnderflow, 0));
+        };
+        if instruction.counted && effect.leaves > effect.takes && (kept + effect.leaves) as u64 > context.limits.stack {
+            return Err(self.fault(Fault::StackOverflow, 0));
+        }
+        let taken: smallvec::SmallVec<[i64; 4]> = self.machine.stack.drain(kept..).collect();
+        let cell = context.cell;
+        let result = match (&instruction.op, &taken[..]) {
+            (&Op::Number(number), _) => number,
+            (&Op::Address(Base::Zero, offset), _) => cell.cell(offset),
+            (&Op::Address(_, offset), _) => cell.cell(context.first_frame + FRAME_CELLS * scope as i64 + offset),
+            (Op::Unary(unary), &[x]) => unary.apply(x).ok_or_else(|| self.fault(Fault::NegativeSquareRoot, 0))?,
+            (Op::Binary(binary), &[y, x]) => {
+                binary.apply(cell, y, x).ok_or_else(|| self.fault(Fault::DivisionByZero, 0))?
+            }
+            (Op::Compare(relation), &[y, x]) => cell.cell(relation.holds(cell, y, x).into()),
+            (&Op::Fetch(store), &[address]) => *self.cell_at(store, address)?,
+            (&Op::Store(store), &[value, address]) => return self.cell_at(store, address).map(|cell| *cell = value),
+            (Op::Shuffle { order, .. }, _) => {
+                self.machine.stack.extend(order.iter().map(|&index| taken[usize::from(index)]));
+                return Ok(());
+            }
+            (&Op::Service(service), _) => return self.serve(service, &taken, instruction.site),
+            _ => unreachable!("only passes make the other operations"),
+        };
+        self.machine.stack.push(result);
+        Ok(())
+    }
+
+    /// The operations whose effect on the stack is not their own.
+    fn transfer(&mut self, op: &'a Op, scope: usize) -> Result<(), Error> {
+        match op {
+            Op::ClearStack => self.machine.stack.clear(),
+            Op::Call { callee, parameters } => {
+                if self.scopes.len() as u64 > self.program.context.limits.calls {
+                    return Err(self.fault(Fault::CallsTooDeep, 0));
+                }
+                self.activate(*callee, self.scopes.len(), true);
+                self.scopes.push(Scope { parameters, caller: scope });
+            }
+            Op::Parameter => {
+                let number = self.program.context.cell.truncated(self.pop()?);
+                let Scope { parameters, caller } = self.scopes[scope];
+                if let Some(&parameter) =
+                    usize::try_from(number.wrapping_sub(1)).ok().and_then(|index| parameters.get(index))
+                {
+                    self.activate(parameter, caller, false);
+                }
+            }
+            _ => unreachable!("only passes make the other operations"),
+        }
+        Ok(())
+    }
+
+    fn cell_at(&mut self, store: Store, address: i64) -> Result<&mut i64, Error> {
+        let address = self.program.context.cell.rounded(address);
+        let (limit, fault) = match store {
+            Store::Memory => (self.program.context.limits.memory, Fault::Address),
+            Store::Array => (ARRAY_CELLS, Fault::ArrayIndex),
+        };
+        if address.cast_unsigned() >= limit {
+            return Err(self.fault(fault, address));
+        }
+        let cells = if store == Store::Memory { &mut self.machine.memory } else { &mut self.machine.array };
+        Ok(cells.entry(address).or_default())
+    }
+
+    fn serve(&mut self, service: Service, taken: &[i64], site: SiteId) -> Result<(), Error> {
+        let (context, Machine { stack, tracing, calculator, .. }) = (&self.program.context, &mut *self.machine);
+        let (cell, format) = (context.cell, calculator.format);
+        let mut io = Streams(self.console, stack);
+        let result = match service {
+            Service::ReadNumber if cell == Type::Double => bits(decimal::read_decimal(&mut io)?),
+            Service::ReadNumber => streams::read_integer(&mut io, 10)?,
+            Service::ReadByte => cell.cell(io.read()?.map_or(-1, i64::from)),
+            Service::WriteNumber => return io.write(show(cell, format, taken[0]).as_bytes()),
+            Service::WriteByte => return io.write(&[cell.rounded(taken[0]) as u8]),
+            Service::WriteText(text) => return io.write(context.text(text).as_bytes()),
+            Service::Function(index, text) => {
+                let from_top = |depth| taken.iter().rev().nth(depth).map_or(0.0, |&cell| double(cell));
+                let results =
+                    calculator.call(&mut io, &FUNCTIONS[index], from_top(1), from_top(0), context.text(text))?;
+                stack.extend(results.into_iter().take(FUNCTIONS[index].leaves).map(bits));
+                return Ok(());
+            }
+            Service::ShowStack => {
+                let values: Vec<String> = stack.iter().map(|&value| show(cell, format, value)).collect();
+                let (before, after) =
+                    (if io.0.within_line { "\n" } else { "" }, if values.is_empty() { "" } else { "\n" });
+                return io.write(format!("{before}{}{after}", values.join(" ")).as_bytes());
+            }
+            Service::SetTracing(on) => {
+                *tracing = on;
+                return Ok(());
+            }
+            Service::Trace { .. } if !*tracing => return Ok(()),
+            Service::Trace { symbol, hidden } => {
+                self.console.flush()?;
+                let visible = &stack[..stack.len().saturating_sub(hidden)];
+                let show = |value: i64| show(cell, Format::default(), value);
+                let line =
+                    TraceLine { place: context.sites[site].place, symbol: context.text(symbol), stack: visible, show };
+                // If the trace cannot be written, there is nowhere left to say so.
+                let _ = write!(self.console.trace, "{line}");
+                return Ok(());
+            }
+        };
+        stack.push(result);
+        Ok(())
+    }
+}

@@ -1,0 +1,134 @@
+//! The pure operations and their meaning. The interpreter and constant folding both use it.
+
+use super::Type::{self, Double, Integer};
+use crate::runtime::decimal;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Binary {
+    Add,
+    Subtract,
+    Multiply,
+    Divide,
+    Remainder,
+}
+
+/// Operations on a double.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Unary {
+    Negate,
+    Absolute,
+    Truncate,
+    Round,
+    SquareRoot,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Relation {
+    Less,
+    LessOrEqual,
+    Equal,
+    NotEqual,
+    GreaterOrEqual,
+    Greater,
+    /// Unlike `GreaterOrEqual`, this holds for a NaN.
+    NotLess,
+    /// Less, as unsigned integers: one comparison for both ends of a range that starts at 0.
+    Below,
+}
+
+pub fn double(bits: i64) -> f64 {
+    f64::from_bits(bits.cast_unsigned())
+}
+
+pub fn bits(value: f64) -> i64 {
+    value.to_bits().cast_signed()
+}
+
+impl Type {
+    /// The cell that holds a small integer.
+    pub fn cell(self, integer: i64) -> i64 {
+        match self {
+            Integer => integer,
+            Double => bits(integer as f64),
+        }
+    }
+
+    /// A cell as an address or a byte.
+    pub fn rounded(self, cell: i64) -> i64 {
+        match self {
+            Integer => cell,
+            Double => decimal::to_integer(double(cell)),
+        }
+    }
+
+    /// A cell as the number of a parameter.
+    pub fn truncated(self, cell: i64) -> i64 {
+        match self {
+            Integer => cell,
+            Double => double(cell) as i64,
+        }
+    }
+}
+
+impl Binary {
+    /// Whether this operation with `x` on the right is a division by zero.
+    pub fn divides_by_zero(self, cell: Type, x: i64) -> bool {
+        match (self, cell) {
+            (Self::Divide | Self::Remainder, Integer) => x == 0,
+            (Self::Divide, Double) => double(x) == 0.0,
+            (Self::Remainder, Double) => double(x).abs() < 1.0,
+            _ => false,
+        }
+    }
+
+    /// The result, or `None` for a division by zero.
+    pub fn apply(self, cell: Type, y: i64, x: i64) -> Option<i64> {
+        (!self.divides_by_zero(cell, x)).then(|| match (self, cell) {
+            (Self::Add, Integer) => y.wrapping_add(x),
+            (Self::Subtract, Integer) => y.wrapping_sub(x),
+            (Self::Multiply, Integer) => y.wrapping_mul(x),
+            (Self::Divide, Integer) => y.wrapping_div(x),
+            (Self::Remainder, Integer) => y.wrapping_rem(x),
+            (Self::Add, Double) => bits(double(y) + double(x)),
+            (Self::Subtract, Double) => bits(double(y) - double(x)),
+            (Self::Multiply, Double) => bits(double(y) * double(x)),
+            (Self::Divide, Double) => bits(double(y) / double(x)),
+            (Self::Remainder, Double) => bits(decimal::remainder(double(y), double(x))),
+        })
+    }
+}
+
+impl Unary {
+    /// The result, or `None` for the root of a negative number.
+    pub fn apply(self, x: i64) -> Option<i64> {
+        let x = double(x);
+        Some(bits(match self {
+            Self::Negate => -x,
+            Self::Absolute => x.abs(),
+            Self::Truncate => decimal::truncate(x),
+            Self::Round => decimal::round(x),
+            Self::SquareRoot if x < 0.0 => return None,
+            Self::SquareRoot => x.sqrt(),
+        }))
+    }
+}
+
+impl Relation {
+    pub fn holds(self, cell: Type, y: i64, x: i64) -> bool {
+        use std::cmp::Ordering::{Equal, Greater, Less};
+        let order = match cell {
+            Integer => Some(y.cmp(&x)),
+            Double => double(y).partial_cmp(&double(x)),
+        };
+        match self {
+            Self::Less => order == Some(Less),
+            Self::LessOrEqual => matches!(order, Some(Less | Equal)),
+            Self::Equal => order == Some(Equal),
+            Self::NotEqual => order != Some(Equal),
+            Self::GreaterOrEqual => matches!(order, Some(Greater | Equal)),
+            Self::Greater => order == Some(Greater),
+            Self::NotLess => order != Some(Less),
+            Self::Below => y.cast_unsigned() < x.cast_unsigned(),
+        }
+    }
+}

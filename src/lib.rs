@@ -1,0 +1,37 @@
+//! mousec compiles Mouse, Peter Grogono's reverse Polish language, to native code.
+//!
+//! Most people want the `mousec` command. This library offers a little of it to other programs:
+//! checking a source, interpreting it, and compiling it to an object file.
+//!
+//! ```
+//! use mousec::{Dialect, Ending, Limits, Program};
+//!
+//! let program = Program::parse("double.mou", b"? 2 * !", Dialect::Mouse83, Limits::default())?;
+//! let run = program.interpret(b"21\n", 1000);
+//! assert_eq!(run.output, b"42");
+//! assert_eq!(run.ending, Ending::Finished);
+//! # Ok::<(), mousec::Error>(())
+//! ```
+//!
+//! To read the compiler itself, begin with `docs/architecture.md`.
+
+#![deny(unsafe_code)]
+#![warn(missing_docs, clippy::undocumented_unsafe_blocks)]
+
+mod api;
+mod cli;
+mod codegen;
+mod diagnostic;
+mod driver;
+mod front;
+mod interpreter;
+mod ir;
+mod opt;
+mod runtime;
+mod source;
+mod target;
+
+pub use self::api::{Ending, Error, Program, Run};
+pub use self::cli::main;
+pub use self::front::Dialect;
+pub use self::ir::Limits;

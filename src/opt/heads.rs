@@ -1,0 +1,82 @@
+//! Splits off the head of a macro that begins by copying its parameters, as in `$F 1% n: …`.
+//!
+//! The head is small, so it will be inlined at each call together with those parameters. The rest
+//! no longer needs them, and gets the head's letters as arguments in registers. Nothing changes
+//! order, so this is right for any parameter, whatever its effects.
+
+use super::usage::{self, Usage};
+use crate::ir::stack::{Base, Block, Instruction, Op, Program, Routine, Store, TempKind};
+use crate::ir::{Heading, Kind, START, Type};
+
+const LONGEST_HEAD: usize = 48;
+const MOST_LETTERS: usize = 6;
+
+pub fn run(program: &mut Program) {
+    // Passing a letter fetches it, which must not be able to fail.
+    if !program.context.frames_fit() {
+        return;
+    }
+    let usage = usage::analyse(program);
+    for id in program.routines.keys() {
+        let routine = &program.routines[id];
+        if routine.heading.kind != Kind::Macro {
+            continue;
+        }
+        let Some(length) = head_length(&routine.blocks[START], &usage[id], program.context.cell) else { continue };
+        let (rest_id, site) = (program.routines.next_key(), routine.heading.site);
+        let heading = Heading { kind: Kind::Head, ..routine.heading.clone() };
+        // Callers name this routine, so the head takes its place.
+        let mut rest = std::mem::replace(&mut program.routines[id], Routine::new(heading));
+        let head = &mut program.routines[id];
+        let mut code: Vec<_> = rest.blocks[START].code.drain(..length).collect();
+
+        let (mut arguments, mut prologue) = (Vec::new(), Vec::new());
+        for letter in letters(&code) {
+            let (given, taken) = (head.temps.push(TempKind::Cell), rest.temps.push(TempKind::Cell));
+            let (address, added) = (Op::Address(Base::Frame, letter), |op| Instruction::added(op, site));
+            code.extend([address.clone(), Op::Fetch(Store::Memory), Op::Set(given)].map(added));
+            // This stores what is there already, which makes the head's own store a dead one.
+            prologue.extend([Op::Get(taken), address, Op::Store(Store::Memory)].map(added));
+            arguments.push(given);
+            rest.inputs.push(taken);
+        }
+        code.push(Instruction::added(Op::Resume { rest: rest_id, arguments }, site));
+        head.blocks[START].code = code;
+        rest.blocks[START].code.splice(..0, prologue);
+        program.routines.push(rest);
+    }
+}
+
+/// The operations up to the last `%` that is its parameter's last use, and the store after it.
+fn head_length(block: &Block, usage: &Usage, cell: Type) -> Option<usize> {
+    if usage.any_parameter {
+        return None;
+    }
+    let ops = block.code.iter().map(|instruction| &instruction.op);
+    let ops: Vec<&Op> = ops.take(LONGEST_HEAD).take_while(|op| !matches!(op, Op::Call { .. })).collect();
+    let (mut uses_left, mut length) = (usage.parameters.clone(), None);
+    for index in 0..ops.len() {
+        let Some(left) = block.parameter_number(index, cell).and_then(|number| uses_left.get_mut(&number)) else {
+            continue;
+        };
+        *left -= 1;
+        let store = ops[index + 1..].iter().take(4).position(|op| matches!(op, Op::Store(_)));
+        if *left == 0 {
+            length = Some(index + 1 + store.map_or(0, |distance| distance + 1));
+        }
+    }
+    length
+}
+
+fn letters(code: &[Instruction]) -> Vec<i64> {
+    let mut letters = Vec::new();
+    for instruction in code {
+        if let Op::Address(Base::Frame, letter) = instruction.op
+            && !letters.contains(&letter)
+            && letters.len() < MOST_LETTERS
+        {
+            letters.push(letter);
+        }
+    }
+    letters
+}

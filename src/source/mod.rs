@@ -1,0 +1,47 @@
+//! Source text, and stretches of it.
+
+mod decode;
+
+use cranelift_entity::{PrimaryMap, entity_impl};
+pub use encoding_rs::Encoding;
+
+/// The most bytes that a program's source may have.
+pub const SIZE_LIMIT: usize = 8 << 20;
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub struct FileId(u32);
+entity_impl!(FileId, "file");
+
+/// All the files of one program.
+pub type Sources = PrimaryMap<FileId, SourceFile>;
+
+/// A decoded file. Its lines end in LF.
+#[derive(Clone)]
+pub struct SourceFile {
+    pub name: String,
+    pub text: String,
+    /// The bytes were not UTF-8 and nobody said what they were, so Windows-1252 was assumed.
+    pub encoding_guessed: bool,
+}
+
+/// A range of bytes in a file's text.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Span {
+    pub file: FileId,
+    start: u32,
+    end: u32,
+}
+
+impl Span {
+    pub fn new(file: FileId, range: std::ops::Range<usize>) -> Self {
+        Self { file, start: range.start as u32, end: range.end as u32 }
+    }
+
+    pub fn range(self) -> std::ops::Range<usize> {
+        self.start as usize..self.end as usize
+    }
+
+    pub fn text(self, sources: &Sources) -> &str {
+        &sources[self.file].text[self.range()]
+    }
+}
