@@ -26,12 +26,13 @@ impl Part {
 
     /// The arguments for a `rustc` that runs in the runtime's folder. The output folder goes last.
     pub fn rustc_arguments(self, target: &str) -> Vec<String> {
-        let name = self.name();
+        // Only a program without the C library is small enough for the size of the runtime to matter.
+        let (name, level) = (self.name(), if self == Self::Standalone { "s" } else { "3" });
         // Link-time optimisation folds the needed pieces of `core` into the one object file, and
         // hides their symbols. It only takes place if `link` is asked for as well.
         let arguments = format!(
             "lib.rs --edition=2024 --crate-name=mouse_{name} --crate-type=staticlib --emit=obj,link \
-             --cfg=part=\"{name}\" --target={target} -Copt-level=s -Clto -Ccodegen-units=1 -Cpanic=abort \
+             --cfg=part=\"{name}\" --target={target} -Copt-level={level} -Clto -Ccodegen-units=1 -Cpanic=abort \
              -Crelocation-model=pic --out-dir"
         );
         arguments.split_whitespace().map(String::from).collect()

@@ -14,7 +14,8 @@ pub fn create(options: &Options) -> Result<OwnedTargetIsa, Error> {
         // COFF has no global offset table. Its references are relative anyway, as all are colocated.
         ("is_pic", options.target.system != System::Windows),
         ("unwind_info", options.debug_info),
-        ("preserve_frame_pointers", options.debug_info),
+        // Tail calls depend on them, and profilers like them.
+        ("preserve_frame_pointers", true),
         // A macro may leave more values than the target has registers for results.
         ("enable_multi_ret_implicit_sret", true),
     ] {

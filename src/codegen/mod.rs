@@ -2,6 +2,7 @@
 //!
 //! This part knows nothing of dialects or source text, and touches no file.
 
+mod copies;
 mod debug;
 mod descriptor;
 mod doors;
@@ -11,15 +12,19 @@ mod symbols;
 
 use std::fmt::Write;
 
-use cranelift_codegen::Context;
+use cranelift_codegen::settings::OptLevel;
+use cranelift_codegen::{CodegenResult, CompiledCode, Context};
 use cranelift_entity::SecondaryMap;
 use cranelift_frontend::FunctionBuilderContext;
-use cranelift_module::{FuncId, Module};
+use cranelift_module::{FuncId, Module, ModuleReloc};
 use cranelift_object::{ObjectBuilder, ObjectModule};
 
 use self::symbols::Symbols;
 use crate::ir::register::Program;
 use crate::target::Target;
+
+/// A cache line, so that a function's speed does not depend on the length of the one before it.
+const FUNCTION_ALIGNMENT: u32 = 64;
 
 #[derive(Clone)]
 pub struct Options {
@@ -64,12 +69,11 @@ pub fn generate(program: &Program, options: &Options, form: Form) -> Result<Vec<
         let (function, symbol) = (&program.routines[id], unit.symbols.function(id));
         unit.begin(symbol);
         lower::function(&mut unit, program, id, options.optimise);
-        unit.define(symbol)?;
-        if let Some(code) = unit.context.compiled_code() {
+        if let Some(code) = unit.define(symbol)? {
             frame_bytes[id] = code.buffer.frame_layout().map_or(0, |layout| layout.frame_to_fp_offset);
             if options.debug_info {
                 let is_main = id == program.entries[0].routine;
-                records.push(debug::Record::new(symbol, &function.heading, is_main, code, unit.module.isa())?);
+                records.push(debug::Record::new(symbol, &function.heading, is_main, &code, unit.module.isa())?);
             }
         }
     }
@@ -105,17 +109,42 @@ impl Unit {
         self.context.func.signature = self.module.declarations().get_function_decl(function).signature.clone();
     }
 
-    fn define(&mut self, function: FuncId) -> Result<(), Error> {
+    /// Compiles the function that was just built, unless only its listing is wanted.
+    fn define(&mut self, function: FuncId) -> Result<Option<CompiledCode>, Error> {
         let name = self.module.declarations().get_function_decl(function).linkage_name(function).into_owned();
         if self.form == Form::Clif {
-            return Ok(writeln!(self.text, "; {name}\n{}", self.named(&self.context.func.to_string()))?);
+            writeln!(self.text, "; {name}\n{}", self.named(&self.context.func.to_string()))?;
+            return Ok(None);
         }
-        self.context.set_disasm(self.form == Form::Assembly);
-        self.module.define_function(function, &mut self.context).map_err(|error| format!("{error:?}"))?;
-        if let Some(listing) = self.context.compiled_code().and_then(|code| code.vcode.as_ref()) {
+        let code = self.compile().map_err(|error| format!("{error:?}"))?;
+        let relocate = |relocation| ModuleReloc::from_mach_reloc(relocation, &self.context.func, function);
+        let relocations: Vec<ModuleReloc> = code.buffer.relocs().iter().map(relocate).collect();
+        let alignment = code.buffer.alignment.max(FUNCTION_ALIGNMENT).into();
+        self.module.define_function_bytes(function, alignment, code.code_buffer(), &relocations)?;
+        if let Some(listing) = &code.vcode {
             writeln!(self.text, "{name}:\n{}", self.named(listing))?;
         }
-        Ok(())
+        Ok(Some(code))
+    }
+
+    /// The steps of Cranelift's own `Context::compile`, with one of ours between them.
+    fn compile(&mut self) -> CodegenResult<CompiledCode> {
+        let (context, isa) = (&mut self.context, self.module.isa());
+        context.optimize(isa, &mut Default::default())?;
+        if isa.flags().opt_level() != OptLevel::None {
+            copies::add(&mut context.func);
+            context.flowgraph();
+            context.verify_if(isa)?;
+        }
+        let with_listing = self.form == Form::Assembly;
+        let code = isa.compile_function(
+            &context.func,
+            &context.domtree,
+            &mut Default::default(),
+            with_listing,
+            &mut Default::default(),
+        )?;
+        Ok(code.apply_params(&context.func.params))
     }
 
     /// Adds the symbol's name to each line of a listing that refers to a function by number.

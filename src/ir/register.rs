@@ -38,6 +38,8 @@ pub struct Function {
     pub blocks: PrimaryMap<BlockId, Block>,
     /// How many cells from `FRAME` on belong to this function and the macros inlined in it.
     pub span: i64,
+    /// The value of `FRAME`, if it is known to have only one.
+    pub fixed_frame: Option<i64>,
     /// It runs only when the stack is nearly full, so it is not worth making fast.
     pub is_fallback: bool,
 }
@@ -287,6 +289,11 @@ impl Function {
             ExitKind::Continue(piece) => Some((piece, Some(0))),
             _ => None,
         }))
+    }
+
+    /// Whether it goes on in another function, and so may return from there.
+    pub fn is_in_pieces(&self) -> bool {
+        self.blocks.values().any(|block| matches!(block.exit.kind, ExitKind::Continue(_)))
     }
 
     pub fn calls_closures(&self) -> bool {

@@ -5,6 +5,7 @@
 
 use cranelift_entity::{EntityRef, EntitySet, SecondaryMap};
 
+use crate::ir::graph::Graph;
 use crate::ir::stack::{Argument, Base, Block, Callee, Exit, Instruction, Op, Program, Routine, Temp};
 use crate::ir::{BlockId, Kind, RoutineId, START, SiteId};
 
@@ -23,9 +24,9 @@ pub fn run(program: &mut Program) {
     // The size of each routine that is finished and can be inlined.
     let mut sizes: SecondaryMap<RoutineId, Option<usize>> = SecondaryMap::new();
 
+    let turns = turns(program, &graph);
     for mut component in graph.components() {
-        // In a cycle, macros go last, so that they take in the heads and parameters between them.
-        component.members.sort_by_key(|&id| program.routines[id].heading.kind == Kind::Macro);
+        component.members.sort_by_key(|&id| turns[id]);
         for id in component.members {
             let heading = program.routines[id].heading.clone();
             let mut caller = std::mem::replace(&mut program.routines[id], Routine::new(heading));
@@ -51,6 +52,19 @@ pub fn run(program: &mut Program) {
             program.routines[id] = caller;
         }
     }
+}
+
+/// The order of work within a recursion. Macros go last, so that they take in the heads and
+/// parameters between them. Those form no cycle by themselves, so they can go callees first.
+fn turns(program: &Program, graph: &Graph<RoutineId>) -> SecondaryMap<RoutineId, (bool, usize)> {
+    let is_macro = |id: RoutineId| program.routines[id].heading.kind == Kind::Macro;
+    let edges =
+        program.routines.keys().map(|id| graph.successors[id].iter().copied().filter(|&callee| !is_macro(callee)));
+    let mut turns = SecondaryMap::new();
+    for (turn, id) in Graph::new(edges, graph.order.iter().rev().copied()).order.into_iter().rev().enumerate() {
+        turns[id] = (is_macro(id), turn);
+    }
+    turns
 }
 
 /// Replaces each call for which `choose` gives a body.

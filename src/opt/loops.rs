@@ -11,7 +11,7 @@ const MOST_BLOCKS: usize = 40;
 /// The longest test that is copied to the bottom of its loop.
 const LONGEST_TEST: usize = 12;
 /// The size of an unrolled loop, and the most copies of its body.
-const UNROLLED_SIZE: usize = 24;
+const UNROLLED_SIZE: usize = 32;
 const MOST_COPIES: usize = 4;
 
 /// Moves the test at the top of a loop to the bottom, so that each turn takes one jump, not two.
@@ -48,7 +48,11 @@ pub fn unroll(program: &mut Program) {
                 blocks().flat_map(|block| &block.code).any(|one| matches!(one.op, Op::Call { .. } | Op::Service(_)));
             let size: usize = blocks().map(|block| block.code.len() + 1).sum();
             if !is_slow {
-                repeat(function, &cycle, (UNROLLED_SIZE / size).min(MOST_COPIES));
+                repeat(
+                    function,
+                    &cycle,
+                    (UNROLLED_SIZE / size).min(MOST_COPIES),
+                );
             }
         }
     }
@@ -65,6 +69,14 @@ fn repeat(function: &mut Function, cycle: &Loop<BlockId>, times: usize) {
         for block in cycle.body.iter().map(|block| renamed[block]) {
             for target in &mut function.blocks[block].exit.targets {
                 *target = if *target == cycle.header { next_header } else { *renamed.get(target).unwrap_or(target) };
+            }
+        }
+        // The moves that an exit may need would otherwise lie between two copies.
+        for (block, original) in cycle.body.iter().zip(&originals).filter(|_| copy + 1 < times) {
+            for (edge, _) in original.exit.targets.iter().enumerate().filter(|(_, target)| !cycle.body.contains(target))
+            {
+                let aside = function.split_edge(renamed[block], edge, Vec::new());
+                function.blocks[aside].is_cold = true;
             }
         }
         next_header = renamed[&cycle.header];

@@ -3,8 +3,10 @@
 //! No pass may change what a program prints, which error it meets, or where.
 
 mod bind;
+mod checks;
 mod frames;
 mod heads;
+mod induction;
 mod inline;
 mod liveness;
 mod loops;
@@ -39,6 +41,8 @@ pub enum Pass {
     TailCalls,
     Recursion,
     Selects,
+    Induction,
+    MergeChecks,
     Rotate,
     Unroll,
 }
@@ -73,6 +77,8 @@ pub fn run(mut program: stack::Program, optimise: bool, observe: &mut Observer<'
         pipeline.pass(Pass::TailCalls, |program| tail_calls::run(program, &pure));
         pipeline.pass(Pass::Recursion, |program| recursion::run(program, &pure));
         pipeline.pass(Pass::Selects, selects::run);
+        pipeline.pass(Pass::Induction, induction::run);
+        pipeline.pass(Pass::MergeChecks, checks::merge);
         pipeline.pass(Pass::Rotate, loops::rotate);
         pipeline.pass(Pass::Unroll, loops::unroll);
     }

@@ -1,22 +1,27 @@
-//! Inlines small recursive functions into themselves a few times, so that most calls, and above
-//! all those that end at once, cost nothing. Needs `dead-stores`.
+//! Inlines small recursive functions into each other a few times, so that most calls cost nothing.
+//! Where a call stays, the callee's first test is made before it, since in a tree of calls most end
+//! there. Needs `dead-stores`.
 //!
 //! In a pure function, one that only computes its result from its arguments, this often brings
 //! two equal calls together, and the second is then left out.
 
 use cranelift_entity::{EntityRef, EntitySet};
+use rustc_hash::FxHashMap;
 
 use super::simplify;
 use crate::ir::arithmetic::Binary;
-use crate::ir::register::{Block, Exit, ExitKind, FRAME, Function, Instruction, Op, Program, Register};
+use crate::ir::register::{Area, Block, Exit, ExitKind, FRAME, Function, Instruction, Op, Operand, Program, Register};
 use crate::ir::stack::Callee;
-use crate::ir::{BlockId, Fault, RoutineId};
+use crate::ir::{BlockId, Fault, RoutineId, START};
 
-/// The size to which a function may grow, and the most rounds of inlining.
-const LARGEST: usize = 110;
-const MOST_ROUNDS: usize = 2;
+/// The largest function that is inlined, the size to which one may grow, and how deep it goes.
+const LARGEST_BODY: usize = 60;
+const LARGEST: usize = 170;
+const ROUNDS: usize = 3;
 /// The most code after a pure call that is copied to each of the callee's returns.
 const LONGEST_SEQUEL: usize = 12;
+/// The most code in a first test together with the return that it leads to.
+const LONGEST_SHORTCUT: usize = 12;
 
 /// The functions whose results depend on their arguments alone, and that have no effect but failing.
 pub fn pure_functions(program: &Program) -> EntitySet<RoutineId> {
@@ -50,25 +55,93 @@ fn is_pure(function: &Function, pure: &EntitySet<RoutineId>) -> bool {
     instructions && function.blocks.values().all(|block| !block.exit.inputs.contains(&frame))
 }
 
+type Bodies = FxHashMap<RoutineId, Function>;
+
 pub fn run(program: &mut Program, pure: &EntitySet<RoutineId>) {
-    for id in program.call_graph().order {
-        let function = &mut program.routines[id];
-        if function.is_fallback || function.size() > LARGEST / 2 || function.callees().all(|(callee, _)| callee != id) {
-            continue;
-        }
-        let body = function.clone();
-        for _ in 0..MOST_ROUNDS {
-            // Blocks that this round adds wait for the next, except those that hold the caller's own code.
-            let mut waiting: Vec<BlockId> = function.blocks.keys().rev().collect();
-            while let Some(block) = waiting.pop().filter(|_| function.size() + body.size() <= LARGEST) {
-                let is_recursive =
-                    |one: &Instruction| matches!(one.op, Op::Call { callee, .. } if callee == Callee::Direct(id));
-                if let Some(index) = function.blocks[block].code.iter().position(is_recursive) {
-                    waiting.extend(inline(function, block, index, &body, pure.contains(id)));
-                }
+    // All the recursions of a program together may grow by this much.
+    let mut budget = program.routines.values().map(Function::size).sum::<usize>() + 1000;
+    for component in program.call_graph().components().into_iter().filter(|component| component.is_cyclic) {
+        let members =
+            || component.members.iter().map(|&id| (id, &program.routines[id])).filter(|(_, one)| !one.is_fallback);
+        let small = members().filter(|(_, function)| function.size() <= LARGEST_BODY && !function.is_in_pieces());
+        let bodies: Bodies = small.map(|(id, function)| (id, function.clone())).collect();
+        let shortcuts: Bodies = members()
+            
+            .filter_map(|(id, function)| Some((id, shortcut(id, function)?)))
+            .collect();
+        for id in members().map(|(id, _)| id).collect::<Vec<_>>() {
+            let function = &mut program.routines[id];
+            let size = function.size();
+            for _ in 0..ROUNDS {
+                inline_calls(function, &bodies, LARGEST.min(size + budget), pure);
             }
-            simplify::with_pure_calls(function, pure);
+            inline_calls(function, &shortcuts, (function.size() + LARGEST_BODY).min(size + budget), pure);
+budget = (budget + size).saturating_sub(function.size());
         }
+    }
+}
+
+/// A stand-in for a function that begins with a test and a quick return. It does that much, and
+/// otherwise calls the function, which starts again from the top.
+fn shortcut(id: RoutineId, function: &Function) -> Option<Function> {
+    let mut start = function.blocks[START].clone();
+    let is_quick = |&target: &BlockId| {
+        let block = &function.blocks[target];
+        let calls = block.code.iter().any(|instruction| matches!(instruction.op, Op::Call { .. }));
+        block.exit.kind == ExitKind::Return && !calls && start.code.len() + block.code.len() <= LONGEST_SHORTCUT
+    };
+    let edge =
+        start.exit.targets.iter().position(is_quick).filter(|_| matches!(start.exit.kind, ExitKind::Branch(_)))?;
+    let mut quick = function.blocks[start.exit.targets[edge]].clone();
+
+    // The stores that copy the parameters move to the quick way, as the call makes them itself.
+    let is_copy = |one: &Instruction| matches!(one.op, Op::Store(access) if access.area == Area::Variable && one.inputs[0] == FRAME.into());
+    let stores_parameter = |one: &mut Instruction| {
+        is_copy(one) && function.parameters.iter().any(|&parameter| one.inputs[1] == parameter.into())
+    };
+    quick.code.splice(..0, start.code.extract_if(.., stores_parameter));
+    let is_harmless = |one: &Instruction| {
+        one.op.is_removable()
+            && !matches!(one.op, Op::Load(_))
+            && !one.outputs.iter().any(|output| function.parameters.contains(output))
+    };
+    if !start.code.iter().all(is_harmless) {
+        return None;
+    }
+
+    let mut stand_in = function.with_blocks(Default::default());
+    let site = start.exit.site;
+    let results: Vec<Register> = function.results.iter().map(|&kind| stand_in.registers.push(kind)).collect();
+    let operands =
+        |registers: &[Register]| registers.iter().map(|&register| Operand::from(register)).collect::<Vec<_>>();
+    let call = Instruction::new(
+        Op::Call { callee: Callee::Direct(id), offset: 0 },
+        &operands(&function.parameters),
+        &results,
+        site,
+    );
+    let slow = Block::new(vec![call], Exit::new(ExitKind::Return, &operands(&results), &[], site));
+    start.exit.targets = [0, 1].map(|other| BlockId::new(if other == edge { 1 } else { 2 })).into();
+    stand_in.blocks.extend([start, quick, slow]);
+    Some(stand_in)
+}
+
+/// Inlines the calls that the function has now, as long as it stays within `largest`.
+fn inline_calls(function: &mut Function, bodies: &Bodies, largest: usize, pure: &EntitySet<RoutineId>) {
+    let (mut waiting, blocks_before): (Vec<BlockId>, _) =
+        (function.blocks.keys().rev().collect(), function.blocks.len());
+    while let Some(block) = waiting.pop() {
+        let call =
+            function.blocks[block].code.iter().enumerate().find_map(|(index, instruction)| match instruction.op {
+                Op::Call { callee: Callee::Direct(callee), .. } => Some((index, callee, bodies.get(&callee)?)),
+                _ => None,
+            });
+        if let Some((index, callee, body)) = call.filter(|(_, _, body)| function.size() + body.size() <= largest) {
+            waiting.extend(inline(function, block, index, body, pure.contains(callee) ));
+        }
+    }
+    if function.blocks.len() > blocks_before {
+        simplify::with_pure_calls(function, pure);
     }
 }
 

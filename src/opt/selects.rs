@@ -2,10 +2,12 @@
 
 use std::collections::BTreeMap;
 
+use cranelift_entity::{EntitySet, SecondaryMap};
+
 use super::{Liveness, simplify};
 use crate::ir::arithmetic::Binary;
 use crate::ir::graph::Graph;
-use crate::ir::register::{Area, Exit, ExitKind, Function, Instruction, Op, Operand, Program, Register};
+use crate::ir::register::{Access, Area, Exit, ExitKind, Function, Instruction, Op, Operand, Program, Register};
 use crate::ir::{BlockId, Kind, Type};
 
 /// What both arms may cost together, in simple instructions, and how many values may differ.
@@ -21,15 +23,40 @@ pub fn run(program: &mut Program) {
             let graph = function.graph();
             let (in_loops, runs_once) = (graph.cyclic_nodes(), function.heading.kind == Kind::Entry);
             let warm = graph.order.iter().filter(|&&block| !runs_once || in_loops.contains(block));
-            let diamonds: Vec<Diamond> = warm.filter_map(|&block| Diamond::at(function, &graph, block)).collect();
+            let mut diamonds: Vec<Diamond> = warm.filter_map(|&block| Diamond::at(function, &graph, block)).collect();
             if diamonds.is_empty() {
                 break;
             }
-            let liveness = Liveness::new(function, &graph);
+            let (liveness, addresses) = (Liveness::new(function, &graph), address_sources(function));
+            let loads = function
+                .instructions()
+                .filter(|one| matches!(one.op, Op::Load(access) if access.area != Area::Variable));
+            let mut fetched = EntitySet::new();
+            fetched.extend(loads.map(|load| load.outputs[0]));
+            diamonds.retain(|diamond| !diamond.would_stall(function, &fetched, &addresses));
             diamonds.iter().for_each(|diamond| _ = diamond.flatten(function, liveness.at_start(diamond.join)));
             simplify::function(function);
         }
     }
+}
+
+/// The registers from which addresses are computed.
+fn address_sources(function: &Function) -> EntitySet<Register> {
+    let mut inputs_of: SecondaryMap<Register, Vec<Operand>> = SecondaryMap::new();
+    let mut waiting = Vec::new();
+    for instruction in function.instructions() {
+        match instruction.op {
+            Op::Load(_) => waiting.push(instruction.inputs[0]),
+            _ => instruction.outputs.iter().for_each(|&output| inputs_of[output].extend(&instruction.inputs)),
+        }
+    }
+    let mut sources = EntitySet::new();
+    while let Some(operand) = waiting.pop() {
+        if let Some(register) = operand.register().filter(|&register| sources.insert(register)) {
+            waiting.append(&mut inputs_of[register]);
+        }
+    }
+    sources
 }
 
 /// A branch whose two ways meet again at once. An arm may be empty.
@@ -80,6 +107,15 @@ impl Diamond {
         (only_integers && code().map(cost).sum::<Option<usize>>()? <= HIGHEST_COST).then_some(Self { head, arms, join })
     }
 
+    /// Whether a fetch from an array decides the next address. A branch lets the processor guess,
+    /// and start that next fetch early.
+    fn would_stall(&self, function: &Function, fetched: &EntitySet<Register>, addresses: &EntitySet<Register>) -> bool {
+        let mut tested = function.blocks[self.head].exit.inputs.iter().filter_map(|input| input.register());
+        let mut outputs =
+            self.arms.iter().flatten().flat_map(|&arm| &function.blocks[arm].code).flat_map(|one| &one.outputs);
+        tested.any(|register| fetched.contains(register)) && outputs.any(|&output| addresses.contains(output))
+    }
+
     /// Runs both arms on fresh registers, then picks each result. `None` if there are too many.
     fn flatten(&self, function: &mut Function, live: &[Register]) -> Option<()> {
         let exit = function.blocks[self.head].exit.clone();
@@ -122,7 +158,7 @@ impl Diamond {
                     copies.push(new(Op::Copy, &[picked.into()], &[register]));
                 }
                 Target::Variable(base, offset) => {
-                    let access = crate::ir::register::Access { area: Area::Variable, offset };
+                    let access = Access { area: Area::Variable, offset };
                     code.push(new(Op::Load(access), &[base], &[unchanged]));
                     stores.push(new(Op::Store(access), &[base, picked.into()], &[]));
                 }

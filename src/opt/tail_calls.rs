@@ -17,8 +17,7 @@ pub fn run(program: &mut Program, pure: &EntitySet<RoutineId>) {
         // A closure must outlive the call that it is passed to, so each call needs its own. And a
         // function in pieces returns from the others too, which know of no running total.
         let needs_own_frame = function.instructions().any(|instruction| matches!(instruction.op, Op::Closure(_)));
-        let is_in_pieces = function.blocks.values().any(|block| matches!(block.exit.kind, ExitKind::Continue(_)));
-        if !needs_own_frame && !is_in_pieces {
+        if !needs_own_frame && !function.is_in_pieces() {
             convert(function, id, !may_repeat_calls);
         }
     }

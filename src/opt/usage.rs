@@ -9,7 +9,7 @@ use crate::ir::{Context, FRAME_CELLS, Kind, RoutineId};
 
 /// A set of letters, whatever frame they are in. Bit 0 is `A`.
 pub type Letters = u32;
-const ALL_LETTERS: Letters = (1 << FRAME_CELLS) - 1;
+pub const ALL_LETTERS: Letters = (1 << FRAME_CELLS) - 1;
 
 /// Each field covers the parameters written inside the routine too, since they share its scope.
 #[derive(Clone, Default)]

@@ -37,14 +37,24 @@ impl Lowering<'_> {
         }
     }
 
-    pub(super) fn integer_binary(&mut self, binary: Binary, y: Operand, divisor: Operand) -> Value {
-        let (y, x) = (self.value(y, Integer), self.value(divisor, Integer));
+    pub(super) fn integer_binary(&mut self, binary: Binary, left: Operand, right: Operand) -> Value {
+        let (y, x) = (self.value(left, Integer), self.value(right, Integer));
         match binary {
             Binary::Add => self.builder.ins().iadd(y, x),
             Binary::Subtract => self.builder.ins().isub(y, x),
-            Binary::Multiply => self.builder.ins().imul(y, x),
-            Binary::Divide | Binary::Remainder => self.signed_division(binary, y, x, divisor.constant()),
+            // One shift and one addition, which x86_64 and AArch64 do at once, beat a multiplication.
+            Binary::Multiply => match (left.constant(), right.constant()) {
+                (_, Some(factor @ (3 | 5 | 9))) => self.shift_and_add(y, factor),
+                (Some(factor @ (3 | 5 | 9)), _) => self.shift_and_add(x, factor),
+                _ => self.builder.ins().imul(y, x),
+            },
+            Binary::Divide | Binary::Remainder => self.signed_division(binary, y, x, right.constant()),
         }
+    }
+
+    fn shift_and_add(&mut self, value: Value, factor: i64) -> Value {
+        let shifted = self.builder.ins().ishl_imm_u(value, i64::from(factor.ilog2()));
+        self.builder.ins().iadd(value, shifted)
     }
 
     /// `divisor` is `x`, if that is a constant.
@@ -57,6 +67,15 @@ impl Lowering<'_> {
             move |this: &mut Self| if binary == Binary::Divide { this.builder.ins().ineg(y) } else { this.integer(0) };
         match divisor {
             Some(-1) => by_minus_one(self),
+            // A shift rounds down, so a negative number is first raised. This is shorter than Cranelift's own way.
+            Some(power @ 4..) if binary == Binary::Divide && power.count_ones() == 1 => {
+                let (is_negative, raised) = (
+                    self.builder.ins().icmp_imm_s(IntCC::SignedLessThan, y, 0),
+                    self.builder.ins().iadd_imm_s(y, power - 1),
+                );
+                let adjusted = self.builder.ins().select(is_negative, raised, y);
+                self.builder.ins().sshr_imm_u(adjusted, i64::from(power.ilog2()))
+            }
             // Cranelift turns this into a multiplication.
             Some(_) => divide(self),
             None => self.narrow_if_possible(binary, y, x, |this| {

@@ -119,11 +119,11 @@ impl Lowering<'_> {
     }
 
     fn receive(&mut self, incoming: &[Value]) {
-        if self.is_entry {
-            let frame = self.integer(self.program.context.first_frame);
-            return self.assign(FRAME, frame);
-        }
         self.function.parameters.iter().zip(incoming).for_each(|(&register, &value)| self.assign(register, value));
+        if let Some(frame) = self.function.fixed_frame {
+            let frame = self.integer(frame);
+            self.assign(FRAME, frame);
+        }
     }
 
     fn assign(&mut self, register: Register, value: Value) {

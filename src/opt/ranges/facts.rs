@@ -1,11 +1,11 @@
 //! What is known of each register and variable at one point, and how an instruction changes it.
 
-use cranelift_entity::{EntityRef, EntitySet};
+use cranelift_entity::EntityRef;
 
-use super::Interval;
+use super::{Interval, MemoryUse};
 use crate::ir::arithmetic::{Binary, Relation};
-use crate::ir::register::{Access, Area, FRAME, Function, Instruction, Op, Operand, Register, Test};
-use crate::ir::stack::{Callee, Service};
+use crate::ir::register::{Access, Area, FRAME, Function, Instruction, Op, Operand, Program, Register, Test};
+use crate::ir::stack::Service;
 use crate::ir::{Context, FRAME_CELLS, RoutineId, Type};
 use crate::opt::variables::Variable;
 
@@ -54,7 +54,8 @@ struct Link {
 pub struct Facts<'a> {
     function: &'a Function,
     context: &'a Context,
-    writes_outside: &'a EntitySet<RoutineId>,
+    id: RoutineId,
+    memory: &'a MemoryUse,
     /// Whether this function's own frame is the main program's.
     is_main: bool,
     variables: usize,
@@ -67,16 +68,12 @@ pub struct Facts<'a> {
 }
 
 impl<'a> Facts<'a> {
-    pub fn new(
-        function: &'a Function,
-        context: &'a Context,
-        writes_outside: &'a EntitySet<RoutineId>,
-        is_main: bool,
-    ) -> Self {
+    pub fn new(program: &'a Program, id: RoutineId, memory: &'a MemoryUse) -> Self {
+        let (function, context, is_main) = (&program.routines[id], &program.context, memory.is_main(id));
         let variables = Variable::count(function);
         let keys = variables + function.registers.len();
         let (facts, links, written) = (vec![Fact::UNKNOWN; keys], vec![None; keys], vec![0; keys]);
-        Self { function, context, writes_outside, is_main, variables, facts, links, written, block_began: 0, clock: 0 }
+        Self { function, context, id, memory, is_main, variables, facts, links, written, block_began: 0, clock: 0 }
     }
 
     pub fn key(&self, register: Register) -> Key {
@@ -212,8 +209,10 @@ impl<'a> Facts<'a> {
                 }
             }
             (Op::Call { callee, offset }, _) => {
-                let everything = !matches!(callee, Callee::Direct(id) if !self.writes_outside.contains(id));
-                self.forget(Variable::all(self.function).filter(|variable| everything || variable.is_from(offset)));
+                let (memory, id) = (self.memory, self.id);
+                self.forget(
+                    Variable::all(self.function).filter(|&variable| memory.may_change(id, callee, offset, variable)),
+                );
             }
             _ => {}
         }

@@ -6,12 +6,15 @@
 
 mod facts;
 mod interval;
+mod reach;
 
-use cranelift_entity::{EntitySet, PrimaryMap, SecondaryMap};
+use cranelift_entity::{PrimaryMap, SecondaryMap};
 use fixedbitset::FixedBitSet;
 
 use self::facts::{Fact, Facts, Snapshot};
 pub use self::interval::Interval;
+pub use self::reach::MemoryUse;
+use self::reach::{Outside, Reach};
 use super::variables::Variable;
 use super::{Liveness, frames, simplify};
 use crate::ir::arithmetic::Binary;
@@ -19,65 +22,33 @@ use crate::ir::graph::{Graph, Worklist};
 use crate::ir::register::{Area, Block, Exit, ExitKind, FRAME, Function, Instruction, Op, Operand, Program};
 use crate::ir::{BlockId, Context, FRAME_CELLS, RoutineId, START, Type};
 
-/// How the program uses memory.
-#[derive(Default)]
-pub struct MemoryUse {
-    /// The functions that, with all they call, may read or write below their own frame.
-    pub reads_outside: EntitySet<RoutineId>,
-    pub writes_outside: EntitySet<RoutineId>,
-    /// The functions whose frame is the main program's.
-    pub in_main_frame: EntitySet<RoutineId>,
-    /// Some fetch from a computed address may read a macro's frame, live or left over.
-    pub frames_are_read: bool,
-    /// A host or a chained program can look at any cell after a run has stopped anywhere.
-    pub is_observed: bool,
-}
-
 pub fn run(program: &mut Program) -> MemoryUse {
     let (frames, context) = (frames::ranges(program), &program.context);
     let ends = program.routines.iter().filter_map(|(id, function)| Some(frames[id]?.high + function.span));
-    let macro_frames = Interval::new(context.first_frame + FRAME_CELLS, ends.max().unwrap_or(0) - 1);
-    let mut memory = MemoryUse { is_observed: context.library || program.entries.len() > 1, ..MemoryUse::default() };
+    let frames_end = ends.max().unwrap_or(0);
+    let is_observed = context.library || program.entries.len() > 1;
+    let mut memory = MemoryUse { frames, first_frame: context.first_frame, is_observed, ..MemoryUse::default() };
 
     for component in program.call_graph().components() {
-        // A recursion is first taken not to write outside. If it does, it is analysed again.
-        loop {
-            let analyse = |&id: &RoutineId| {
-                let frame = frames[id].expect("each reachable function has a frame");
-                let starts_zeroed = id == program.entries[0].routine && !memory.is_observed;
-                Analysis::run(
-                    &program.routines[id],
-                    context,
-                    &memory.writes_outside,
-                    frame,
-                    starts_zeroed,
-                    macro_frames,
-                )
-            };
-            let results: Vec<(Function, Reach)> = component.members.iter().map(analyse).collect();
-            let outside = |known: &EntitySet<RoutineId>, direct: fn(&Reach) -> bool| {
-                results.iter().any(|(function, reach)| {
-                    direct(reach)
-                        || function.calls_closures()
-                        || function.callees().any(|(callee, _)| known.contains(callee))
-                })
-            };
-            let (reads, writes) = (
-                outside(&memory.reads_outside, |reach| reach.reads),
-                outside(&memory.writes_outside, |reach| reach.writes),
-            );
-            let members = component.members.iter().copied();
-            let is_news = writes && !memory.writes_outside.contains(component.members[0]);
-            memory.writes_outside.extend(members.clone().filter(|_| writes));
-            if is_news && component.is_cyclic {
+        // A recursion is first taken to write nothing outside, then what it was seen to write, and
+        // if even that is too little, anything.
+        for attempt in 0.. {
+            let analyse = |&id: &RoutineId| Analysis::run(program, id, &memory, frames_end);
+            let findings: Vec<Findings> = component.members.iter().map(analyse).collect();
+            let callees =
+                findings.iter().flat_map(|found| found.function.callees()).map(|(callee, _)| memory.reach[callee]);
+            let own = findings
+                .iter()
+                .map(|found| if found.function.calls_closures() { Reach::ANYWHERE } else { found.reach });
+            let reach = own.chain(callees).fold(Reach::default(), Reach::join);
+            let must_repeat = component.is_cyclic && reach.writes != memory.reach[component.members[0]].writes;
+            let reach = if must_repeat && attempt > 0 { Reach::ANYWHERE } else { reach };
+            component.members.iter().for_each(|&id| memory.reach[id] = reach);
+            if must_repeat {
                 continue;
             }
-            memory.reads_outside.extend(members.clone().filter(|_| reads));
-            memory.in_main_frame.extend(
-                members.clone().filter(|&id| frames[id].is_some_and(|frame| frame.high == context.first_frame)),
-            );
-            for (id, (mut function, reach)) in members.zip(results) {
-                memory.frames_are_read |= reach.reads_frames;
+            for (&id, Findings { mut function, reads_frames, .. }) in component.members.iter().zip(findings) {
+                memory.frames_are_read |= reads_frames;
                 simplify::straighten(&mut function);
                 program.routines[id] = function;
             }
@@ -87,11 +58,10 @@ pub fn run(program: &mut Program) -> MemoryUse {
     memory
 }
 
-/// Where one function's own accesses can go.
-#[derive(Default)]
-struct Reach {
-    reads: bool,
-    writes: bool,
+/// A function as it was rewritten, and where its own accesses can go.
+struct Findings {
+    function: Function,
+    reach: Reach,
     reads_frames: bool,
 }
 
@@ -103,32 +73,30 @@ struct Analysis<'a> {
     context: &'a Context,
     /// `None` for a block that cannot be reached.
     arrivals: SecondaryMap<BlockId, Option<Snapshot>>,
-    macro_frames: Interval,
+    /// No frame reaches this address.
+    frames_end: i64,
     reach: Reach,
+    reads_frames: bool,
     used: FixedBitSet,
     /// The accesses that are no certain variable: block, index and address.
     uncertain: Vec<(BlockId, usize, Fact)>,
 }
 
 impl<'a> Analysis<'a> {
-    fn run(
-        function: &Function,
-        context: &Context,
-        writes_outside: &EntitySet<RoutineId>,
-        frame: Interval,
-        starts_zeroed: bool,
-        macro_frames: Interval,
-    ) -> (Function, Reach) {
+    fn run(program: &Program, id: RoutineId, memory: &MemoryUse, frames_end: i64) -> Findings {
+        let (function, context, frame) = (&program.routines[id], &program.context, memory.frame(id));
+        let starts_zeroed = id == program.entries[0].routine && !memory.is_observed;
         let graph = function.graph();
         let mut analysis = Analysis {
             function,
             graph: &graph,
             liveness: &Liveness::new(function, &graph),
-            facts: Facts::new(function, context, writes_outside, frame.high == context.first_frame),
+            facts: Facts::new(program, id, memory),
             context,
             arrivals: SecondaryMap::new(),
-            macro_frames,
+            frames_end,
             reach: Reach::default(),
+            reads_frames: false,
             used: FixedBitSet::with_capacity(Variable::count(function)),
             uncertain: Vec::new(),
         };
@@ -143,7 +111,8 @@ impl<'a> Analysis<'a> {
                 access.area = Area::Elsewhere;
             }
         }
-        (function.with_blocks(blocks), analysis.reach)
+        let function = Function { fixed_frame: frame.constant(), ..function.with_blocks(blocks) };
+        Findings { function, reach: analysis.reach, reads_frames: analysis.reads_frames }
     }
 
     fn at_start(&self, frame: Interval, zeroed: bool) -> Snapshot {
@@ -272,14 +241,20 @@ impl<'a> Analysis<'a> {
             }
             Op::Load(access) | Op::Store(access) if access.area == Area::Memory => {
                 let address = self.facts.address(*access, inputs[0]);
-                *if is_load { &mut self.reach.reads } else { &mut self.reach.writes } |= address.offset.low < 0;
+                let first_frame = self.context.first_frame;
+                if address.offset.low < 0 {
+                    let highest = address.value.high.min(self.facts.of(FRAME.into()).value.high - 1);
+                    let outside = if is_load { &mut self.reach.reads } else { &mut self.reach.writes };
+                    *outside = outside
+                        .join(Outside::at(Interval::new(address.value.low - first_frame, highest - first_frame)));
+                }
                 if let Some(variable) = self.facts.variable_at(address) {
                     self.used.insert(variable.index());
                     (*access, inputs[0]) = variable.access(self.context);
                 } else {
-                    let frames = self.macro_frames;
-                    self.reach.reads_frames |=
-                        is_load && address.value.low <= frames.high && address.value.high >= frames.low;
+                    self.reads_frames |= is_load
+                        && address.value.low < self.frames_end
+                        && address.value.high >= first_frame + FRAME_CELLS;
                     self.uncertain.push((block, index, address));
                 }
             }

@@ -4,6 +4,7 @@ use smallvec::smallvec;
 
 use super::numbering::Value::Constant;
 use super::numbering::{Expression, Value, Values};
+use crate::ir::Fault;
 use crate::ir::Type::{self, Double, Integer};
 use crate::ir::arithmetic::{Binary, Relation, double};
 use crate::ir::register::{Conversion, Op, Test};
@@ -41,10 +42,16 @@ impl Values {
             }
             (Op::Binary(Binary::Add), &[y, Constant(x)] | &[Constant(x), y]) if kind == Integer => Some(self.sum(y, x)),
             (Op::Binary(Binary::Subtract), &[y, Constant(x)]) if kind == Integer => Some(self.sum(y, x.wrapping_neg())),
+            (Op::Binary(Binary::Multiply), &[y, Constant(1)]) if kind == Integer => Some(Form::Value(y)),
             (Op::Compare(test), &[y, x]) => match self.simplest_test(test, y, x) {
                 (test, [Constant(y), Constant(x)]) => constant(test.relation.holds(test.operands, y, x).into()),
                 (test, [y, x]) => expression(Op::Compare(test), smallvec![y, x]),
             },
+            // A frame is far too low for the sum to wrap.
+            (Op::Check(_, Fault::CallsTooDeep), &[frame, Constant(highest)]) => {
+                let (frame, more) = self.as_sum(frame)?;
+                expression(op, smallvec![frame, Constant(highest - more)])
+            }
             (Op::Call { callee, offset }, [frame, rest @ ..]) => {
                 let (frame, more) = self.as_sum(*frame)?;
                 expression(Op::Call { callee, offset: offset + more }, [&[frame], rest].concat().into())

@@ -98,6 +98,7 @@ impl<'a> Translator<'a> {
             // Each block moves up by one, which leaves the first for what runs only once.
             blocks: std::iter::repeat_n(empty, routine.blocks.len() + 1).collect(),
             span: if routine.heading.kind == Kind::Entry { FRAME_CELLS } else { 0 },
+            fixed_frame: (routine.heading.kind == Kind::Entry).then_some(context.first_frame),
             is_fallback: convention == Convention::Memory
                 && fixed.is_some_and(|fixed| fixed.peak <= context.limits.stack as i64),
         };

@@ -73,29 +73,17 @@ impl Readers<'_> {
         self.stale >> (offset % FRAME_CELLS) & 1 == 1
     }
 
-    /// Whether code that has no such variable of its own may still fetch from its address.
-    fn is_exposed(&self, id: RoutineId, variable: Variable) -> bool {
-        match variable {
-            Variable::Global(_) => true,
-            Variable::Own(offset) => {
-                self.memory.frames_are_read || (self.memory.in_main_frame.contains(id) && offset < FRAME_CELLS)
-            }
-        }
-    }
-
     /// Adds the variables that a call may read.
     fn call(&self, function: &Function, id: RoutineId, callee: Callee, offset: i64, live: &mut FixedBitSet) {
-        let (reads_outside, overwritten) = match callee {
-            Callee::Direct(callee) => (self.memory.reads_outside.contains(callee), &self.overwritten[callee][..]),
-            Callee::Closure => (true, &[][..]),
-        };
+        let reads = self.memory.reach_of(callee).reads;
+        let overwritten = if let Callee::Direct(callee) = callee { &self.overwritten[callee][..] } else { &[] };
         for variable in Variable::all(function) {
             match variable {
                 Variable::Own(cell) if overwritten.contains(&(cell - offset)) => live.remove(variable.index()),
                 Variable::Own(cell) if cell >= offset => {
                     live.set(variable.index(), live[variable.index()] || self.is_stale(cell))
                 }
-                _ if reads_outside && self.is_exposed(id, variable) => live.insert(variable.index()),
+                _ if reads.includes(variable, self.memory.is_main(id)) => live.insert(variable.index()),
                 _ => {}
             }
         }
@@ -108,7 +96,9 @@ impl Readers<'_> {
         if goes_on || block.exit.kind == ExitKind::Return {
             let outlives = |variable: &Variable| match *variable {
                 Variable::Global(_) => true,
-                Variable::Own(offset) => self.is_stale(offset) || (goes_on && self.is_exposed(id, *variable)),
+                Variable::Own(offset) => {
+                    self.is_stale(offset) || (goes_on && self.memory.is_main(id) && offset < FRAME_CELLS)
+                }
             };
             live.extend(Variable::all(function).filter(outlives).map(Variable::index));
         }

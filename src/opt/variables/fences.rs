@@ -22,12 +22,16 @@ use crate::opt::ranges::MemoryUse;
 const MOST_BLOCKS: usize = 100;
 const MOST_INSTRUCTIONS: usize = 500;
 
+/// Arrays often begin at 1000, and should not lie below a fence that is higher than it need be.
+const HIGHEST_FIXED_FENCE: i64 = 1000;
+
 pub fn run(program: &mut Program, memory: &MemoryUse) {
     for id in program.call_graph().order {
         let function = &mut program.routines[id];
         let own = function.instructions().filter_map(Variable::of).max();
         let fence = if let Some(Variable::Own(last)) = own { last + 1 } else { 0 };
-        Fencer { function, context: &program.context, fence, is_main: memory.in_main_frame.contains(id) }.run(memory);
+        let fixed_fence = Some(memory.frame(id).high + fence).filter(|&address| address <= HIGHEST_FIXED_FENCE);
+        Fencer { function, context: &program.context, fence, fixed_fence }.run(memory);
     }
 }
 
@@ -43,7 +47,8 @@ struct Fencer<'a> {
     context: &'a Context,
     /// The offset from the frame of the first cell above all variables.
     fence: i64,
-    is_main: bool,
+    /// An address above the fence wherever the frame lies, if there is a low one.
+    fixed_fence: Option<i64>,
 }
 
 impl Fencer<'_> {
@@ -90,7 +95,7 @@ impl Fencer<'_> {
         // Where the frame moves, a fence on a fetch costs as much as the store that it would save.
         let blocks_deferral = |instruction: &&Instruction| match instruction.op {
             Op::Call { .. } => true,
-            Op::Load(access) => access.area == Area::Memory && !self.is_main,
+            Op::Load(access) => access.area == Area::Memory && self.fixed_fence.is_none(),
             _ => false,
         };
         let defers = !memory.is_observed && graph.is_innermost(cycle) && !code.iter().any(blocks_deferral);
@@ -140,8 +145,9 @@ impl Fencer<'_> {
         let (site, base) = (instruction.site, instruction.inputs[0]);
         let is_its_check =
             |last: &mut Instruction| matches!(last.op, Op::Check(_, Fault::Address)) && last.inputs[0] == base;
-        let check =
-            self.function.blocks[before].code.pop_if(|last| self.is_main && access.offset == 0 && is_its_check(last));
+        let check = self.function.blocks[before]
+            .code
+            .pop_if(|last| self.fixed_fence.is_some() && access.offset == 0 && is_its_check(last));
         let (relation, inputs) = self.test(before, base, access.offset, check.is_some(), site);
 
         let mut cold_code = Vec::from_iter(check);
@@ -177,7 +183,7 @@ impl Fencer<'_> {
         with_range: bool,
         site: SiteId,
     ) -> (Relation, [Operand; 2]) {
-        let (context, fence) = (self.context, self.fence);
+        let (memory, fence) = (self.context.limits.memory as i64, self.fence);
         let mut add = |y: Operand, x: i64| {
             let sum = self.function.registers.push(Type::Integer);
             self.function.blocks[block].code.push(Instruction::new(
@@ -188,13 +194,10 @@ impl Fencer<'_> {
             ));
             Operand::from(sum)
         };
-        let fixed_fence = context.first_frame + fence;
-        if with_range {
-            (Relation::Below, [add(base, -fixed_fence), (context.limits.memory as i64 - fixed_fence).max(0).into()])
-        } else if self.is_main {
-            (Relation::GreaterOrEqual, [base, (fixed_fence - offset).into()])
-        } else {
-            (Relation::GreaterOrEqual, [base, add(FRAME.into(), fence - offset)])
+        match self.fixed_fence {
+            Some(fence) if with_range => (Relation::Below, [add(base, -fence), (memory - fence).max(0).into()]),
+            Some(fence) => (Relation::GreaterOrEqual, [base, (fence - offset).into()]),
+            None => (Relation::GreaterOrEqual, [base, add(FRAME.into(), fence - offset)]),
         }
     }
 }

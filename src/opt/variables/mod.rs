@@ -33,6 +33,11 @@ impl Variable {
         (0..FRAME_CELLS).map(Self::Global).chain((0..function.span).map(Self::Own))
     }
 
+    pub fn at(index: usize) -> Self {
+        let index = index as i64;
+        if index < FRAME_CELLS { Self::Global(index) } else { Self::Own(index - FRAME_CELLS) }
+    }
+
     pub fn index(self) -> usize {
         match self {
             Self::Global(letter) => letter as usize,

@@ -1,12 +1,12 @@
 //! Gives each variable a register, and fetches it from memory only where that may be out of date.
 
-use cranelift_entity::{EntitySet, SecondaryMap};
+use cranelift_entity::SecondaryMap;
 use fixedbitset::FixedBitSet;
 
 use super::Variable;
 use crate::ir::graph::Worklist;
 use crate::ir::register::{Area, Function, Instruction, Op, Program, Register};
-use crate::ir::stack::Callee;
+
 use crate::ir::{BlockId, RoutineId, START, Type};
 use crate::opt::ranges::MemoryUse;
 use crate::opt::simplify;
@@ -14,32 +14,32 @@ use crate::opt::simplify;
 pub fn run(program: &mut Program, memory: &MemoryUse) {
     for id in program.call_graph().order {
         let function = &mut program.routines[id];
-        promote(function, &memory.writes_outside, program.context.cell);
+        promote(function, id, memory, program.context.cell);
         simplify::function(function);
     }
 }
 
 /// Updates the set of variables whose register is current.
-fn step(current: &mut FixedBitSet, instruction: &Instruction, writes_outside: &EntitySet<RoutineId>) {
+fn step(current: &mut FixedBitSet, instruction: &Instruction, id: RoutineId, memory: &MemoryUse) {
     match instruction.op {
         _ if let Some(variable) = Variable::of(instruction) => current.insert(variable.index()),
-        Op::Call { callee: Callee::Direct(callee), offset } if !writes_outside.contains(callee) => {
-            current.remove_range(Variable::Own(offset).index().min(current.len())..);
+        Op::Call { callee, offset } => {
+            let changed = current.ones().filter(|&index| memory.may_change(id, callee, offset, Variable::at(index)));
+            changed.collect::<Vec<_>>().into_iter().for_each(|index| current.remove(index));
         }
-        Op::Call { .. } => current.clear(),
         Op::Store(access) if access.area == Area::Memory => current.clear(),
         _ => {}
     }
 }
 
-fn promote(function: &mut Function, writes_outside: &EntitySet<RoutineId>, cell: Type) {
+fn promote(function: &mut Function, routine: RoutineId, memory: &MemoryUse, cell: Type) {
     let (graph, count) = (function.graph(), Variable::count(function));
     let mut arrivals: SecondaryMap<BlockId, Option<FixedBitSet>> = SecondaryMap::new();
     arrivals[START] = Some(FixedBitSet::with_capacity(count));
     let mut waiting = Worklist::new(&graph, [START]);
     while let Some(id) = waiting.earliest() {
         let Some(mut current) = arrivals[id].clone() else { continue };
-        function.blocks[id].code.iter().for_each(|instruction| step(&mut current, instruction, writes_outside));
+        function.blocks[id].code.iter().for_each(|instruction| step(&mut current, instruction, routine, memory));
         for &next in &graph.successors[id] {
             if arrivals[next].as_ref().is_none_or(|known| !known.is_subset(&current)) {
                 arrivals[next].get_or_insert_with(|| current.clone()).intersect_with(&current);
@@ -55,7 +55,7 @@ fn promote(function: &mut Function, writes_outside: &EntitySet<RoutineId>, cell:
         for instruction in std::mem::take(&mut function.blocks[id].code) {
             let variable = Variable::of(&instruction);
             let is_current = variable.is_some_and(|variable| current[variable.index()]);
-            step(&mut current, &instruction, writes_outside);
+            step(&mut current, &instruction, routine, memory);
             let Some(variable) = variable else {
                 code.push(instruction);
                 continue;
