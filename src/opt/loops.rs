@@ -25,10 +25,16 @@ pub fn rotate(program: &mut Program) {
             if !leaves || test.code.len() > LONGEST_TEST || test.exit.targets.contains(&header) {
                 continue;
             }
-            let bottom = function.blocks.push(test);
+            let mut shared = None;
             for &block in &body {
-                let back = function.blocks[block].exit.targets.iter_mut().filter(|target| **target == header);
-                back.for_each(|target| *target = bottom);
+                if function.blocks[block].exit.targets.contains(&header) {
+                    // A bare test is so short that each way back can have its own.
+                    let bottom =
+                        shared.filter(|_| !test.code.is_empty()).unwrap_or_else(|| function.blocks.push(test.clone()));
+                    shared = Some(bottom);
+                    let back = function.blocks[block].exit.targets.iter_mut().filter(|target| **target == header);
+                    back.for_each(|target| *target = bottom);
+                }
             }
         }
         simplify::straighten(function);
@@ -48,11 +54,7 @@ pub fn unroll(program: &mut Program) {
                 blocks().flat_map(|block| &block.code).any(|one| matches!(one.op, Op::Call { .. } | Op::Service(_)));
             let size: usize = blocks().map(|block| block.code.len() + 1).sum();
             if !is_slow {
-                repeat(
-                    function,
-                    &cycle,
-                    (UNROLLED_SIZE / size).min(MOST_COPIES),
-                );
+                repeat(function, &cycle, (UNROLLED_SIZE / size).min(MOST_COPIES));
             }
         }
     }

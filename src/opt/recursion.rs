@@ -11,13 +11,13 @@ use rustc_hash::FxHashMap;
 use super::simplify;
 use crate::ir::arithmetic::Binary;
 use crate::ir::register::{Area, Block, Exit, ExitKind, FRAME, Function, Instruction, Op, Operand, Program, Register};
-use crate::ir::stack::Callee;
+use crate::ir::stack::{Callee, Service};
 use crate::ir::{BlockId, Fault, RoutineId, START};
 
 /// The largest function that is inlined, the size to which one may grow, and how deep it goes.
 const LARGEST_BODY: usize = 60;
 const LARGEST: usize = 170;
-const ROUNDS: usize = 3;
+const ROUNDS: usize = 5;
 /// The most code after a pure call that is copied to each of the callee's returns.
 const LONGEST_SEQUEL: usize = 12;
 /// The most code in a first test together with the return that it leads to.
@@ -59,16 +59,13 @@ type Bodies = FxHashMap<RoutineId, Function>;
 
 pub fn run(program: &mut Program, pure: &EntitySet<RoutineId>) {
     // All the recursions of a program together may grow by this much.
-    let mut budget = program.routines.values().map(Function::size).sum::<usize>() + 1000;
+    let mut budget = program.routines.values().map(Function::size).sum::<usize>() + 300;
     for component in program.call_graph().components().into_iter().filter(|component| component.is_cyclic) {
         let members =
-            || component.members.iter().map(|&id| (id, &program.routines[id])).filter(|(_, one)| !one.is_fallback);
+            || component.members.iter().map(|&id| (id, &program.routines[id])).filter(|(_, one)| is_worthwhile(one));
         let small = members().filter(|(_, function)| function.size() <= LARGEST_BODY && !function.is_in_pieces());
         let bodies: Bodies = small.map(|(id, function)| (id, function.clone())).collect();
-        let shortcuts: Bodies = members()
-            
-            .filter_map(|(id, function)| Some((id, shortcut(id, function)?)))
-            .collect();
+        let shortcuts: Bodies = members().filter_map(|(id, function)| Some((id, shortcut(id, function)?))).collect();
         for id in members().map(|(id, _)| id).collect::<Vec<_>>() {
             let function = &mut program.routines[id];
             let size = function.size();
@@ -76,9 +73,17 @@ pub fn run(program: &mut Program, pure: &EntitySet<RoutineId>) {
                 inline_calls(function, &bodies, LARGEST.min(size + budget), pure);
             }
             inline_calls(function, &shortcuts, (function.size() + LARGEST_BODY).min(size + budget), pure);
-budget = (budget + size).saturating_sub(function.size());
+            budget = (budget + size).saturating_sub(function.size());
         }
     }
+}
+
+/// Beside reading or printing a number, a call costs little.
+fn is_worthwhile(function: &Function) -> bool {
+    let is_slow = |one: &Instruction| {
+        matches!(one.op, Op::Service(Service::ReadNumber | Service::WriteNumber | Service::Trace { .. }))
+    };
+    !function.is_fallback && !function.instructions().any(is_slow)
 }
 
 /// A stand-in for a function that begins with a test and a quick return. It does that much, and
@@ -137,7 +142,7 @@ fn inline_calls(function: &mut Function, bodies: &Bodies, largest: usize, pure: 
                 _ => None,
             });
         if let Some((index, callee, body)) = call.filter(|(_, _, body)| function.size() + body.size() <= largest) {
-            waiting.extend(inline(function, block, index, body, pure.contains(callee) ));
+            waiting.extend(inline(function, block, index, body, pure.contains(callee)));
         }
     }
     if function.blocks.len() > blocks_before {
