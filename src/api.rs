@@ -9,7 +9,8 @@ use crate::driver::{self, Input};
 use crate::front::{self, Dialect};
 use crate::interpreter::{Console, Interpreter, Machine};
 use crate::ir::{Limits, stack};
-use crate::source::{SourceFile, Sources};
+use crate::rpn::{self, Conversion};
+use crate::source::{FileId, SourceFile, Sources};
 use crate::target::Target;
 
 /// One or more errors. They display as the `mousec` command shows them, without colour.
@@ -35,6 +36,7 @@ fn rendered(diagnostic: Diagnostic, sources: &Sources) -> Error {
 /// A Mouse program without compile errors.
 pub struct Program {
     code: stack::Program,
+    sources: Sources,
     warnings: String,
 }
 
@@ -74,10 +76,10 @@ impl Program {
         }
         let source = SourceFile::decode(&path.as_ref().display().to_string(), source, None).map_err(plain)?;
         let options = front::Options { dialect, limits, ..front::Options::default() };
-        let Input { sources, parsed, .. } = Input::parse(source, path.as_ref(), None, options);
+        let Input { sources, parsed, .. } = Input::parse(source, &[], path.as_ref(), None, options);
         let text = diagnostic::render(&parsed.diagnostics, &sources, false);
         match parsed.program {
-            Some(code) => Ok(Self { code, warnings: text }),
+            Some(code) => Ok(Self { code, sources, warnings: text }),
             None => Err(Error(text)),
         }
     }
@@ -115,4 +117,23 @@ impl Program {
         let options = codegen::Options { target, optimise, debug_info: false, native_cpu: false, library_name: None };
         driver::generate(self.code, &options, Form::Object).map_err(|error| rendered(error, &Sources::new()))
     }
+}
+
+/// Converts an infix expression to Mouse text, as `mousec rpn` does.
+///
+/// # Errors
+/// The first thing that is wrong with the expression.
+pub fn to_postfix(infix: &str, dialect: Dialect) -> Result<String, Error> {
+    let sources = Sources::from_iter([SourceFile::decode("<rpn>", infix.as_bytes(), None).map_err(plain)?]);
+    let conversion = Conversion::run(&sources[FileId::MAIN].text, FileId::MAIN, dialect, false);
+    conversion.map(|conversion| conversion.postfix()).map_err(|error| rendered(error, &sources))
+}
+
+/// Converts Mouse text to an infix expression, as `mousec rpn --to-infix` does.
+///
+/// # Errors
+/// Compile errors, or the reason why the text is not a single arithmetic expression.
+pub fn to_infix(postfix: &str, dialect: Dialect) -> Result<String, Error> {
+    let Program { code, sources, .. } = Program::parse("<rpn>", postfix.as_bytes(), dialect, Limits::default())?;
+    rpn::to_infix(&code, &sources).map_err(|error| rendered(error, &sources))
 }

@@ -27,11 +27,12 @@ mod front;
 mod interpreter;
 mod ir;
 mod opt;
+mod rpn;
 mod runtime;
 mod source;
 mod target;
 
-pub use self::api::{Ending, Error, Program, Run};
+pub use self::api::{Ending, Error, Program, Run, to_infix, to_postfix};
 pub use self::cli::main;
 pub use self::front::Dialect;
 pub use self::ir::Limits;

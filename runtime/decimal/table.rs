@@ -10,6 +10,7 @@ use super::format::Style;
 use super::{Call, Results, c_library as c, nothing, one, read_decimal, to_integer, truncate};
 
 pub struct Function {
+    pub group: &'static str,
     /// In lower case, without the `&`.
     pub name: &'static str,
     /// The stack before and after, such as `y x → n`. Its words are counted for the stack effect.
@@ -53,7 +54,24 @@ pub enum Primitive {
     ArrayFetch,
 }
 
-const fn function(name: &'static str, effect: &'static str, summary: &'static str, body: Body) -> Function {
+impl Function {
+    /// Whether it only computes one value from its arguments, and so can stand in an expression.
+    pub fn is_arithmetic(&self) -> bool {
+        match self.body {
+            Body::Constant(_) => true,
+            Body::Shuffle(_) | Body::Primitive(Primitive::ArrayFetch) => false,
+            _ => self.takes > 0 && self.leaves == 1 && self.group != FILES,
+        }
+    }
+}
+
+const fn function(
+    group: &'static str,
+    name: &'static str,
+    effect: &'static str,
+    summary: &'static str,
+    body: Body,
+) -> Function {
     let (bytes, mut counts, mut side, mut index) = (effect.as_bytes(), [0; 2], 0, 0);
     while index < bytes.len() {
         let starts_word = bytes[index] != b' ' && (index == 0 || bytes[index - 1] == b' ');
@@ -64,7 +82,7 @@ const fn function(name: &'static str, effect: &'static str, summary: &'static st
         }
         index += 1;
     }
-    Function { name, effect, takes: counts[0], leaves: counts[1], summary, body }
+    Function { group, name, effect, takes: counts[0], leaves: counts[1], summary, body }
 }
 
 const fn run(run: fn(&mut Call<'_>) -> Results) -> Body {
@@ -73,16 +91,15 @@ const fn run(run: fn(&mut Call<'_>) -> Results) -> Body {
 
 /// Builds the table from rows of name, effect, summary and body, under group headings.
 macro_rules! table {
-    ($($group:literal { $($name:literal $effect:literal $summary:literal => $body:expr;)* })*) => {
+    ($($group:tt { $($name:literal $effect:literal $summary:literal => $body:expr;)* })*) => {
         pub static FUNCTIONS: &[Function] = {
             use self::{Body::{Constant, Mouse, Primitive as Op, Shuffle}, Primitive::*};
-            &[$($(function($name, $effect, $summary, $body),)*)*]
+            &[$($(function($group, $name, $effect, $summary, $body),)*)*]
         };
-        /// Each group's heading, and how many rows of [`FUNCTIONS`] it has.
-        pub static GROUPS: &[(&str, usize)] = &[$(($group, [$($name),*].len())),*];
-    };
+        };
 }
 
+const FILES: &str = "Files 0 to 9, named mouse.000 to mouse.009";
 const LIGHT: f64 = 299_792_458.0;
 const MU0: f64 = 4e-7 * PI;
 
@@ -227,7 +244,7 @@ table! {
         "?hex" "→ n" "read a hexadecimal number" => run(|f| one(streams::read_integer(f.host, 16)? as f64));
         "?oct" "→ n" "read an octal number" => run(|f| one(streams::read_integer(f.host, 8)? as f64));
     }
-    "Files 0 to 9, named mouse.000 to mouse.009" {
+    FILES {
         "fopen" "n mode →" "open: 0 to read, 1 to write, 2 and 3 the same in binary" => run(|f| f.open_file());
         "fclose" "n →" "close" => run(|f| f.close_file());
         "frewind" "n →" "go back to the start" => run(|f| f.file()?.rewind());

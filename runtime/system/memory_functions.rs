@@ -40,3 +40,25 @@ unsafe extern "C" fn memcmp(left: *const u8, right: *const u8, count: usize) -> 
     let difference = |index| unsafe { i32::from(left.add(index).read_volatile()) - i32::from(*right.add(index)) };
     (0..count).map(difference).find(|&difference| difference != 0).unwrap_or(0)
 }
+
+/// # Safety
+/// As for C's `bcmp`, which the optimiser uses on some targets where only equality matters.
+#[unsafe(no_mangle)]
+unsafe extern "C" fn bcmp(left: *const u8, right: *const u8, count: usize) -> i32 {
+    // SAFETY: the caller's promise.
+    unsafe { memcmp(left, right, count) }
+}
+
+/// # Safety
+/// As for C's `memmove`.
+#[unsafe(no_mangle)]
+unsafe extern "C" fn memmove(to: *mut u8, from: *const u8, count: usize) -> *mut u8 {
+    // SAFETY: the caller's promise. The direction makes sure that each byte is read before it is overwritten.
+    let copy = |index| unsafe { to.add(index).write_volatile(*from.add(index)) };
+    if to.cast_const() < from {
+        (0..count).for_each(copy)
+    } else {
+        (0..count).rev().for_each(copy)
+    }
+    to
+}

@@ -34,6 +34,17 @@ Examples:
   mousec run primes.mou
   echo '6 7 * !' | mousec run -";
 
+const EVAL_EXAMPLES: &str = "\
+Examples:
+  mousec eval '3 4 5 * -'
+  mousec eval --steps '1 2 + 4 *'
+  mousec eval --dialect 2002 --infix 'sqrt(2) / 2'";
+
+const RPN_EXAMPLES: &str = "\
+Examples:
+  mousec rpn '-(3 + 4) * 5'
+  mousec rpn --to-infix '3 4 + 5 *'";
+
 /// A native compiler for Mouse, Peter Grogono's reverse Polish language
 #[derive(Parser)]
 #[command(name = "mousec", version, after_help = EXAMPLES)]
@@ -67,6 +78,17 @@ pub enum Command {
         files: Vec<PathBuf>,
         #[command(flatten)]
         source: SourceArguments,
+    },
+    /// Run a line of Mouse, and print what is left on the stack
+    #[command(after_help = EVAL_EXAMPLES)]
+    Eval(EvalArguments),
+    /// Convert an infix expression to Mouse, or back
+    #[command(after_help = RPN_EXAMPLES)]
+    Rpn(RpnArguments),
+    /// Run Mouse line by line, keeping the stack, memory and macros
+    Repl {
+        #[command(flatten)]
+        dialect: DialectArgument,
     },
     /// Write the archive that completes an object file
     Runtime {
@@ -162,6 +184,44 @@ pub enum Cpu {
     Baseline,
     /// All that this machine has
     Native,
+}
+
+#[derive(Args)]
+pub struct EvalArguments {
+    /// Mouse text
+    #[arg(allow_hyphen_values = true)]
+    pub text: String,
+    /// The text is an infix expression
+    #[arg(long)]
+    pub infix: bool,
+    /// Show a table with a row for each token
+    #[arg(long, conflicts_with = "trace")]
+    pub steps: bool,
+    /// Evaluate one arithmetic expression from its last token to its first
+    #[arg(long, conflicts_with_all = ["levels", "trace"])]
+    pub right_to_left: bool,
+    /// Use the fixed stack of a pocket calculator; the HP-35 has 4 levels
+    #[arg(long, value_name = "N", conflicts_with = "trace", value_parser = value_parser!(u8).range(2..=64))]
+    pub levels: Option<u8>,
+    #[command(flatten)]
+    pub dialect: DialectArgument,
+    #[command(flatten)]
+    pub code: CodeArguments,
+}
+
+#[derive(Args)]
+pub struct RpnArguments {
+    /// An infix expression, or with --to-infix a postfix one
+    #[arg(allow_hyphen_values = true)]
+    pub expression: String,
+    /// Convert from postfix to infix
+    #[arg(long)]
+    pub to_infix: bool,
+    /// Show the output and the operator stack after each token
+    #[arg(long, conflicts_with = "to_infix")]
+    pub steps: bool,
+    #[command(flatten)]
+    pub dialect: DialectArgument,
 }
 
 fn dialect() -> impl TypedValueParser<Value = Dialect> {

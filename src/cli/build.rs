@@ -8,7 +8,7 @@ use super::report::{self, Failed, Outcome};
 use crate::codegen;
 use crate::diagnostic::Diagnostic;
 use crate::driver::{self, Build, Destination, Emit, Input};
-use crate::front::{self, Dialect};
+use crate::front::{self, Dialect, Tracing};
 use crate::ir::{Limits, stack};
 use crate::target::Target;
 
@@ -21,7 +21,8 @@ pub fn target_or_host(target: Option<Target>) -> Outcome<Target> {
 impl CodeArguments {
     pub fn front_options(&self, dialect: Dialect) -> front::Options {
         let limits = Limits { memory: self.max_memory, stack: self.max_stack, calls: self.max_calls };
-        front::Options { dialect, limits, trace: self.trace, ..front::Options::default() }
+        let tracing = if self.trace { Tracing::FromStart } else { Tracing::OnRequest };
+        front::Options { dialect, limits, tracing, ..front::Options::default() }
     }
 
     pub fn build(&self, target: Option<Target>, verbose: bool) -> Outcome<Build> {

@@ -7,7 +7,7 @@ use clap_mangen::Man;
 
 use super::arguments::Arguments;
 use crate::driver;
-use crate::runtime::decimal::{FUNCTIONS, GROUPS};
+use crate::runtime::decimal::FUNCTIONS;
 use crate::target::Target;
 
 pub fn targets() -> String {
@@ -28,10 +28,10 @@ pub fn functions() -> String {
          `mousec functions` prints this page. In `y x → n`, x is on top of the stack. Names match in any letter case.\n\
          An argument outside the stated range is a run-time error.\n",
     );
-    let mut rows = FUNCTIONS.iter();
-    for &(group, count) in GROUPS {
+    for rows in FUNCTIONS.chunk_by(|one, next| one.group == next.group) {
+        let group = rows[0].group;
         let _ = write!(text, "\n## {group}\n\n| Function | Stack | Meaning |\n| --- | --- | --- |\n");
-        for function in rows.by_ref().take(count) {
+        for function in rows {
             let _ = writeln!(text, "| `&{}` | {} | {} |", function.name, function.effect, function.summary);
         }
     }

@@ -2,9 +2,13 @@
 
 mod arguments;
 mod build;
+mod calculator;
 mod listings;
+mod repl;
 mod report;
+mod terminal;
 
+use std::ffi::OsString;
 use std::process::ExitCode;
 
 use clap::Parser;
@@ -16,10 +20,22 @@ use crate::driver::{self, Destination};
 /// Runs the `mousec` command with the arguments of this process.
 pub fn main() -> ExitCode {
     report::blame_panics_on_mousec();
-    match dispatch(Arguments::parse()) {
+    match dispatch(Arguments::parse_from(words())) {
         Ok(()) => ExitCode::SUCCESS,
         Err(Failed(status)) => status.into(),
     }
+}
+
+/// The text of `eval` may begin with `-`, so clap would take `-O0` for it. `-O 0` it understands.
+fn words() -> Vec<OsString> {
+    let words: Vec<OsString> = std::env::args_os().collect();
+    let is_eval =
+        words.iter().skip(1).find(|word| !word.as_encoded_bytes().starts_with(b"-")).is_some_and(|word| word == "eval");
+    let split = |word: OsString| match word.to_str().and_then(|word| word.strip_prefix("-O")) {
+        Some(level @ ("0" | "1" | "2" | "3")) if is_eval => vec!["-O".into(), level.into()],
+        _ => vec![word],
+    };
+    words.into_iter().flat_map(split).collect()
 }
 
 fn dispatch(Arguments { command, verbose }: Arguments) -> Outcome {
@@ -27,6 +43,9 @@ fn dispatch(Arguments { command, verbose }: Arguments) -> Outcome {
         Command::Build(arguments) => build::build(arguments, verbose),
         Command::Run { file, source, code } => build::run(&file, &source, &code, verbose),
         Command::Check { files, source } => build::check(&files, &source),
+        Command::Eval(arguments) => calculator::eval(&arguments, verbose),
+        Command::Rpn(arguments) => calculator::rpn(&arguments),
+        Command::Repl { dialect } => repl::run(dialect.dialect.unwrap_or_default()),
         Command::Runtime { target, output } => Ok(driver::write_runtime(
             build::target_or_host(target)?,
             &Destination::new(Some(output), Vec::new())?,
@@ -40,5 +59,5 @@ fn dispatch(Arguments { command, verbose }: Arguments) -> Outcome {
 }
 
 fn print(text: &str) -> Outcome {
-    Ok(Destination::print(text)?)
+    Ok(Destination::print(text.as_bytes())?)
 }

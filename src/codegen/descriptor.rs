@@ -1,15 +1,16 @@
 //! The constant data of a program: what it needs of its machine, its strings and its file names.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::mem::offset_of;
 
 use cranelift_codegen::ir::Endianness;
 use cranelift_entity::{EntitySet, SecondaryMap};
 use cranelift_module::DataDescription;
 
+use crate::ir::graph::Graph;
 use crate::ir::register::{Area, Op, Program};
 use crate::ir::stack::{EXPRESSION_LENGTH, EXPRESSION_WAITING};
-use crate::ir::{FRAME_CELLS, Kind, RoutineId, Type};
+use crate::ir::{FRAME_CELLS, RoutineId, Type};
 use crate::runtime::abi::{self, Descriptor};
 use crate::target::{Processor, Target};
 
@@ -62,14 +63,7 @@ pub fn describe(
 /// A parameter that runs goes one step back along a chain that only a call can lengthen, so no more
 /// parameters than calls are active. Hence each nested call accounts for one routine of each kind.
 fn native_stack_bytes(program: &Program, frame_bytes: &SecondaryMap<RoutineId, u32>, target: Target) -> u64 {
-    let graph = program.call_graph();
-    // A dispatcher can be called from anywhere, so it and all that it calls may be re-entered.
-    let (cyclic, mut behind_closure) = (graph.cyclic_nodes(), EntitySet::new());
-    for component in graph.components().iter().rev() {
-        let is_behind = component.members.iter().any(|&id| behind_closure.contains(id));
-        let callees = component.members.iter().flat_map(|&id| program.routines[id].callees());
-        behind_closure.extend(callees.filter(|(_, offset)| is_behind || offset.is_none()).map(|(callee, _)| callee));
-    }
+    let (graph, recursive) = (program.call_graph(), recursive_functions(program));
 
     // Cranelift's figure leaves out the return address, the frame pointer, arguments that a tail
     // call adds, and the area in which s390x saves registers.
@@ -80,10 +74,38 @@ fn native_stack_bytes(program: &Program, frame_bytes: &SecondaryMap<RoutineId, u
         let passed_on = function.blocks.values().map(|block| block.exit.inputs.len() as u64).max().unwrap_or(0);
         let bytes = u64::from(frame_bytes[id]) + linkage + 8 * passed_on.max(function.parameters.len() as u64);
         once += bytes;
-        if function.heading.kind != Kind::Entry && (cyclic.contains(id) || behind_closure.contains(id)) {
+        if recursive.contains(id) {
             let largest = per_call.entry(function.heading.kind).or_insert(0);
             *largest = bytes.max(*largest);
         }
     }
     once + per_call.values().sum::<u64>().saturating_mul(program.context.limits.calls + 1).min(1 << 60)
+}
+
+/// The functions that may be active more than once.
+fn recursive_functions(program: &Program) -> EntitySet<RoutineId> {
+    // One more node stands for "any closure": it leads to every dispatcher that one is made of.
+    let any_closure = program.routines.next_key();
+    let callees = |id: RoutineId, direct: bool| {
+        program.routines[id].callees().filter(move |(_, offset)| offset.is_some() == direct).map(|(callee, _)| callee)
+    };
+    let from = |id| callees(id, true).chain(program.routines[id].calls_closures().then_some(any_closure)).collect();
+    let dispatchers: Vec<RoutineId> = program.routines.keys().flat_map(|id| callees(id, false)).collect();
+    let graph = Graph::new(
+        program.routines.keys().map(from).chain([dispatchers]),
+        program.entries.iter().map(|entry| entry.routine),
+    );
+
+    let mut recursive = EntitySet::new();
+    for component in graph.components().into_iter().filter(|component| component.is_cyclic) {
+        let members: BTreeSet<RoutineId> = component.members.into_iter().collect();
+        // The pieces of one long function form a cycle too, but each takes the last one's place.
+        let mut calls = members.iter().filter(|&&id| id != any_closure).flat_map(|&id| program.routines[id].callees());
+        if members.contains(&any_closure)
+            || calls.any(|(callee, offset)| members.contains(&callee) && offset != Some(0))
+        {
+            recursive.extend(members);
+        }
+    }
+    recursive
 }

@@ -27,22 +27,24 @@ impl Input {
         } else {
             decode(&path.display().to_string(), open(path), encoding)
         };
-        let mut input = Self::parse(source.map_err(Diagnostic::plain)?, path, encoding, options);
+        let mut input = Self::parse(source.map_err(Diagnostic::plain)?, &[], path, encoding, options);
         // Standard input may itself be a file.
         input.paths.push(if is_standard_input { "/dev/stdin".into() } else { path.to_owned() });
         Ok(input)
     }
 
-    /// Parses a source that stands at `path`, beside the files that it chains to.
+    /// Parses a source that stands at `path`, beside the files that it chains to. It may use the
+    /// macros of the `earlier` texts.
     pub fn parse(
         source: SourceFile,
+        earlier: &[SourceFile],
         path: &Path,
         encoding: Option<&'static Encoding>,
         options: front::Options,
     ) -> Self {
-        let (mut sources, mut paths) = (Sources::new(), Vec::new());
-        let main = sources.push(source);
-        let parsed = front::parse(&mut sources, main, &[], options, &mut |name| {
+        let (mut sources, mut paths): (Sources, _) =
+            ([source].into_iter().chain(earlier.iter().cloned()).collect(), Vec::new());
+        let parsed = front::parse(&mut sources, options, &mut |name| {
             let found = find_chained(path, name)?;
             let source = decode(&found.display().to_string(), open(&found), encoding);
             paths.push(found);

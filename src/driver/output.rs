@@ -88,6 +88,11 @@ impl Destination {
         Ok(Self { path, sources })
     }
 
+    /// Writes to standard output, and reports a failure like that of any other output.
+    pub fn print(bytes: &[u8]) -> Result<()> {
+        Staged::Stream { path: None, bytes }.commit()
+    }
+
     /// Another file in the same folder.
     pub(super) fn beside(&self, name: &str) -> Result<Self> {
         let Some(path) = self.path.as_ref().filter(|path| path.file_name().is_some_and(|own| own != name)) else {
@@ -138,13 +143,6 @@ impl Staged<'_> {
         outcome.or_else(
             |error| if error.kind() == ErrorKind::BrokenPipe { Ok(()) } else { Err(write_error(&path, &error)) },
         )
-    }
-}
-
-impl Destination {
-    /// Writes text to standard output, and reports a failure like that of any other output.
-    pub fn print(text: &str) -> Result<()> {
-        Staged::Stream { path: None, bytes: text.as_bytes() }.commit()
     }
 }
 

@@ -54,7 +54,7 @@ pub struct Lexer<'a> {
 }
 
 /// Typeset characters that stand for plain ones outside strings.
-pub fn plain(character: char) -> char {
+fn plain(character: char) -> char {
     match character {
         '−' => '-',
         '×' => '*',
@@ -206,16 +206,24 @@ impl<'a> Lexer<'a> {
         }
     }
 
-    fn illegal(&self, character: char) -> Symbol {
+    fn illegal(&mut self, character: char) -> Symbol {
         let invisible = character.is_control() || unicode_width::UnicodeWidthChar::width(character) == Some(0);
         let shown = if invisible || character.is_whitespace() {
             format!("U+{:04X}", u32::from(character))
+        } else if character == '`' {
+            "a backtick".into()
         } else {
             format!("`{character}`")
         };
         let title = format!("{shown} is not a symbol of {}", self.dialect);
         match character {
-            '“' | '”' | '„' => self.invalid(title, "use straight quotes: `\"`"),
+            '“' | '”' | '„' => {
+                let error = self.invalid(title, "use straight quotes: `\"`");
+                // What was meant as a string would only give more errors.
+                self.take_while(|next| !matches!(next, '“' | '”' | '"' | '\n'));
+                self.advance();
+                error
+            }
             '‘' | '’' => self.invalid(title, "use a straight quote: `'`"),
             '–' | '—' => self.invalid(title, "to subtract, write `-`"),
             _ => Symbol::Invalid(Box::new(Diagnostic::error(self.span(), title))),

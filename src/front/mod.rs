@@ -16,7 +16,7 @@ use std::collections::HashMap;
 use cranelift_entity::PrimaryMap;
 
 pub use self::dialect::Dialect;
-pub use self::lexer::plain;
+
 pub use self::parser::NESTING_LIMIT;
 use crate::diagnostic::Diagnostic;
 use crate::ir::stack::{Exit, Instruction, Op, Program, Routine};
@@ -30,12 +30,22 @@ const CHAIN_LIMIT: usize = 1000;
 pub struct Options {
     pub dialect: Dialect,
     pub limits: Limits,
-    /// Start with tracing on.
-    pub trace: bool,
+    pub tracing: Tracing,
     /// Give a host a way into every macro.
     pub library: bool,
+    /// The stack may hold values at the start.
+    pub stack_is_given: bool,
     /// Print the stack when the program ends.
     pub show_stack: bool,
+}
+
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub enum Tracing {
+    /// From a `{` on.
+    #[default]
+    OnRequest,
+    FromStart,
+    Never,
 }
 
 /// Finds the program that `&name&` names. The error is a sentence.
@@ -50,17 +60,17 @@ pub struct Parsed {
     pub defines_macros: bool,
 }
 
-/// Parses `main`. It may use the macros of the `earlier` texts, as a line in the REPL does.
-pub fn parse(
-    sources: &mut Sources,
-    main: FileId,
-    earlier: &[FileId],
-    options: Options,
-    load: &mut Loader<'_>,
-) -> Parsed {
+/// Parses the first of `sources`. It may use the macros of the others, as a line in the REPL does.
+/// The files that it chains to are added.
+pub fn parse(sources: &mut Sources, options: Options, load: &mut Loader<'_>) -> Parsed {
+    let earlier: Vec<FileId> = sources.keys().skip(1).collect();
     // Only a program that can trace pays for it, and that is known only after a first reading.
-    let (parsed, can_trace) = Builder::new(options, options.trace).build(sources, main, earlier, load);
-    if can_trace && !options.trace { Builder::new(options, true).build(sources, main, earlier, load).0 } else { parsed }
+    match Builder::new(options, options.tracing == Tracing::FromStart).build(sources, &earlier, load) {
+        (_, true) if options.tracing == Tracing::OnRequest => {
+            Builder::new(options, true).build(sources, &earlier, load).0
+        }
+        (parsed, _) => parsed,
+    }
 }
 
 /// The parts of a program that all its files add to.
@@ -80,7 +90,7 @@ impl Builder {
             first_frame: options.dialect.first_frame(),
             limits: options.limits,
             library: options.library,
-            starts_tracing: options.trace,
+            starts_tracing: options.tracing == Tracing::FromStart,
             sites: PrimaryMap::new(),
             text: String::new(),
             file_names: Vec::new(),
@@ -99,16 +109,10 @@ impl Builder {
         })
     }
 
-    /// Parses `main` and every file that it chains to, and says whether any of them has a `{`.
-    fn build(
-        mut self,
-        sources: &mut Sources,
-        main: FileId,
-        earlier: &[FileId],
-        load: &mut Loader<'_>,
-    ) -> (Parsed, bool) {
+    /// Parses the main file and every file that it chains to, and says whether any of them has a `{`.
+    fn build(mut self, sources: &mut Sources, earlier: &[FileId], load: &mut Loader<'_>) -> (Parsed, bool) {
         let mut parsed = Parsed { program: None, diagnostics: Vec::new(), is_unfinished: false, defines_macros: false };
-        let (mut files, mut entries, mut exports, mut can_trace) = (vec![main], Vec::new(), Vec::new(), false);
+        let (mut files, mut entries, mut exports, mut can_trace) = (vec![FileId::MAIN], Vec::new(), Vec::new(), false);
         let (mut calls, mut chains) = (HashMap::new(), HashMap::new());
         while let Some(&file) = files.get(entries.len()) {
             let is_main = entries.is_empty();
@@ -140,13 +144,14 @@ impl Builder {
                 exports.extend(resolved.macros);
             }
         }
+        parsed.diagnostics.sort_by_key(|diagnostic| diagnostic.span);
         if parsed.diagnostics.iter().any(Diagnostic::is_error) {
             return (parsed, false);
         }
 
         self.link(&calls, &chains);
-        // A host or an earlier line may have left values on the stack.
-        if !self.options.library {
+
+        if !self.options.library && !self.options.stack_is_given {
             let warnings =
                 entries.iter().flat_map(|entry| underflow::warnings(&self.routines[entry.routine], &self.context));
             parsed.diagnostics.extend(warnings);

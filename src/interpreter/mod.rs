@@ -9,6 +9,7 @@ use std::collections::HashMap;
 
 pub use self::console::Console;
 use self::console::Streams;
+use crate::diagnostic::Diagnostic;
 use crate::ir::arithmetic::{Relation, bits, double};
 use crate::ir::stack::{Base, Block, Exit, Instruction, Op, Program, Service, Store};
 use crate::ir::{BlockId, Context, FRAME_CELLS, Fault, RoutineId, START, SiteId, Type};
@@ -49,6 +50,10 @@ pub struct Failure {
 }
 
 impl Failure {
+    pub fn diagnostic(&self, context: &Context) -> Diagnostic {
+        Diagnostic::error(context.sites[self.site].span, self.error.to_string())
+    }
+
     /// The line that a compiled program would write.
     pub fn message(&self, context: &Context) -> String {
         let place = context.sites[self.site].place;
@@ -130,6 +135,11 @@ impl<'a, 'b> Interpreter<'a, 'b> {
             self.step()?;
         }
         Ok(true)
+    }
+
+    /// Runs some of the main program's instructions out of their turn.
+    pub fn run_straight(&mut self, code: &'a [Instruction]) -> Result<(), Failure> {
+        code.iter().try_for_each(|one| self.execute(one, 0).map_err(|error| Failure { site: one.site, error }))
     }
 
     pub fn step(&mut self) -> Result<(), Failure> {

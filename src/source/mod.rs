@@ -12,6 +12,11 @@ pub const SIZE_LIMIT: usize = 8 << 20;
 pub struct FileId(u32);
 entity_impl!(FileId, "file");
 
+impl FileId {
+    /// The file with the main program is always the first.
+    pub const MAIN: Self = Self(0);
+}
+
 /// All the files of one program.
 pub type Sources = PrimaryMap<FileId, SourceFile>;
 

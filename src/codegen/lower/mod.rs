@@ -22,9 +22,6 @@ use crate::ir::register::{Exit, ExitKind, FRAME, Function, Instruction, Op, Oper
 use crate::ir::stack::Callee;
 use crate::ir::{BlockId, Kind, RoutineId, START, SiteId, Type};
 
-/// For the trap after a call that never returns.
-const UNREACHABLE: TrapCode = TrapCode::unwrap_user(1);
-
 struct Lowering<'a> {
     builder: FunctionBuilder<'a>,
     module: &'a mut ObjectModule,
@@ -267,10 +264,10 @@ impl Lowering<'_> {
         self.go_to(*site);
         let labels: smallvec::SmallVec<[ir::Block; 2]> = targets.iter().map(|&target| self.label(target)).collect();
         match *kind {
-            ExitKind::Jump => return drop(self.builder.ins().jump(labels[0], &[])),
+            ExitKind::Jump => _ = self.builder.ins().jump(labels[0], &[]),
             ExitKind::Branch(test) => {
                 let holds = self.test(test, inputs);
-                return drop(self.builder.ins().brif(holds, labels[0], &[], labels[1], &[]));
+                self.builder.ins().brif(holds, labels[0], &[], labels[1], &[]);
             }
             ExitKind::Switch(ref cases) => {
                 let (mut switch, on) = (Switch::new(), self.value(inputs[0], Type::Integer));
@@ -278,32 +275,42 @@ impl Lowering<'_> {
                     .iter()
                     .zip(&labels)
                     .for_each(|(&case, &label)| switch.set_entry(case.cast_unsigned().into(), label));
-                return switch.emit(&mut self.builder, on, labels[cases.len()]);
+                switch.emit(&mut self.builder, on, labels[cases.len()]);
             }
             ExitKind::Return => {
                 let results: Vec<Value> =
                     inputs.iter().zip(&self.function.results).map(|(&input, &kind)| self.value(input, kind)).collect();
-                return drop(self.builder.ins().return_(&results));
+                self.builder.ins().return_(&results);
             }
-            ExitKind::Continue(piece) => {
-                let (arguments, reference) =
-                    (self.arguments(Callee::Direct(piece), inputs), self.reference(self.symbols.function(piece)));
-                if !self.is_entry {
-                    return drop(self.builder.ins().return_call(reference, &arguments));
-                }
-                // C's convention has no tail calls, but then an entry never returns.
-                self.builder.ins().call(reference, &arguments);
-            }
+            ExitKind::Continue(piece) => self.continue_in(piece, inputs),
             ExitKind::End => {
                 inputs.iter().for_each(|&depth| self.publish_depth(depth));
                 self.call_service(Import::EXIT, &[]);
+                self.unreachable();
             }
             ExitKind::Chain(entry) => {
                 let entry = self.address_of(self.program.entries[entry].routine);
                 self.call_runtime(Import::CHAIN, &[self.state, entry]);
+                self.unreachable();
             }
-            ExitKind::Unreachable => {}
+            ExitKind::Unreachable => self.unreachable(),
         }
-        self.builder.ins().trap(UNREACHABLE);
+    }
+
+    fn continue_in(&mut self, piece: RoutineId, inputs: &[Operand]) {
+        let arguments = self.arguments(Callee::Direct(piece), inputs);
+        let reference = self.reference(self.symbols.function(piece));
+        if self.is_entry {
+            // C's convention has no tail calls, but then an entry never returns.
+            self.builder.ins().call(reference, &arguments);
+            self.unreachable();
+        } else {
+            self.builder.ins().return_call(reference, &arguments);
+        }
+    }
+
+    /// Ends a block after a call that never returns.
+    fn unreachable(&mut self) {
+        self.builder.ins().trap(TrapCode::unwrap_user(1));
     }
 }

@@ -4,8 +4,8 @@ use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{F64, I64};
 use cranelift_codegen::ir::{Endianness, InstBuilder, MemFlagsData, Value};
 
+use super::Lowering;
 use super::memory::{INPUT_END, INPUT_NEXT, OUTPUT_END, OUTPUT_NEXT, SECOND_RESULT, TRACING, TRUSTED};
-use super::{Lowering, UNREACHABLE};
 use crate::codegen::symbols::Import;
 use crate::ir::register::{Operand, Register, Test};
 use crate::ir::stack::Service;
@@ -36,7 +36,7 @@ impl Lowering<'_> {
         let shown = if matches!(fault, Fault::Address | Fault::ArrayIndex) { inputs[0] } else { 0.into() };
         let arguments = [self.word(fault as u64), self.value(shown, Type::Integer)];
         self.call_service(Import::FAIL, &arguments);
-        self.builder.ins().trap(UNREACHABLE);
+        self.unreachable();
         self.enter(passed);
     }
 

@@ -39,16 +39,15 @@ pub fn reads(code: &Code, program: &Program) -> Option<Letters> {
     Some(letters)
 }
 
-/// The letters that running any parameter of a scope may assign. `unknown` stands for a closure.
-pub fn writes(scope: &Scope, usage: &SecondaryMap<RoutineId, Usage>, unknown: Letters) -> Letters {
-    if let Scope::Closure(_) = scope {
-        return unknown;
-    }
-    scope.bindings().filter_map(Binding::code).fold(0, |letters, code| {
-        letters
-            | usage[code.routine].own_writes
-            | usage[code.routine].shared_writes
-            | writes(&code.scope, usage, unknown)
+/// The letters that running any of these parameters may assign. `unknown` stands for a closure.
+pub fn writes<'a>(
+    bindings: impl Iterator<Item = &'a Binding>,
+    usage: &SecondaryMap<RoutineId, Usage>,
+    unknown: Letters,
+) -> Letters {
+    bindings.filter_map(Binding::code).fold(0, |letters, Code { routine, scope, .. }| {
+        let inner = if let Scope::Closure(_) = scope { unknown } else { writes(scope.bindings(), usage, unknown) };
+        letters | usage[*routine].own_writes | usage[*routine].shared_writes | inner
     })
 }
 

@@ -245,15 +245,15 @@ impl Binder<'_> {
             let frame = frame.clone().filter(|_| usage.has_letters);
             bindings.insert(number, Binding::Code(Code { routine, frame, scope: caller.scope.seen_by(usage) }));
         }
-        let mut scope = Scope::Known(bindings);
-        if self.budget > 0 {
-            let changed = self.usage[callee].shared_writes | by_value::writes(&scope, &self.usage, self.closure_writes);
-            let given = (1..).zip(parameters).map(|(number, _)| number);
-            let Scope::Known(mut bindings) = scope else { unreachable!("it was made just above") };
-            let improved =
-                given.filter_map(|number| Some((number, self.improve(writer, bindings.remove(&number)?, changed)?)));
-            scope = Scope::Known(improved.collect());
+        if self.budget > 0 && bindings.len() <= LARGEST_SCOPE {
+            let changed = self.usage[callee].shared_writes
+                | by_value::writes(bindings.values(), &self.usage, self.closure_writes);
+            bindings = bindings
+                .into_iter()
+                .filter_map(|(number, one)| Some((number, self.improve(writer, one, changed)?)))
+                .collect();
         }
+        let scope = Scope::Known(bindings);
         if self.budget == 0 || scope.size() > LARGEST_SCOPE { self.close(scope, writer.site) } else { scope }
     }
 

@@ -57,7 +57,7 @@ pub fn run(function: &mut Function, pure: &EntitySet<RoutineId>) {
     let mut values = Values::default();
     let roots = graph.order.iter().filter(|&&block| !has_one_way_in(block));
     // Each visit has the length of the log to go back to, and what its edge says of a comparison.
-    let mut visits: Vec<(BlockId, usize, Option<(Expression, bool)>)> = roots.map(|&block| (block, 0, None)).collect();
+    let mut visits: Vec<(BlockId, usize, Option<_>)> = roots.map(|&block| (block, 0, None)).collect();
     while let Some((id, mark, outcome)) = visits.pop() {
         values.undo_to(mark);
         outcome.into_iter().for_each(|(comparison, holds)| values.learn(comparison, holds));

@@ -1,0 +1,14 @@
+//! The `mousec` command as a user meets it, on this machine. These tests need a C compiler, as
+//! Rust itself does, and bash.
+
+mod calculator;
+mod command_line;
+mod conditions;
+mod documents;
+mod embedding;
+mod expressions;
+mod functions;
+mod optimiser;
+mod size;
+#[path = "../support/mod.rs"]
+mod support;

@@ -1,0 +1,80 @@
+//! That the passes do their work, as the IR shows it. Speed itself is for the benchmarks.
+
+use crate::support::Folder;
+
+fn ir(source: &str, options: &[&str]) -> String {
+    Folder::with("p.mou", source).mousec(&[&["build", "p.mou", "--emit", "ir"], options].concat()).quiet()
+}
+
+#[track_caller]
+fn assert_lacks(code: &str, words: &[&str]) {
+    assert!(words.iter().all(|word| !code.contains(word)), "{words:?} in\n{code}");
+}
+
+const FIBONACCI: &str = "$F 1% n: n. 2 < [ n. @ ] #F,n. 1 -; #F,n. 2 -; + @";
+
+#[test]
+fn known_depths_need_no_stack_in_memory_even_unoptimised() {
+    let code = ir("? 2 ? [ 3 | 4 ] #S; ! $S * + @", &["-O0", "--after", "slots"]);
+    assert!(code.contains("call macro_S"));
+    assert_lacks(&code, &["stack[", "Stack"]);
+}
+
+#[test]
+fn a_recursion_keeps_its_letters_and_parameters_in_registers() {
+    assert_lacks(&ir(&format!("#F,?; ! {FIBONACCI}"), &[]), &["variable[", "memory[", "stack[", "closure"]);
+    assert_lacks(&ir("? n: #S,n.; ! $S 1% [ 1% #S,1% 1 -; + @ ] 0 @", &[]), &["variable[", "closure"]);
+}
+
+#[test]
+fn one_uneven_macro_does_not_slow_the_others() {
+    let code = ir(&format!("#U; #F,?; ! $U ( ? ^ 1 ) @ {FIBONACCI}"), &[]);
+    assert!(code.contains("stack["));
+    assert!(code.split("\n\n").any(|function| function.starts_with("macro_F") && !function.contains("tack")), "{code}");
+}
+
+#[test]
+fn checks_that_cannot_fail_are_gone() {
+    let code = ir("( i. 100 < ^ i. i. 1 + / i. 1000 + : i. 1 + i: )", &[]);
+    assert!(code.contains("unsigned divide"));
+    assert_lacks(&code, &["check", "cold):\n    memory"]);
+}
+
+#[test]
+fn a_tail_call_becomes_a_loop() {
+    assert_eq!(ir("#G,?,?; ! $G 1% a: 2% b: b. [ #G,b.,a. b. \\; @ ] a. @", &[]).matches("call macro_G").count(), 1);
+}
+
+#[test]
+fn a_short_condition_becomes_a_select() {
+    assert!(ir("( ? x: x. ^ x. m. > [ x. m: ] ) m. !", &[]).contains("select"));
+}
+
+#[test]
+fn stack_words_cost_nothing_and_simple_functions_are_inline() {
+    let code = ir("? ? &swap &over &rot &tuck &nip &drop &sqr &abs &c>f + !", &["--dialect", "2002"]);
+    assert_lacks(&code, &["&", "stack["]);
+}
+
+#[test]
+fn only_a_program_that_can_trace_pays_for_it() {
+    assert_lacks(&ir("? 1 + ! }", &[]), &["trace "]);
+}
+
+#[test]
+fn the_old_dialects_give_the_same_code() {
+    let code = |source, dialect| -> Vec<String> {
+        ir(source, &["--dialect", dialect])
+            .lines()
+            .map(|line| line.split(';').next().unwrap().trim_end().into())
+            .collect()
+    };
+    assert_eq!(code("? x: #A,x.; ! $A 1% 1% * @", "83"), code("? X: #A,X.; ! $A 1% 1% * @", "cpm"));
+}
+
+#[test]
+fn budgets_bound_the_code_of_macros_that_each_call_the_next_twice() {
+    let calls = |(letter, next)| format!("${letter} #{next},1% 1 +,2% \"x\"; #{next},?,2% 2%; @\n");
+    let source: String = ('A'..'Z').zip('B'..).map(calls).collect();
+    assert!(ir(&format!("#A,1,2;\n{source}$Z 1% ! 2% @"), &[]).lines().count() < 20_000);
+}

@@ -1,0 +1,52 @@
+//! The tests that need more than a Rust and a C compiler: emulators, cross linkers, gdb and g++.
+//!
+//! One whose tools are missing says so and is ignored. With `MOUSEC_REQUIRE_TOOLS` set, it fails.
+
+mod debugging;
+#[path = "../support/mod.rs"]
+mod support;
+mod targets;
+
+use libtest_mimic::{Arguments, Trial};
+
+/// Programs that must be on the PATH, `a|b` being either, and a target whose runtime must be at hand.
+#[derive(Clone, Default)]
+struct Needs {
+    programs: Vec<String>,
+    runtime: Option<&'static str>,
+}
+
+impl Needs {
+    fn program(mut self, name: impl Into<String>) -> Self {
+        self.programs.push(name.into());
+        self
+    }
+
+    fn lacks(&self) -> Vec<String> {
+        static TARGETS: std::sync::LazyLock<String> =
+            std::sync::LazyLock::new(|| support::Folder::new().mousec(&["targets"]).quiet());
+        let programs = self.programs.iter().filter(|names| names.split('|').all(|name| which::which(name).is_err()));
+        let has_runtime = |target: &&str| TARGETS.lines().any(|line| line.starts_with(target) && line.contains("lib"));
+        programs
+            .cloned()
+            .chain(self.runtime.filter(|target| !has_runtime(target)).map(|target| format!("a rustc for {target}")))
+            .collect()
+    }
+
+    fn trial(&self, name: impl Into<String>, test: impl FnOnce() + Send + 'static) -> Trial {
+        let (name, lacks) = (name.into(), self.lacks().join(" and "));
+        if lacks.is_empty() {
+            support::trial(name, test)
+        } else if std::env::var_os("MOUSEC_REQUIRE_TOOLS").is_some() {
+            Trial::test(name, move || Err(format!("this needs {lacks}").into()))
+        } else {
+            support::trial(format!("{name} (NOT RUN: needs {lacks}, which .ci/run installs)"), test)
+                .with_ignored_flag(true)
+        }
+    }
+}
+
+fn main() {
+    libtest_mimic::run(&Arguments::from_args(), targets::trials().into_iter().chain(debugging::trials()).collect())
+        .exit();
+}
