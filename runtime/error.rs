@@ -111,6 +111,9 @@ impl Display for Error {
         match *self {
             Self::Fault { fault, value, limit } => describe(fault, value, limit, f),
             Self::EndOfInput => f.write_str("expected a number, but found the end of the input"),
+            Self::NotANumber(Excerpt { bytes: [0xFF, 0xFE, ..] | [0xFE, 0xFF, ..], .. }) => {
+                f.write_str("expected a number, but found the mark of UTF-16: convert the input to UTF-8")
+            }
             Self::NotANumber(word) => write!(f, "expected a number, but found `{word}`"),
             Self::OutOfRange(word) => write!(f, "the number `{word}` is out of range for a cell"),
             Self::Read(cause) => write!(f, "cannot read the input: {cause}"),

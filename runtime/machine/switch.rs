@@ -20,7 +20,7 @@ pub struct Resume {
 /// Runs `entry` on `stack`, and returns when that code calls [`leave`].
 ///
 /// The assembly declares every register that it can as clobbered, and saves the few that Rust
-/// reserves by hand. The return address is 0, where a debugger's backtrace ends.
+/// reserves by hand. An entry never returns, so its return address is 0.
 ///
 /// # Safety
 /// `stack` must be writable, aligned to 16 bytes and large enough. `entry` must suit `state`, and

@@ -72,8 +72,13 @@ pub fn generate(program: &Program, options: &Options, form: Form) -> Result<Vec<
         if let Some(code) = unit.define(symbol)? {
             frame_bytes[id] = code.buffer.frame_layout().map_or(0, |layout| layout.frame_to_fp_offset);
             if options.debug_info {
-                let is_main = id == program.entries[0].routine;
-                records.push(debug::Record::new(symbol, &function.heading, is_main, &code, unit.module.isa())?);
+                records.push(debug::Record::new(
+                    symbol,
+                    &function.heading,
+                    program.role_of(id),
+                    &code,
+                    unit.module.isa(),
+                )?);
             }
         }
     }

@@ -82,7 +82,7 @@ impl Symbols {
         for &id in order {
             let function = &program.routines[id];
             // Every function gets the state first. An entry gets nothing else, and C calls it.
-            let signature = if program.is_entry(id) {
+            let signature = if program.role_of(id).is_some() {
                 signature(module.isa().default_call_conv(), &[I64], &[])
             } else {
                 let parameters = function.parameters.iter().map(|&register| machine_type(function.registers[register]));

@@ -225,6 +225,7 @@ impl<'a> Lexer<'a> {
                 error
             }
             '‘' | '’' => self.invalid(title, "use a straight quote: `'`"),
+            '\x1B' => self.invalid(title, "it begins a terminal's colour code: save the text without colours"),
             '–' | '—' => self.invalid(title, "to subtract, write `-`"),
             _ => Symbol::Invalid(Box::new(Diagnostic::error(self.span(), title))),
         }

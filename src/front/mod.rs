@@ -113,7 +113,7 @@ impl Builder {
     fn build(mut self, sources: &mut Sources, earlier: &[FileId], load: &mut Loader<'_>) -> (Parsed, bool) {
         let mut parsed = Parsed { program: None, diagnostics: Vec::new(), is_unfinished: false, defines_macros: false };
         let (mut files, mut entries, mut exports, mut can_trace) = (vec![FileId::MAIN], Vec::new(), Vec::new(), false);
-        let (mut calls, mut chains) = (HashMap::new(), HashMap::new());
+        let (mut calls, mut chains, mut named) = (HashMap::new(), HashMap::new(), HashMap::new());
         while let Some(&file) = files.get(entries.len()) {
             let is_main = entries.is_empty();
             let mut unit = parser::parse(&mut self, file, &sources[file]);
@@ -133,7 +133,10 @@ impl Builder {
             can_trace |= unit.can_trace;
             calls.extend(resolved.calls);
             for (site, name) in resolved.chains {
-                match load(&name).and_then(|source| chained_index(source, sources, &mut files)) {
+                let found = named.entry(name).or_insert_with_key(|name| {
+                    load(name).and_then(|source| chained_index(source, sources, &mut files))
+                });
+                match found.clone() {
                     Ok(index) => drop(chains.insert(site, index)),
                     Err(problem) => parsed.diagnostics.push(Diagnostic::error(self.span(site), problem)),
                 }

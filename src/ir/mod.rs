@@ -46,8 +46,9 @@ pub struct Program<R> {
 }
 
 impl<R> Program<R> {
-    pub fn is_entry(&self, routine: RoutineId) -> bool {
-        self.entries.iter().any(|entry| entry.routine == routine)
+    /// `None` unless the routine is an entry.
+    pub fn role_of(&self, routine: RoutineId) -> Option<Role> {
+        self.entries.iter().find(|entry| entry.routine == routine).map(|entry| entry.role)
     }
 }
 

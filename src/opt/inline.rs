@@ -31,7 +31,7 @@ pub fn run(program: &mut Program) {
             let heading = program.routines[id].heading.clone();
             let mut caller = std::mem::replace(&mut program.routines[id], Routine::new(heading));
             let (in_loops, mut size) = (caller.graph().cyclic_nodes(), caller.size());
-            let runs_once = caller.heading.kind == Kind::Entry;
+            let (runs_once, mut inlined) = (caller.heading.kind == Kind::Entry, Vec::new());
             expand(&mut caller, &in_loops, |callee, in_loop| {
                 let added = sizes[callee]?;
                 let largest = match (in_loop || component.is_cyclic, runs_once) {
@@ -45,8 +45,19 @@ pub fn run(program: &mut Program) {
                         budget.checked_sub(added).filter(|_| added <= largest && size + added <= LARGEST_CALLER)?;
                 }
                 size += added;
+                inlined.push(callee);
                 Some(&program.routines[callee])
             });
+            for callee in inlined {
+                mentions[callee] -= 1;
+                let body = &mut program.routines[callee];
+                if mentions[callee] == 0 {
+                    // Keeping it would make a long chain of single calls take quadratic memory.
+                    *body = Routine::new(body.heading.clone());
+                } else {
+                    body.ops().flat_map(Op::routines).for_each(|named| mentions[named] += 1);
+                }
+            }
             let calls_itself = caller.ops().any(|op| op.routines().contains(&id));
             sizes[id] = (!calls_itself).then(|| caller.size());
             program.routines[id] = caller;
@@ -113,8 +124,15 @@ fn splice(
         body.blocks.keys().map(|id| if id == START { at } else { caller.add_block(site) }).collect();
     for (block, &copy) in body.blocks.values().zip(&copies) {
         let copy = &mut caller.blocks[copy];
-        copy.code
-            .extend(block.code.iter().map(|instruction| Instruction { op: mover.op(&instruction.op), ..*instruction }));
+        // A debugger should show the call that a head ends in where the macro was called.
+        let site_of = |one: &Instruction| {
+            if body.heading.kind == Kind::Head && matches!(one.op, Op::Invoke { .. }) { site } else { one.site }
+        };
+        copy.code.extend(block.code.iter().map(|instruction| Instruction {
+            op: mover.op(&instruction.op),
+            site: site_of(instruction),
+            ..*instruction
+        }));
         (copy.exit, copy.exit_site) = (block.exit.clone(), block.exit_site);
         copy.exit.targets_mut().iter_mut().for_each(|target| *target = copies[target.index()]);
         match &mut copy.exit {

@@ -21,7 +21,7 @@ mod usage;
 mod variables;
 mod verify;
 
-pub use self::liveness::Liveness;
+use self::liveness::Liveness;
 use crate::ir::{register, stack};
 
 /// A stage of the IR, in the order of the pipeline.

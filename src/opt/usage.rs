@@ -19,6 +19,8 @@ pub struct Usage {
     /// Some `%` has a computed number.
     pub any_parameter: bool,
     pub has_letters: bool,
+    /// Its operations, without those of the rest if it is a head.
+    pub size: usize,
     /// The letters that it assigns in its own frame.
     pub own_writes: Letters,
     /// The letters that it, or anything it calls, may assign in any frame.
@@ -83,11 +85,14 @@ pub fn analyse(program: &Program) -> SecondaryMap<RoutineId, Usage> {
     let (heads, others): (Vec<_>, Vec<_>) =
         program.routines.iter().partition(|(_, one)| one.heading.kind == Kind::Head);
     for (id, routine) in others.into_iter().chain(heads) {
-        let mut usage = Usage::default();
+        let mut usage = Usage { size: routine.size(), ..Usage::default() };
         routine.blocks.values().for_each(|block| usage.scan(block, &program.context));
         for op in routine.ops() {
             match op {
-                Op::Call { parameters, .. } => parameters.iter().for_each(|&inner| usage.include(&all[inner])),
+                Op::Call { parameters, .. } => {
+                    parameters.iter().for_each(|&inner| usage.include(&all[inner]));
+                    usage.size += parameters.iter().map(|&inner| all[inner].size).sum::<usize>();
+                }
                 Op::Resume { rest, .. } => usage.include(&all[*rest]),
                 _ => {}
             }

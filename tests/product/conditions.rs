@@ -58,6 +58,13 @@ fn streams_that_fail_are_errors() {
 }
 
 #[test]
+fn input_in_utf16_is_named_as_the_cause() {
+    for folder in built_both_ways("?") {
+        folder.run(folder.path("p"), &[], b"\xFF\xFE4\x00\n\x00").fails(1, "UTF-16");
+    }
+}
+
+#[test]
 fn endless_input_is_no_number() {
     for folder in built_both_ways("?") {
         folder.shell("./p < /dev/zero").fails(1, "\\x00...`");

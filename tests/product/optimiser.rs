@@ -41,6 +41,12 @@ fn checks_that_cannot_fail_are_gone() {
 }
 
 #[test]
+fn budgets_count_the_parameters_that_a_macro_holds() {
+    let source = format!("#A,?,\"x\"; $A 1% [ {} ] 2% @", "#A,1% 1 -,2% 2%;".repeat(200));
+    assert!(ir(&source, &["--after", "bind"]).matches("\nparameter_").count() < 2000);
+}
+
+#[test]
 fn a_tail_call_becomes_a_loop() {
     assert_eq!(ir("#G,?,?; ! $G 1% a: 2% b: b. [ #G,b.,a. b. \\; @ ] a. @", &[]).matches("call macro_G").count(), 1);
 }

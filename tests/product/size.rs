@@ -26,6 +26,12 @@ fn nesting_up_to_the_limit_works() {
 }
 
 #[test]
+fn chains_of_nested_calls_take_little_memory() {
+    let source = format!("{}x.{} !\n", "#A,".repeat(500), ";".repeat(500)).repeat(16) + "$A 1% 1 + @";
+    Folder::with("p.mou", source).shell("ulimit -v 400000; mousec build p.mou --emit obj").quiet();
+}
+
+#[test]
 fn a_huge_source_is_refused_unread() {
     capped("", "build /dev/zero").fails(1, "larger than 8 MiB");
     Folder::new().shell("truncate -s 1G p.mou; ulimit -v 500000; mousec check - < p.mou").fails(1, "larger than 8 MiB");

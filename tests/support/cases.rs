@@ -5,6 +5,7 @@
 //! | `source` or `source_hex`   | its text, or its bytes                                     |
 //! | `dialect`                  | as for `--dialect`                                         |
 //! | `memory`, `stack`, `calls` | its limits                                                 |
+//! | `file`                     | its name, if not `case.mou`                                |
 //! | `files`                    | a table of other files beside it                           |
 //! | `stdin`, `stdout`          | its input, and its exact output                            |
 //! | `compile_error`            | the build fails, writes nothing, and says this             |
@@ -57,6 +58,10 @@ impl Case {
         self.text("dialect").unwrap_or("83")
     }
 
+    fn file(&self) -> &str {
+        self.text("file").unwrap_or("case.mou")
+    }
+
     pub fn runs(&self) -> bool {
         self.text("stdout").is_some()
     }
@@ -73,7 +78,7 @@ impl Case {
     }
 
     fn folder(&self) -> Folder {
-        let folder = Folder::with("case.mou", self.source());
+        let folder = Folder::with(self.file(), self.source());
         for (name, text) in self.keys.get("files").into_iter().flat_map(|files| files.as_table().unwrap()) {
             folder.write(name, text.as_str().unwrap());
         }
@@ -83,7 +88,7 @@ impl Case {
     /// Holds the interpreter to the case, and gives what it did if the case runs.
     pub fn interpret(&self) -> Option<Outcome> {
         let folder = self.folder();
-        let parsed = Program::parse(folder.path("case.mou"), &self.source(), dialect(self.dialect()), self.limits());
+        let parsed = Program::parse(folder.path(self.file()), &self.source(), dialect(self.dialect()), self.limits());
         let said = parsed.as_ref().map_or_else(ToString::to_string, |program| program.warnings().to_owned());
         self.check_build(parsed.is_ok(), &said);
         let run = parsed.ok().filter(|_| self.runs())?.interpret(self.text("stdin").unwrap_or("").as_bytes(), u64::MAX);
@@ -96,7 +101,8 @@ impl Case {
     /// Holds a compiled program to the case, and gives what it did if the case runs.
     pub fn compile(&self, platform: Platform, level: &str) -> Option<Outcome> {
         let (folder, [memory, stack, calls]) = (self.folder(), limit_flags(self.limits()));
-        let built = platform.build(&folder, &["case.mou", level, "--dialect", self.dialect(), &memory, &stack, &calls]);
+        let built =
+            platform.build(&folder, &[self.file(), level, "--dialect", self.dialect(), &memory, &stack, &calls]);
         let succeeded = folder.path("program.exe").exists();
         assert_eq!(built.status, Some((!succeeded).into()), "{built:?}");
         self.check_build(succeeded, &built.stderr);

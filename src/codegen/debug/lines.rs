@@ -9,7 +9,7 @@ use cranelift_codegen::gimli::{Encoding, Format, LineEncoding};
 use super::Record;
 use super::sections::Writer;
 use crate::codegen::Error;
-use crate::ir::Context;
+use crate::ir::{Context, Role};
 
 /// The folder of the build is left out, so that the same source gives the same bytes anywhere.
 const FOLDER: &str = ".";
@@ -46,8 +46,7 @@ pub fn write(sections: &mut Sections<Writer>, records: &[Record], context: &Cont
         entry.set(gimli::DW_AT_decl_line, AttributeValue::Udata(place.line()));
         entry.set(gimli::DW_AT_low_pc, AttributeValue::Address(record.address()));
         entry.set(gimli::DW_AT_high_pc, AttributeValue::Udata(record.size.into()));
-        if record.is_main {
-            // A debugger starts here, and ends its backtraces here.
+        if record.role == Some(Role::Main) {
             entry.set(gimli::DW_AT_main_subprogram, AttributeValue::Flag(true));
         }
     }

@@ -13,14 +13,14 @@ use cranelift_object::ObjectProduct;
 
 use self::sections::Sections;
 use super::Error;
-use crate::ir::{Context, Heading, SiteId};
+use crate::ir::{Context, Heading, Role, SiteId};
 use crate::target::Target;
 
 /// What is kept of one compiled function.
 pub struct Record {
     symbol: FuncId,
     heading: Heading,
-    is_main: bool,
+    role: Option<Role>,
     size: u32,
     /// The offset at which the code for each site begins.
     rows: Vec<(u32, SiteId)>,
@@ -31,7 +31,7 @@ impl Record {
     pub fn new(
         symbol: FuncId,
         heading: &Heading,
-        is_main: bool,
+        role: Option<Role>,
         code: &CompiledCode,
         isa: &dyn TargetIsa,
     ) -> Result<Self, Error> {
@@ -40,7 +40,7 @@ impl Record {
         Ok(Self {
             symbol,
             heading: heading.clone(),
-            is_main,
+            role,
             size: code.buffer.total_size(),
             rows,
             unwind: code.create_unwind_info(isa)?,

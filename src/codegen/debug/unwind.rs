@@ -1,7 +1,7 @@
 //! How to find each function's caller, in the table that the target's tools read.
 
 use cranelift_codegen::gimli;
-use cranelift_codegen::gimli::write::{CommonInformationEntry, FrameTable, Sections};
+use cranelift_codegen::gimli::write::{CallFrameInstruction, CommonInformationEntry, FrameTable, Sections};
 use cranelift_codegen::isa::unwind::UnwindInfo;
 use cranelift_object::ObjectProduct;
 use cranelift_object::object::write::Relocation;
@@ -10,7 +10,7 @@ use cranelift_object::object::{RelocationEncoding, RelocationFlags, RelocationKi
 use super::Record;
 use super::sections::Writer;
 use crate::codegen::Error;
-use crate::target::{System, Target};
+use crate::target::{Processor, System, Target};
 
 pub fn write(
     sections: &mut Sections<Writer>,
@@ -30,7 +30,13 @@ pub fn write(
     let common = table.add_cie(common);
     for record in records {
         if let Some(UnwindInfo::SystemV(info)) = &record.unwind {
-            table.add_fde(common, info.to_fde(record.address()));
+            let mut description = info.to_fde(record.address());
+            // An entry is the first function on its stack, so a backtrace ends there.
+            if let Some(&(past_prologue, _)) = record.rows.first().filter(|_| record.role.is_some()) {
+                description
+                    .add_instruction(past_prologue, CallFrameInstruction::Undefined(return_address(target.processor)));
+            }
+            table.add_fde(common, description);
         }
     }
     match target.system {
@@ -38,6 +44,15 @@ pub fn write(
         _ => table.write_debug_frame(&mut sections.debug_frame)?,
     }
     Ok(())
+}
+
+fn return_address(processor: Processor) -> gimli::Register {
+    match processor {
+        Processor::X86_64 => gimli::X86_64::RA,
+        Processor::Aarch64 => gimli::AArch64::X30,
+        Processor::Riscv64 => gimli::RiscV::RA,
+        Processor::S390x => gimli::Register(14),
+    }
 }
 
 /// `.pdata` has three addresses for each function: its start, its end, and its entry in `.xdata`.

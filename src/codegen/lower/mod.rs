@@ -56,7 +56,7 @@ pub fn function(unit: &mut Unit, program: &Program, id: RoutineId, optimise: boo
         symbols: &unit.symbols,
         program,
         function,
-        is_entry: program.is_entry(id),
+        is_entry: program.role_of(id).is_some(),
         state: incoming[0],
         blocks,
         variables: SecondaryMap::new(),

@@ -28,10 +28,9 @@ pub fn run(source: Program, specialise: bool) -> Program {
     let usage = usage::analyse(&source);
     let parameters = source.routines.iter().filter(|(_, routine)| routine.heading.kind == Kind::Parameter);
     let closure_writes = parameters.fold(0, |all, (id, _)| all | usage[id].own_writes | usage[id].shared_writes);
-    let sizes: PrimaryMap<RoutineId, usize> = source.routines.values().map(Routine::size).collect();
-    let budget = if specialise { 2 * sizes.values().sum::<usize>() + 2000 } else { 0 };
+    let budget = if specialise { 2 * source.routines.values().map(Routine::size).sum::<usize>() + 2000 } else { 0 };
     let (instances, waiting) = Default::default();
-    let mut binder = Binder { source: &source, usage, sizes, closure_writes, budget, instances, waiting };
+    let mut binder = Binder { source: &source, usage, closure_writes, budget, instances, waiting };
 
     let mut entries = Vec::new();
     for &Entry { routine, role } in &source.entries {
@@ -50,7 +49,7 @@ pub fn run(source: Program, specialise: bool) -> Program {
 struct Binder<'a> {
     source: &'a Program,
     usage: SecondaryMap<RoutineId, Usage>,
-    sizes: PrimaryMap<RoutineId, usize>,
+
     /// The letters that any parameter at all may assign.
     closure_writes: Letters,
     /// How many more operations may be copied before calls stop being specialised.
@@ -105,8 +104,13 @@ impl Binder<'_> {
     /// The routine for an instance, and the arguments to call it with.
     fn request(&mut self, mut instance: Instance, site: SiteId) -> (RoutineId, Vec<Argument>) {
         let (own_temps, size) = match &instance {
-            Instance::Body(code) => (self.source.routines[code.routine].temps.len(), self.sizes[code.routine]),
-            Instance::Dispatcher { scope, .. } => (0, scope.size()),
+            Instance::Body(code) => {
+                let routine = &self.source.routines[code.routine];
+                // A parameter was paid for with the copy of the routine that it is written in.
+                let is_paid_for = routine.heading.kind == Kind::Parameter;
+                (routine.temps.len(), if is_paid_for { 0 } else { self.usage[code.routine].size })
+            }
+            Instance::Dispatcher { .. } => (0, 0),
         };
         let (arguments, kinds) = instance.take_arguments(own_temps).into_iter().unzip();
         let next = RoutineId::new(self.instances.len());

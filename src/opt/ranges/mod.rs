@@ -26,7 +26,9 @@ pub fn run(program: &mut Program) -> MemoryUse {
     let (frames, context) = (frames::ranges(program), &program.context);
     let ends = program.routines.iter().filter_map(|(id, function)| Some(frames[id]?.high + function.span));
     let frames_end = ends.max().unwrap_or(0);
-    let is_observed = context.library || program.entries.len() > 1;
+    let mut exits =
+        program.routines.values().flat_map(|function| function.blocks.values()).map(|block| &block.exit.kind);
+    let is_observed = context.library || exits.any(|exit| matches!(exit, ExitKind::Chain(_)));
     let mut memory = MemoryUse { frames, first_frame: context.first_frame, is_observed, ..MemoryUse::default() };
 
     for component in program.call_graph().components() {
