@@ -39,13 +39,15 @@ fn long_macros(count: usize) -> String {
     format!("{calls}$\n{macros}{HELPERS}")
 }
 
+type Generator = fn(usize) -> String;
+
 fn main() {
     let scratch = tempfile::tempdir().unwrap();
     println!(
         "| Program | Level | 2,000 lines | 20,000 lines | Growth in time | Growth in memory |\n|{}",
         " --- |".repeat(6)
     );
-    let shapes: [(&str, fn(usize) -> String); 3] =
+    let shapes: [(&str, Generator); 3] =
         [("one long main program", long_main), ("one long loop", long_loop), ("24 long macros", long_macros)];
     for (name, generate) in shapes {
         for level in ["-O2", "-O0"] {

@@ -7,7 +7,8 @@ use core::ffi::c_void;
 // The compiler takes field offsets from its own copy of these structures.
 const _: () = assert!(size_of::<usize>() == 8, "mousec needs a 64-bit host");
 
-/// Raised with every change to this file, so that a runtime can refuse a foreign object file.
+/// Raised with any change that older object files could not follow, here or in the layout of a
+/// machine, so that a runtime can refuse them.
 pub const VERSION: u64 = 1;
 
 /// The cells that one macro call takes: one for each letter.

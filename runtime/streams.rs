@@ -115,6 +115,7 @@ pub fn write_formatted(output: &mut dyn Output, text: fmt::Arguments<'_>) -> Res
 
 /// Text of a bounded length, for a runtime without a heap. What does not fit is dropped, and a NUL
 /// always follows, so that C can read it.
+#[repr(C)]
 pub struct Line<const CAPACITY: usize> {
     bytes: [u8; CAPACITY],
     length: usize,

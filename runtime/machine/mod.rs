@@ -36,6 +36,7 @@ pub enum Outcome {
     PipeClosed,
 }
 
+type Flush = unsafe fn(*mut c_void) -> Result<(), Error>;
 pub type ExtensionRoom = [u64; 64];
 
 /// State that the part for Mouse-2002 attaches when it is first used.
@@ -43,7 +44,7 @@ pub type ExtensionRoom = [u64; 64];
 pub struct Extension {
     pub room: ExtensionRoom,
     /// Flushes its files at the end of a run.
-    pub flush: Option<unsafe fn(*mut c_void) -> Result<(), Error>>,
+    pub flush: Option<Flush>,
     pub release: Option<unsafe fn(*mut c_void)>,
 }
 

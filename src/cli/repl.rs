@@ -15,7 +15,7 @@ use crate::rpn;
 use crate::source::{FileId, SourceFile, Sources};
 
 const NAME: &str = "<repl>";
-const HELP: &str = "Type Mouse, such as `3 4 +`. `:clear` empties the stack; `:quit` or Ctrl-D leaves.\n";
+const HELP: &str = "Type Mouse, such as `3 4 +`.\n`:clear` empties the stack; `:quit` or Ctrl-D leaves.\n";
 
 struct Session {
     dialect: Dialect,
@@ -90,7 +90,11 @@ impl Session {
         let error = match outcome {
             Ok(true) if !terminal.take_interrupt() => return,
             Err(failure) if !terminal.take_interrupt() => failure.diagnostic(&program.context),
-            _ => Diagnostic::plain("interrupted"),
+            _ => {
+                // The terminal has echoed `^C`, and the message should not follow on that line.
+                let _ = Destination::print(if terminal.is_interactive() { b"\n" } else { b"" });
+                Diagnostic::plain("interrupted")
+            }
         };
         report::show(&[error], sources);
         self.machine.stack = before;

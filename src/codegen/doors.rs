@@ -11,14 +11,24 @@ use super::{Error, Unit};
 use crate::ir::register::Program;
 use crate::ir::{Entry, Role};
 
+/// The symbol by which an entry is reached from outside, if it is.
+pub fn name(role: Role, library_name: Option<&str>) -> Option<String> {
+    match (role, library_name) {
+        (Role::Main, None) => Some("main".into()),
+        (Role::Main, Some(library)) => Some(format!("{library}_main")),
+        (Role::Export(letter), Some(library)) => Some(format!("{library}_{letter}")),
+        _ => None,
+    }
+}
+
 pub fn define(unit: &mut Unit, program: &Program, library_name: Option<&str>) -> Result<(), Error> {
     for &Entry { routine, role } in &program.entries {
+        let Some(name) = name(role, library_name) else { continue };
         // The runtime's function takes `passed` values before the descriptor, of which C gives `given`.
-        let (name, import, given, passed) = match (role, library_name) {
-            (Role::Main, None) => ("main".into(), Import::START, 0, 0),
-            (Role::Main, Some(library)) => (format!("{library}_main"), Import::CALL, 1, 3),
-            (Role::Export(letter), Some(library)) => (format!("{library}_{letter}"), Import::CALL, 3, 3),
-            _ => continue,
+        let (import, given, passed) = match (role, library_name) {
+            (_, None) => (Import::START, 0, 0),
+            (Role::Main, _) => (Import::CALL, 1, 3),
+            _ => (Import::CALL, 3, 3),
         };
         let signature = symbols::signature(unit.module.isa().default_call_conv(), &[I64; 3][..given], &[I32]);
         let door = unit.module.declare_function(&name, Linkage::Export, &signature)?;

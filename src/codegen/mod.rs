@@ -54,7 +54,9 @@ pub fn generate(program: &Program, options: &Options, form: Form) -> Result<Vec<
     let mut module = ObjectModule::new(builder);
     let mut order = program.call_graph().order;
     order.sort_unstable();
-    let symbols = Symbols::declare(&mut module, program, &order)?;
+    let public: Vec<String> =
+        program.entries.iter().filter_map(|entry| doors::name(entry.role, options.library_name.as_deref())).collect();
+    let symbols = Symbols::declare(&mut module, program, &order, &public)?;
     let mut unit = Unit {
         module,
         symbols,

@@ -77,8 +77,15 @@ pub struct Symbols {
 }
 
 impl Symbols {
-    pub fn declare(module: &mut ObjectModule, program: &Program, order: &[RoutineId]) -> Result<Self, Error> {
-        let (mut functions, mut copies) = (SecondaryMap::new(), HashMap::new());
+    /// `public` are the names that the outside world will see. A library called `macro` needs them kept free.
+    pub fn declare(
+        module: &mut ObjectModule,
+        program: &Program,
+        order: &[RoutineId],
+        public: &[String],
+    ) -> Result<Self, Error> {
+        let (mut functions, mut copies) =
+            (SecondaryMap::new(), HashMap::<_, u32>::from_iter(public.iter().map(|name| (name, 1))));
         for &id in order {
             let function = &program.routines[id];
             // Every function gets the state first. An entry gets nothing else, and C calls it.

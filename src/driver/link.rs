@@ -70,6 +70,10 @@ impl Job<'_> {
 
     fn linker_options(&self, style: Style) -> Vec<&'static str> {
         let mut options = match self.target.system {
+            // Nothing would write-protect that segment here, and some linkers pad it to 64 KiB.
+            System::Linux if self.parts == [Part::Standalone] => {
+                vec!["--gc-sections", "-z", "noexecstack", "-z", "norelro"]
+            }
             System::Linux => vec!["--gc-sections", "-z", "noexecstack"],
             System::Windows if style == Style::Zig => vec!["--gc-sections"],
             System::Windows => vec!["--gc-sections", "--no-insert-timestamp"],

@@ -95,7 +95,9 @@ impl Destination {
 
     /// Another file in the same folder.
     pub(super) fn beside(&self, name: &str) -> Result<Self> {
-        let Some(path) = self.path.as_ref().filter(|path| path.file_name().is_some_and(|own| own != name)) else {
+        let Some(path) =
+            self.path.as_ref().filter(|path| !is_stream(path) && path.file_name().is_some_and(|own| own != name))
+        else {
             return Err(Diagnostic::plain(format!(
                 "a library needs a file of its own beside `{name}`: name one with -o"
             )));
@@ -104,8 +106,6 @@ impl Destination {
     }
 
     pub(super) fn stage<'a>(&self, bytes: &'a [u8], executable: bool) -> Result<Staged<'a>> {
-        let is_stream =
-            |path: &PathBuf| path.starts_with("/dev/stdout") || fs::metadata(path).is_ok_and(|found| !found.is_file());
         let Some(given) = self.path.as_ref().filter(|path| !is_stream(path)) else {
             return Ok(Staged::Stream { path: self.path.clone(), bytes });
         };
@@ -144,6 +144,10 @@ impl Staged<'_> {
             |error| if error.kind() == ErrorKind::BrokenPipe { Ok(()) } else { Err(write_error(&path, &error)) },
         )
     }
+}
+
+fn is_stream(path: &Path) -> bool {
+    path.starts_with("/dev/stdout") || fs::metadata(path).is_ok_and(|found| !found.is_file())
 }
 
 fn write_error(path: &Path, error: &io::Error) -> Diagnostic {

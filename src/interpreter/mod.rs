@@ -4,20 +4,19 @@
 //! REPL. `build` and `run` never use it.
 
 mod console;
+mod services;
 
 use std::collections::HashMap;
 
 pub use self::console::Console;
-use self::console::Streams;
+
 use crate::diagnostic::Diagnostic;
-use crate::ir::arithmetic::{Relation, bits, double};
-use crate::ir::stack::{Base, Block, Exit, Instruction, Op, Program, Service, Store};
+use crate::ir::arithmetic::{Relation, double};
+use crate::ir::stack::{Base, Block, Exit, Instruction, Op, Program, Store};
 use crate::ir::{BlockId, Context, FRAME_CELLS, Fault, RoutineId, START, SiteId, Type};
 use crate::runtime::abi::ARRAY_CELLS;
-use crate::runtime::decimal::{self, Calculator, FUNCTIONS, Format};
+use crate::runtime::decimal::{Calculator, Format};
 use crate::runtime::error::Error;
-use crate::runtime::streams::{self, Input, Output};
-use crate::runtime::trace::TraceLine;
 
 /// What outlasts a run.
 #[derive(Default)]
@@ -273,49 +272,5 @@ impl<'a, 'b> Interpreter<'a, 'b> {
         }
         let cells = if store == Store::Memory { &mut self.machine.memory } else { &mut self.machine.array };
         Ok(cells.entry(address).or_default())
-    }
-
-    fn serve(&mut self, service: Service, taken: &[i64], site: SiteId) -> Result<(), Error> {
-        let (context, Machine { stack, tracing, calculator, .. }) = (&self.program.context, &mut *self.machine);
-        let (cell, format) = (context.cell, calculator.format);
-        let mut io = Streams(self.console, stack);
-        let result = match service {
-            Service::ReadNumber if cell == Type::Double => bits(decimal::read_decimal(&mut io)?),
-            Service::ReadNumber => streams::read_integer(&mut io, 10)?,
-            Service::ReadByte => cell.cell(io.read()?.map_or(-1, i64::from)),
-            Service::WriteNumber => return io.write(show(cell, format, taken[0]).as_bytes()),
-            Service::WriteByte => return io.write(&[cell.rounded(taken[0]) as u8]),
-            Service::WriteText(text) => return io.write(context.text(text).as_bytes()),
-            Service::Function(index, text) => {
-                let from_top = |depth| taken.iter().rev().nth(depth).map_or(0.0, |&cell| double(cell));
-                let results =
-                    calculator.call(&mut io, &FUNCTIONS[index], from_top(1), from_top(0), context.text(text))?;
-                stack.extend(results.into_iter().take(FUNCTIONS[index].leaves).map(bits));
-                return Ok(());
-            }
-            Service::ShowStack => {
-                let values: Vec<String> = stack.iter().map(|&value| show(cell, format, value)).collect();
-                let (before, after) =
-                    (if io.0.within_line { "\n" } else { "" }, if values.is_empty() { "" } else { "\n" });
-                return io.write(format!("{before}{}{after}", values.join(" ")).as_bytes());
-            }
-            Service::SetTracing(on) => {
-                *tracing = on;
-                return Ok(());
-            }
-            Service::Trace { .. } if !*tracing => return Ok(()),
-            Service::Trace { symbol, hidden } => {
-                self.console.flush()?;
-                let visible = &stack[..stack.len().saturating_sub(hidden)];
-                let show = |value: i64| show(cell, Format::default(), value);
-                let line =
-                    TraceLine { place: context.sites[site].place, symbol: context.text(symbol), stack: visible, show };
-                // If the trace cannot be written, there is nowhere left to say so.
-                let _ = write!(self.console.trace, "{line}");
-                return Ok(());
-            }
-        };
-        stack.push(result);
-        Ok(())
     }
 }

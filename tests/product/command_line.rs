@@ -127,6 +127,7 @@ fn trouble_with_files_takes_one_sentence() {
         ("mousec build p.mou -o gone/p", "no such folder"),
         ("mousec build p.mou -o /dev/full", "no space left"),
         ("mousec build p.mou --emit asm > /dev/full", "cannot write to standard output"),
+        ("mousec build p.mou --emit lib -o /dev/null", "needs a file of its own"),
         ("mousec build p.mou --linker no-such-ld", "there is no linker `no-such-ld`"),
         ("PATH= HOME= RUSTUP_HOME=gone $0 build p.mou", "install binutils"),
         ("PATH= $0 build p.mou --dialect 2002", "install gcc"),

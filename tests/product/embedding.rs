@@ -71,6 +71,14 @@ fn a_library_is_named_by_its_source_or_by_an_option() {
 }
 
 #[test]
+fn a_library_can_have_the_name_of_an_inner_symbol() {
+    for name in ["macro", "export", "mouse"] {
+        let line = format!("mousec build p.mou -O0 --emit lib --name {name} && nm lib{name}.a");
+        assert!(Folder::with("p.mou", "$A 1 @").shell(&line).ok().contains(&format!("T {name}_A\n")));
+    }
+}
+
+#[test]
 fn in_a_library_every_macro_can_be_reached() {
     Folder::with("p.mou", "$A ( @").mousec(&["build", "p.mou", "--emit", "lib"]).fails(1, "never closed");
 }

@@ -81,6 +81,6 @@ fn the_old_dialects_give_the_same_code() {
 #[test]
 fn budgets_bound_the_code_of_macros_that_each_call_the_next_twice() {
     let calls = |(letter, next)| format!("${letter} #{next},1% 1 +,2% \"x\"; #{next},?,2% 2%; @\n");
-    let source: String = ('A'..'Z').zip('B'..).map(calls).collect();
+    let source: String = ('A'..='Y').zip('B'..).map(calls).collect();
     assert!(ir(&format!("#A,1,2;\n{source}$Z 1% ! 2% @"), &[]).lines().count() < 20_000);
 }

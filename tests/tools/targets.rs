@@ -70,8 +70,13 @@ fn integer_programs(platform: Platform) {
     run_cases(platform, false);
     generator::compare("83", platform, 25, 2);
     let folder = Folder::with("p.mou", "\"Hello!\"");
-    platform.build(&folder, &["p.mou", "--linker", "rust-lld"]).ok();
-    assert!(platform.run(&folder, b"").quiet() == "Hello\n" && folder.read("program.exe").len() < 32_000);
+    for linker in [&[][..], &["--linker", "rust-lld"]] {
+        platform.build(&folder, &[&["p.mou"], linker].concat()).ok();
+        assert!(
+            platform.run(&folder, b"").quiet() == "Hello\n" && folder.read("program.exe").len() < 32_000,
+            "{linker:?}"
+        );
+    }
     debug_information(platform, "readelf --debug-dump=decodedline,frames");
 }
 

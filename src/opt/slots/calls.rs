@@ -2,7 +2,8 @@
 
 use super::Convention;
 use super::effects::Fixed;
-use super::translator::{Bounds, Slot, Translator, temp};
+use super::held::{Bounds, Slot};
+use super::translator::{Translator, temp};
 use crate::ir::register::{Access, Area, Block, Exit, ExitKind, FRAME, Op, Operand, Register};
 use crate::ir::stack::{Argument, Callee};
 use crate::ir::{RoutineId, Type};

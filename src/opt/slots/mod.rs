@@ -10,6 +10,7 @@
 
 mod calls;
 mod effects;
+mod held;
 mod operations;
 mod translator;
 

@@ -1,6 +1,7 @@
 //! What each stack operation becomes, checks included.
 
-use super::translator::{Slot, Translator, temp};
+use super::held::Slot;
+use super::translator::{Translator, temp};
 use crate::ir::arithmetic::{self, Binary, Relation, Unary};
 use crate::ir::register::{Access, Area, Conversion, FRAME, Op, Operand, Register, Test};
 use crate::ir::stack::{self, Base, Service, Store, TempKind};

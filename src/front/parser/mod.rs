@@ -8,30 +8,23 @@
 //!
 //! Open calls wait on a stack, not in recursion, so deep nesting gets an error and not a crash.
 
+mod calls;
+mod operations;
+
+use self::calls::OpenCall;
+use super::Builder;
 use super::draft::Draft;
 use super::lexer::{Lexer, Symbol};
 use super::unit::{Definition, Reference, Unit};
-use super::{Builder, Dialect};
 use crate::diagnostic::Diagnostic;
-use crate::ir::arithmetic::{self, Relation, Unary};
-use crate::ir::stack::{Exit, Op, Service, Store};
-use crate::ir::{Heading, Kind, RoutineId, SiteId};
-use crate::runtime::decimal::{Body, FUNCTIONS, Primitive};
+
+use crate::ir::stack::{Exit, Op, Service};
+use crate::ir::{Heading, Kind, SiteId};
+
 use crate::source::{FileId, SourceFile, Span};
 
 /// How deep brackets and calls may nest, all kinds together.
 pub const NESTING_LIMIT: usize = 1000;
-
-/// A call whose `;` has not come yet.
-struct OpenCall {
-    letter: Option<char>,
-    site: SiteId,
-    parameters: Vec<RoutineId>,
-    /// The routine that holds the call.
-    caller: Draft,
-    /// No `,` has come yet, so the text that is being parsed never runs.
-    ignoring: bool,
-}
 
 struct Parser<'a> {
     builder: &'a mut Builder,
@@ -117,14 +110,6 @@ impl Parser<'_> {
         }
     }
 
-    fn warn_of_ignored(&mut self, span: Span) {
-        self.definition.warned_of_ignored = true;
-        if self.ignoring == 1 && self.calls.last().is_some_and(|call| call.letter.is_some()) {
-            let help = "a macro's name is one letter, and each parameter follows a `,`";
-            self.definition.report(Diagnostic::warning(span, "text before a call's first `,` never runs").help(help));
-        }
-    }
-
     /// Marks a symbol for tracing, in a program that can trace at all.
     fn trace(&mut self, site: SiteId, hidden: usize) {
         if self.builder.traced {
@@ -183,77 +168,6 @@ impl Parser<'_> {
         }
     }
 
-    fn operation(&mut self, symbol: Symbol, span: Span, site: SiteId) {
-        match symbol {
-            Symbol::Op(op) => {
-                self.unit.note(&op);
-                self.draft.push(op, site);
-            }
-            Symbol::Text(text) => {
-                let text = self.string(&text, span);
-                self.draft.push(Op::Service(Service::WriteText(text)), site);
-            }
-            Symbol::StoreAddressFirst => {
-                self.unit.has_equals = true;
-                self.draft.push(Op::SWAP, site);
-                self.draft.push(Op::Store(Store::Memory), site);
-            }
-            Symbol::Function(index, text) => self.function(index, &text, span, site),
-            _ => unreachable!("the other symbols are not plain operations"),
-        }
-    }
-
-    fn string(&mut self, text: &str, span: Span) -> crate::ir::TextRange {
-        if self.source.encoding_guessed
-            && !text.is_ascii()
-            && !std::mem::replace(&mut self.unit.warned_of_encoding, true)
-        {
-            let warning = Diagnostic::warning(span, "the file is not UTF-8, so this string was read as Windows-1252");
-            self.report(warning.help("save the file as UTF-8, or name its encoding with --encoding"));
-        }
-        self.builder.text(text)
-    }
-
-    fn function(&mut self, index: usize, text: &str, span: Span, site: SiteId) {
-        let function = &FUNCTIONS[index];
-        let op = match function.body {
-            Body::Constant(value) => Op::Number(arithmetic::bits(value)),
-            Body::Shuffle(order) => Op::Shuffle { takes: function.takes, order },
-            Body::Runtime { .. } => Op::Service(Service::Function(index, self.string(text, span))),
-            Body::Mouse(definition) => {
-                let mut lexer = Lexer::new(definition, span.file, Dialect::Mouse2002);
-                loop {
-                    match lexer.next().0 {
-                        Symbol::EndOfText => return,
-                        symbol => self.operation(symbol, span, site),
-                    }
-                }
-            }
-            Body::Primitive(primitive) => match primitive {
-                Primitive::ClearStack => Op::ClearStack,
-                Primitive::LessOrEqual => Op::Compare(Relation::LessOrEqual),
-                Primitive::GreaterOrEqual => Op::Compare(Relation::GreaterOrEqual),
-                Primitive::NotEqual => Op::Compare(Relation::NotEqual),
-                Primitive::Absolute => Op::Unary(Unary::Absolute),
-                Primitive::Truncate => Op::Unary(Unary::Truncate),
-                Primitive::Round => Op::Unary(Unary::Round),
-                Primitive::SquareRoot => Op::Unary(Unary::SquareRoot),
-                Primitive::ArrayStore => Op::Store(Store::Array),
-                Primitive::ArrayFetch => Op::Fetch(Store::Array),
-                Primitive::Exit => {
-                    self.trace(site, 0);
-                    return self.end_program(site);
-                }
-                Primitive::Continue => {
-                    self.trace(site, 0);
-                    let outcome = self.draft.continue_loop(span, site);
-                    return self.check(outcome);
-                }
-            },
-        };
-        self.draft.push(op, site);
-    }
-
     fn parameter(&mut self, number: Option<i64>, span: Span, site: SiteId) {
         if self.definition.letter.is_none() {
             let error = Diagnostic::error(span, "`%` runs a parameter, but the main program has none");
@@ -294,64 +208,11 @@ impl Parser<'_> {
         }
     }
 
-    fn parameter_draft(letter: Option<char>, number: usize, site: SiteId) -> Draft {
-        let name = format!("parameter_{number}_of_{}", letter.unwrap_or('X'));
-        Draft::new(Heading { name, kind: Kind::Parameter, site })
-    }
-
-    fn open_call(&mut self, letter: Option<char>, site: SiteId) {
-        self.trace(site, 0);
-        if let Some(letter) = letter {
-            self.refer(Reference::Macro(letter), site);
-        }
-        let caller = std::mem::replace(&mut self.draft, Self::parameter_draft(letter, 0, site));
-        self.outer_nesting += caller.open_brackets() + 1;
-        self.ignoring += 1;
-        self.definition.warned_of_ignored = false;
-        self.calls.push(OpenCall { letter, site, parameters: Vec::new(), caller, ignoring: true });
-    }
-
-    /// A `,` or a `;`: ends the text before it, and begins a parameter or ends the call.
-    fn separator(&mut self, more: bool, span: Span, site: SiteId) {
-        let Some(mut call) = self.calls.pop() else {
-            let error = Diagnostic::error(span, format!("this `{}` is outside any call", if more { ',' } else { ';' }));
-            return self.report(error.help("a call looks like `#A,1,2;`"));
-        };
-        self.draft.unclosed().for_each(|error| self.report(error));
-        let number = call.parameters.len() + if call.ignoring { 1 } else { 2 };
-        let finished = std::mem::replace(&mut self.draft, Self::parameter_draft(call.letter, number, site));
-        if std::mem::take(&mut call.ignoring) {
-            self.ignoring -= 1;
-        } else {
-            call.parameters.push(self.builder.routines.push(finished.finish(
-                Exit::Return,
-                site,
-                self.builder.context.cell,
-            )));
-        }
-        if more {
-            return self.calls.push(call);
-        }
-        self.outer_nesting -= call.caller.open_brackets() + 1;
-        self.definition.warned_of_ignored = true;
-        self.draft = call.caller;
-        // Which macro the letter names is known only at the end of the file.
-        self.draft.push(Op::Call { callee: RoutineId::from_u32(0), parameters: call.parameters }, call.site);
-    }
-
     /// Running into a definition, or off the end of the text, ends the program.
     fn finish_definition(&mut self, site: SiteId, next: Definition) {
         let is_open_macro = self.definition.letter.is_some() && !self.definition.is_closed;
         self.unit.is_unfinished = is_open_macro || self.outer_nesting + self.draft.open_brackets() > 0;
-        while let Some(call) = self.calls.pop() {
-            self.draft.unclosed().for_each(|error| self.report(error));
-            self.ignoring -= usize::from(call.ignoring);
-            if call.letter.is_some() {
-                self.report(Diagnostic::error(self.builder.span(call.site), "this call has no `;`").help("add a `;`"));
-            }
-            self.draft = call.caller;
-        }
-        self.outer_nesting = 0;
+        self.abandon_calls();
         self.draft.unclosed().for_each(|error| self.report(error));
         self.end_program(site);
         self.store_definition(site, next);
