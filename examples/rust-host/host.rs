@@ -49,7 +49,8 @@ fn run(input: &'static str) -> Result<String, String> {
     // SAFETY: the console outlives the machine, and the message is copied before the machine is freed.
     let failure = unsafe {
         let vm = mouse_new((&raw const io).cast());
-        let failure = (statistics_main(vm) != 0).then(|| CStr::from_ptr(mouse_error(vm)).to_string_lossy().into_owned());
+        let failure =
+            (statistics_main(vm) != 0).then(|| CStr::from_ptr(mouse_error(vm)).to_string_lossy().into_owned());
         mouse_free(vm);
         failure
     };
