@@ -27,7 +27,8 @@ fn main() {
         }
         let status = rustc().args(part.rustc_arguments(&target)).arg(&out).current_dir("runtime").status();
         assert!(status.is_ok_and(|status| status.success()), "cannot compile the runtime's {part:?} part");
-        objects += &format!("(Part::{part:?}, include_bytes!({:?})),\n", out.join(part.object_name()));
+        let name = format!("/{}", part.object_name());
+        objects += &format!("(Part::{part:?}, include_bytes!(concat!(env!(\"OUT_DIR\"), {name:?}))),\n");
     }
     write(&out.join("host_runtime.rs"), &objects);
 
@@ -35,7 +36,9 @@ fn main() {
     let mut sources = String::new();
     for path in rust_files(&root) {
         let name = path.strip_prefix(&root).expect("it was found there");
-        sources += &format!("({name:?}, include_str!({path:?})),\n");
+        // The text itself, not its path, so that the result holds wherever the checkout is moved to.
+        let text = fs::read_to_string(&path).expect("the runtime's source is readable");
+        sources += &format!("({name:?}, {text:?}),\n");
     }
     write(&out.join("runtime_sources.rs"), &sources);
 }

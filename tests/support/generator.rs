@@ -2,7 +2,7 @@
 //!
 //! Few letters are used, so that they alias. Addresses fall on letters, on frames that are live or
 //! left over, and out of range. Macros A to C leave a value, D to F leave none, G works on the
-//! stack, and H does as it likes.
+//! stack, H does as it likes, and I looks at a parameter before and after changing things.
 
 use std::cell::Cell;
 
@@ -130,6 +130,13 @@ impl Level {
                  ‹E› 30 \\ ‹v›: ( ‹v›. ‹N› > ^ ‹E› ‹40 100 1005› ‹v›. - : ‹v›. ‹1 2› - ‹v›: )¦\
                  0 ‹v›: ( ‹v›. 9 < ^ ‹v›. ‹b c›. ‹+ -› ‹50 1000› + . ‹E› + ‹v›. ‹24 1001› + : ‹v›. n. 3 \\ 3 + + ‹v›: )",
             )),
+            // Sweeps that begin in a harmless place, and end on the letters or out of range.
+            (only(pointers, 2), self.fill(
+                "0 ‹v›: ( ‹v›. ? 5 * < ^ ‹N› ‹28 33 56 33554420› ‹v›. - : ‹v›. 1 + ‹v›: ) a. ! n. ! z. !¦\
+                 0 ‹v›: ( ‹v›. ? 2 * < ^ ‹v›. ‹1090 33554425› + . ! ‹v›. 1 + ‹v›: )",
+            )),
+            // A parameter whose value changes between its uses.
+            (2, self.fill(if effects_in_parameters { "#I,‹v›. ‹N› +,‹P›,‹v›. 1 + ‹v›:;¦#I,1 ‹v›. -,‹v›,‹S›;" } else { "#I,‹a b n›.,‹P›;" })),
             (only(in_macro, 3), any_of("3%")),
             (only(in_macro && pointers, 1), self.fill("‹E› 2% :")),
             (only(uneven, 4), self.fill("‹E›¦‹E› [ ‹E› ]¦‹E› ‹E› [ ! ]¦#H,‹S›,‹E› +;¦‹N› ‹v›: ( ‹v›. ^ ‹E› ‹v›. 1 - ‹v›: )¦‹V›:")),
@@ -165,6 +172,13 @@ fn source(features: Features) -> Text {
          0 i: ( i. 1% < i. 4 < * ^ 3% ‹S› i. 1 + i: ) @¦‹S› @¦1% a: 2% b: ‹S› @",
     );
     let on_stack = mixed("n: n. 1 < [ ‹E› @ ] n. 1 - #G,1%,2%; ‹E› + @¦‹E› + @¦[ ‹E› | ‹E› ] @");
+    let changes = if features.pointers {
+        "3%¦‹E› 2% :¦‹E› ‹0 1 13 26 27› :"
+    } else {
+        "3%¦3% 3%¦‹E› ‹0 1 13› :"
+    };
+    let watcher = (small.fill(changes), any_of("¦1% 9 < [ #I,1% 4 +,2%,3%; ]"))
+        .prop_map(|(change, deeper)| format!("1% ! {change} 1% ! {deeper} @"));
     let free = mixed("‹S› @¦1% ‹E› 2% @¦‹E› [ ‹E› #H,1%,2%; ] @¦‹S›");
     // A long main program gets cut into pieces, perhaps in the middle of a loop.
     let long = (vec(main.statements.clone(), 30..60), any::<bool>()).prop_map(|(parts, in_loop)| {
@@ -173,6 +187,8 @@ fn source(features: Features) -> Text {
     let start = weighted(vec![
         (3, Just(String::new()).boxed()),
         (3, any_of("? a: ? b: ? n:")),
+        // This leaves 27 values, at a depth that the compiler cannot know.
+        (2, any_of("? 9 * i: ( i. ^ i. i. 1 - i: )")),
         (u32::from(features.uneven) * 6, any_of("1 2 3 4 5 6")),
     ]);
     let program = weighted(vec![
@@ -184,11 +200,12 @@ fn source(features: Features) -> Text {
         (3, any_of("\" \" a. ! \" \" b. ! \" \" c. !¦\" \" a. ! #Y;¦")),
         (u32::from(features.pointers) * 2, any_of("0 z: ( z. 130 < ^ z.. ! \",\" z. 1 + z: )")),
     ]);
-    let macros =
-        (vec(function, 3), vec(procedure, 3), on_stack, free).prop_map(|(functions, procedures, on_stack, free)| {
-            let bodies = functions.into_iter().chain(procedures).chain([on_stack, free]);
+    let macros = (vec(function, 3), vec(procedure, 3), on_stack, free, watcher).prop_map(
+        |(functions, procedures, on_stack, free, watcher)| {
+            let bodies = functions.into_iter().chain(procedures).chain([on_stack, free, watcher]);
             ('A'..).zip(bodies).map(|(letter, body)| format!("\n${letter} {body}")).collect::<String>()
-        });
+        },
+    );
     let whole = |(start, program, finish, macros)| {
         format!("{start}\n{program}\n{finish} ${macros}\n$Y a. ! n. ! #Z; @ $Z b. ! n. ! @\n")
     };
@@ -199,11 +216,9 @@ fn source(features: Features) -> Text {
 fn limits() -> impl Strategy<Value = Limits> {
     let Limits { memory, stack, calls } = Limits::default();
     let mostly = |usual: u64, range: std::ops::Range<u64>| prop_oneof![6 => Just(usual), 1 => range];
-    (mostly(memory, 20..1100), mostly(stack, 2..40), mostly(calls, 1..30)).prop_map(|(memory, stack, calls)| Limits {
-        memory,
-        stack,
-        calls,
-    })
+    let apart = (mostly(memory, 20..1100), mostly(stack, 2..40), mostly(calls, 1..30));
+    let nearly_full = (Just(memory), 28..36_u64, 3..8_u64);
+    prop_oneof![6 => apart, 1 => nearly_full].prop_map(|(memory, stack, calls)| Limits { memory, stack, calls })
 }
 
 const INPUT: &[u8] = b"3 1 4\n-1 5 9 2 0 6 5 3 5 8 -9 7 9 3 2 3 8 4 6 2 6 4 3 3 8 3 2 7 9 5 0 2 8 8 4 1 9 7\n";
