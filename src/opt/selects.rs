@@ -80,7 +80,7 @@ fn cost(instruction: &Instruction) -> Option<usize> {
         (Op::Binary(Binary::Add | Binary::Subtract | Binary::Multiply) | Op::Compare(_) | Op::Select(_), _) => Some(1),
         (Op::Unsigned(_), &[_, Operand::Constant(x)]) if x.count_ones() == 1 => Some(1),
         (Op::Binary(_) | Op::Unsigned(_), [_, Operand::Constant(1..)]) => Some(4),
-        (Op::Store(access), _) if access.area == Area::Variable => Some(1),
+        (Op::Load(access) | Op::Store(access), _) if access.area == Area::Variable => Some(1),
         _ => None,
     }
 }
