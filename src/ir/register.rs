@@ -127,6 +127,8 @@ pub enum Area {
     Array,
     Stack,
     HostParameters,
+    /// Room in the native frame, for values that wait during a call.
+    Saved,
     /// The input is the address of a closure.
     Closure,
 }

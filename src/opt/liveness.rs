@@ -20,7 +20,7 @@ impl Liveness {
         let mut liveness = Self { live_in: SecondaryMap::new(), scratch: SparseSet::new() };
         let mut waiting = Worklist::new(graph, graph.order.iter().copied());
         while let Some(id) = waiting.latest() {
-            liveness.walk(&function.blocks[id], |_| {});
+            liveness.walk(&function.blocks[id], |_, _| {});
             // The sets only ever grow.
             if liveness.scratch.len() != liveness.live_in[id].len() {
                 liveness.live_in[id] = liveness.scratch.values().copied().collect();
@@ -35,8 +35,9 @@ impl Liveness {
         &self.live_in[block]
     }
 
-    /// Goes backward through a block, and reports the index of each instruction that is not needed.
-    pub fn walk(&mut self, block: &Block, mut unneeded: impl FnMut(usize)) {
+    /// Goes backward through a block. `visit` gets each instruction's index and the registers that
+    /// are live across it, or `None` if the instruction is not needed.
+    pub fn walk(&mut self, block: &Block, mut visit: impl FnMut(usize, Option<&[Register]>)) {
         let live = &mut self.scratch;
         live.clear();
         let after = block.exit.targets.iter().flat_map(|&target| self.live_in[target].iter().copied());
@@ -46,8 +47,9 @@ impl Liveness {
         for (index, instruction) in block.code.iter().enumerate().rev() {
             let used = instruction.outputs.iter().filter(|&&output| live.remove(output).is_some()).count();
             if used == 0 && instruction.op.is_removable() {
-                unneeded(index);
+                visit(index, None);
             } else {
+                visit(index, Some(live.as_slice()));
                 instruction
                     .inputs
                     .iter()

@@ -13,6 +13,7 @@ mod loops;
 mod partition;
 mod ranges;
 mod recursion;
+mod saves;
 mod selects;
 mod simplify;
 mod slots;
@@ -45,6 +46,7 @@ pub enum Pass {
     MergeChecks,
     Rotate,
     Unroll,
+    Saves,
 }
 
 /// Sees the IR after each pass.
@@ -81,6 +83,7 @@ pub fn run(mut program: stack::Program, optimise: bool, observe: &mut Observer<'
         pipeline.pass(Pass::MergeChecks, checks::merge);
         pipeline.pass(Pass::Rotate, loops::rotate);
         pipeline.pass(Pass::Unroll, loops::unroll);
+        pipeline.pass(Pass::Saves, saves::run);
     }
     pipeline.program
 }

@@ -14,10 +14,11 @@ use crate::ir::register::{Area, Block, Exit, ExitKind, FRAME, Function, Instruct
 use crate::ir::stack::{Callee, Service};
 use crate::ir::{BlockId, Fault, RoutineId, START};
 
-/// The largest function that is inlined, the size to which one may grow, and how deep it goes.
+/// The largest function that is inlined, and the size to which one may grow.
 const LARGEST_BODY: usize = 60;
 const LARGEST: usize = 170;
-const ROUNDS: usize = 5;
+/// Further levels run out of registers, and sooner in a function that works on memory too.
+const PURE_ROUNDS: usize = 3;
 /// The most code after a pure call that is copied to each of the callee's returns.
 const LONGEST_SEQUEL: usize = 12;
 /// The most code in a first test together with the return that it leads to.
@@ -69,7 +70,7 @@ pub fn run(program: &mut Program, pure: &EntitySet<RoutineId>) {
         for id in members().map(|(id, _)| id).collect::<Vec<_>>() {
             let function = &mut program.routines[id];
             let size = function.size();
-            for _ in 0..ROUNDS {
+            for _ in 0..if pure.contains(id) { PURE_ROUNDS } else { 1 } {
                 inline_calls(function, &bodies, LARGEST.min(size + budget), pure);
             }
             inline_calls(function, &shortcuts, (function.size() + LARGEST_BODY).min(size + budget), pure);

@@ -52,6 +52,11 @@ fn a_tail_call_becomes_a_loop() {
 }
 
 #[test]
+fn the_inlined_levels_of_a_recursion_are_saved_only_around_its_call() {
+    assert!(ir(include_str!("../../benches/programs/ackermann.mou"), &[]).contains("saved["));
+}
+
+#[test]
 fn a_short_condition_becomes_a_select() {
     assert!(ir("( ? x: x. ^ x. m. > [ x. m: ] ) m. !", &[]).contains("select"));
 }

@@ -102,7 +102,8 @@ impl Level {
             (only(pointers, 4), self.fill("‹V› ‹N› +¦‹0 1 26 27 28 52 53 78 104 1000›¦‹V›. 3 \\ ‹2 26 28 54 80 1000› +¦‹i j k›. ‹0 24 50 1000› +")),
             (only(pointers, 1), self.fill("‹E› 40 \\ 40 +¦‹V›.¦‹V› 26 +¦‹V› ‹i j›. +")),
         ]);
-        let arithmetic = self.fill("‹E› ‹E› ‹+ - * < = > + -›¦‹E› ‹N› ‹+ - * < = >›¦‹E› ‹1 2 3 4 7 10› ‹/ \\›");
+        let arithmetic =
+            self.fill("‹E› ‹E› ‹+ - * < = > + -›¦‹E› ‹N› ‹+ - * < = >›¦‹E› ‹1 2 3 4 7 10› ‹/ \\›¦‹E› ‹2 3 7› \\ 0 =");
         let expression = weighted(vec![
             (16, self.expression.clone()),
             (16, arithmetic.clone()),
@@ -163,6 +164,7 @@ fn source(features: Features) -> Text {
         "1% n: n. 1 < [ ‹E› @ ] #‹A B C›,n. 1 -,‹P›,3%; ‹E› ‹+ * -› @¦\
          1% n: 2% b: n. 2 < [ n. b. + @ ] #‹A B›,n. 1 -,b.; #‹A B›,n. ‹1 2› -,b.; + @¦\
          1% n: 2% a: n. [ #‹A B C›,n. 1 -,‹P›; @ ] a. @¦\
+         1% n: 2% b: n. 1 < [ b. 1 + @ ] b. 1 < [ #A,n. 1 -,1; @ ] #A,n. 1 -,#A,n.,b. 1 -; 4 \\; @¦\
          1% n: n. [ n. #‹A B C›,n. 1 -,1; ‹+ *› @ ] 1 @¦\
          1% [ ‹S› #‹A B C›,1% 1 -,‹P›,3%; 2% + @ ] 2% @¦\
          1% a: ‹S› ‹E› @¦‹E› @¦‹S› ‹E› [ ‹E› @ ] ‹E› @",

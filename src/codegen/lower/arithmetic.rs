@@ -2,7 +2,7 @@
 
 use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
 use cranelift_codegen::ir::types::{F64, I32, I64};
-use cranelift_codegen::ir::{InstBuilder, Value};
+use cranelift_codegen::ir::{InstBuilder, InstructionData, Opcode, Value};
 
 use super::Lowering;
 use crate::codegen::symbols::Import;
@@ -17,6 +17,11 @@ const TOO_LARGE: f64 = (1_u64 << 63) as f64;
 impl Lowering<'_> {
     pub(super) fn test(&mut self, test: Test, inputs: &[Operand]) -> Value {
         let (y, x) = (self.value(inputs[0], test.operands), self.value(inputs[1], test.operands));
+        if let (Relation::Equal, Some(0), Some((dividend, divisor))) =
+            (test.relation, inputs[1].constant(), self.as_odd_remainder(y))
+        {
+            return self.is_multiple(dividend, divisor);
+        }
         let (for_integers, for_doubles) = match test.relation {
             Relation::Less => (IntCC::SignedLessThan, FloatCC::LessThan),
             Relation::LessOrEqual => (IntCC::SignedLessThanOrEqual, FloatCC::LessThanOrEqual),
@@ -35,6 +40,28 @@ impl Lowering<'_> {
             Integer => self.builder.ins().icmp(for_integers, y, x),
             Double => self.builder.ins().fcmp(for_doubles, y, x),
         }
+    }
+
+    /// The dividend and divisor, if a value is the remainder by an odd constant above 1.
+    fn as_odd_remainder(&self, value: Value) -> Option<(Value, i64)> {
+        let graph = &self.builder.func.dfg;
+        let InstructionData::Binary { opcode: Opcode::Srem | Opcode::Urem, args: [y, x] } =
+            graph.insts[graph.value_def(value).inst()?]
+        else {
+            return None;
+        };
+        Some((y, self.as_constant(x).filter(|divisor| *divisor > 1 && divisor % 2 == 1)?))
+    }
+
+    /// Multiplying by the divisor's inverse, modulo 2^64, maps its multiples to their quotients,
+    /// and so every other number to something larger.
+    fn is_multiple(&mut self, value: Value, divisor: i64) -> Value {
+        // Each of Newton's steps doubles the correct bits, and there are three to begin with.
+        let inverse =
+            (0..5).fold(divisor, |guess: i64, _| guess.wrapping_mul(2_i64.wrapping_sub(divisor.wrapping_mul(guess))));
+        let (quotient, largest) = (self.builder.ins().imul_imm_s(value, inverse), i64::MAX / divisor);
+        let from_lowest = self.builder.ins().iadd_imm_s(quotient, largest);
+        self.builder.ins().icmp_imm_s(IntCC::UnsignedLessThanOrEqual, from_lowest, 2 * largest)
     }
 
     pub(super) fn integer_binary(&mut self, binary: Binary, left: Operand, right: Operand) -> Value {

@@ -57,7 +57,7 @@ impl Lowering<'_> {
         self.store_field(DEPTH, depth);
     }
 
-    fn as_constant(&self, value: Value) -> Option<i64> {
+    pub(super) fn as_constant(&self, value: Value) -> Option<i64> {
         let graph = &self.builder.func.dfg;
         match graph.insts[graph.value_def(value).inst()?] {
             InstructionData::UnaryImm { opcode: Opcode::Iconst, imm } => Some(imm.bits()),
@@ -80,11 +80,18 @@ impl Lowering<'_> {
         }
     }
 
+    fn save_slot(&mut self, index: i64) -> Value {
+        let data = StackSlotData::new(StackSlotKind::ExplicitSlot, CELL_BYTES as u32, 3);
+        let slot = *self.save_slots.entry(index).or_insert_with(|| self.builder.create_sized_stack_slot(data));
+        self.builder.ins().stack_addr(I64, slot, 0)
+    }
+
     /// A pointer and a displacement.
     fn locate(&mut self, Access { area, offset }: Access, base: Operand) -> (Value, i32) {
         let base = self.value(base, Type::Integer);
         let (start, skipped) = match area {
             Area::Closure => return (base, (offset * CELL_BYTES) as i32),
+            Area::Saved => return (self.save_slot(offset), 0),
             Area::Memory | Area::Variable | Area::Elsewhere => (self.state, size_of::<State>() as i64),
             Area::Array => (self.load_fixed_field(ARRAY), 0),
             Area::Stack => (self.load_fixed_field(STACK), 0),

@@ -35,6 +35,7 @@ struct Lowering<'a> {
     variables: SecondaryMap<Register, Option<Variable>>,
     values: SecondaryMap<Register, Option<Value>>,
     references: FxHashMap<FuncId, FuncRef>,
+    save_slots: FxHashMap<i64, ir::StackSlot>,
     site: SiteId,
     /// Whether the current block may run often enough to deserve larger, faster code.
     is_warm: bool,
@@ -62,6 +63,7 @@ pub fn function(unit: &mut Unit, program: &Program, id: RoutineId, optimise: boo
         variables: SecondaryMap::new(),
         values: SecondaryMap::new(),
         references: FxHashMap::default(),
+        save_slots: FxHashMap::default(),
         site: function.heading.site,
         is_warm: false,
         is_cold: false,

@@ -32,7 +32,7 @@ fn remove_dead_code(function: &mut Function) {
     let mut dead = Vec::new();
     for &id in &graph.order {
         let block = &mut function.blocks[id];
-        liveness.walk(block, |index| dead.push(index));
+        liveness.walk(block, |index, live| dead.extend(live.is_none().then_some(index)));
         let mut index = 0..;
         block.code.retain(|_| {
             let here = index.next();
