@@ -4,6 +4,7 @@
 
 mod bind;
 mod checks;
+mod conditions;
 mod frames;
 mod heads;
 mod induction;
@@ -35,6 +36,7 @@ pub enum Pass {
     Slots,
     Partition,
     Simplify,
+    Conditions,
     Ranges,
     Fences,
     Promote,
@@ -71,6 +73,7 @@ pub fn run(mut program: stack::Program, optimise: bool, observe: &mut Observer<'
     pipeline.pass(Pass::Partition, partition::run);
     if optimise {
         pipeline.pass(Pass::Simplify, simplify::run);
+        pipeline.pass(Pass::Conditions, conditions::split);
         let memory = pipeline.pass(Pass::Ranges, ranges::run);
         pipeline.pass(Pass::Fences, |program| variables::fence(program, &memory));
         pipeline.pass(Pass::Promote, |program| variables::promote(program, &memory));

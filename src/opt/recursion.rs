@@ -8,7 +8,7 @@
 use cranelift_entity::{EntityRef, EntitySet};
 use rustc_hash::FxHashMap;
 
-use super::simplify;
+use super::{simplify, tail_calls};
 use crate::ir::arithmetic::Binary;
 use crate::ir::register::{Area, Block, Exit, ExitKind, FRAME, Function, Instruction, Op, Operand, Program, Register};
 use crate::ir::stack::{Callee, Service};
@@ -17,8 +17,6 @@ use crate::ir::{BlockId, Fault, RoutineId, START};
 /// The largest function that is inlined, and the size to which one may grow.
 const LARGEST_BODY: usize = 60;
 const LARGEST: usize = 170;
-/// Further levels run out of registers, and sooner in a function that works on memory too.
-const PURE_ROUNDS: usize = 3;
 /// The most code after a pure call that is copied to each of the callee's returns.
 const LONGEST_SEQUEL: usize = 12;
 /// The most code in a first test together with the return that it leads to.
@@ -70,12 +68,28 @@ pub fn run(program: &mut Program, pure: &EntitySet<RoutineId>) {
         for id in members().map(|(id, _)| id).collect::<Vec<_>>() {
             let function = &mut program.routines[id];
             let size = function.size();
-            for _ in 0..if pure.contains(id) { PURE_ROUNDS } else { 1 } {
+            for _ in 0..rounds(function, pure.contains(id)) {
                 inline_calls(function, &bodies, LARGEST.min(size + budget), pure);
+            }
+            // Functions that end by calling each other have now become ones that call themselves.
+            if component.members.len() > 1 {
+                tail_calls::convert(function, id, pure);
             }
             inline_calls(function, &shortcuts, (function.size() + LARGEST_BODY).min(size + budget), pure);
             budget = (budget + size).saturating_sub(function.size());
         }
+    }
+}
+
+/// How many levels to inline. Further ones run out of registers: sooner in a function that works on
+/// memory too, and at once where a loop keeps its values in them across several calls.
+fn rounds(function: &Function, is_pure: bool) -> usize {
+    let in_loops = function.graph().cyclic_nodes();
+    let looped = function.blocks.iter().filter(|(id, _)| in_loops.contains(*id)).flat_map(|(_, block)| &block.code);
+    match looped.filter(|instruction| matches!(instruction.op, Op::Call { .. })).count() {
+        _ if !is_pure => 1,
+        0 | 1 => 3,
+        _ => 0,
     }
 }
 
@@ -91,6 +105,12 @@ fn is_worthwhile(function: &Function) -> bool {
 /// otherwise calls the function, which starts again from the top.
 fn shortcut(id: RoutineId, function: &Function) -> Option<Function> {
     let mut start = function.blocks[START].clone();
+    // After `tail-calls`, the first test is at the top of a loop.
+    if start.exit.kind == ExitKind::Jump {
+        let top = function.blocks[start.exit.targets[0]].clone();
+        start.code.extend(top.code);
+        start.exit = top.exit;
+    }
     let is_quick = |&target: &BlockId| {
         let block = &function.blocks[target];
         let calls = block.code.iter().any(|instruction| matches!(instruction.op, Op::Call { .. }));

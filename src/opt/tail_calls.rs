@@ -11,15 +11,7 @@ use crate::ir::{RoutineId, START, Type};
 
 pub fn run(program: &mut Program, pure: &EntitySet<RoutineId>) {
     for id in program.call_graph().order {
-        let function = &mut program.routines[id];
-        // Such a function gains more from `recursion`, which can find the calls that it repeats.
-        let may_repeat_calls = pure.contains(id) && function.callees().filter(|(callee, _)| *callee == id).count() > 1;
-        // A closure must outlive the call that it is passed to, so each call needs its own. And a
-        // function in pieces returns from the others too, which know of no running total.
-        let needs_own_frame = function.instructions().any(|instruction| matches!(instruction.op, Op::Closure(_)));
-        if !needs_own_frame && !function.is_in_pieces() {
-            convert(function, id, !may_repeat_calls);
-        }
+        convert(&mut program.routines[id], id, pure);
     }
 }
 
@@ -54,11 +46,18 @@ fn tail_call(function: &Function, id: RoutineId, block: &Block) -> Option<TailCa
     Some(TailCall { index, offset, pending })
 }
 
-fn convert(function: &mut Function, id: RoutineId, may_accumulate: bool) {
+pub fn convert(function: &mut Function, id: RoutineId, pure: &EntitySet<RoutineId>) {
+    // A closure must outlive the call that it is passed to, so each call needs its own. And a
+    // function in pieces returns from the others too, which know of no running total.
+    if function.instructions().any(|instruction| matches!(instruction.op, Op::Closure(_))) || function.is_in_pieces() {
+        return;
+    }
+    // Such a function gains more from `recursion`, which can find the calls that it repeats.
+    let may_repeat_calls = pure.contains(id) && function.callees().filter(|(callee, _)| *callee == id).count() > 1;
     let mut calls: Vec<_> =
         function.blocks.iter().filter_map(|(at, block)| Some((at, tail_call(function, id, block)?))).collect();
     let operation =
-        calls.iter().find_map(|(_, call)| call.pending).map(|(binary, _)| binary).filter(|_| may_accumulate);
+        calls.iter().find_map(|(_, call)| call.pending).map(|(binary, _)| binary).filter(|_| !may_repeat_calls);
     calls.retain(|(_, call)| call.pending.is_none_or(|(binary, _)| Some(binary) == operation));
     if calls.is_empty() {
         return;

@@ -52,6 +52,27 @@ fn a_tail_call_becomes_a_loop() {
 }
 
 #[test]
+fn macros_that_end_by_calling_each_other_become_a_loop() {
+    let source = "#E,?; ! $E 1% n: n. [ #O,n. 1 -; @ ] 1 @ $O 1% n: n. [ #E,n. 1 -; @ ] 0 @";
+    assert_eq!(ir(source, &[]).matches("call macro_").count(), 1);
+}
+
+#[test]
+fn each_comparison_of_a_loop_s_condition_gets_a_branch() {
+    let source = "( ? a: ? b: a. 9 < b. 9 < * ^ a. ! )";
+    assert!(ir(source, &["--after", "simplify"]).contains("multiply"));
+    assert_lacks(&ir(source, &[]), &["multiply"]);
+}
+
+#[test]
+fn a_row_that_is_chosen_by_a_remainder_is_checked_before_the_loop() {
+    let code = ir("? r: ? n: ( j. n. < ^ j. r. 2 \\ 5000 * j. + 1000 + : j. 1 + j: )", &["--after", "induction"]);
+    let is_plain_store =
+        |block: &str| block.contains("elsewhere[") && block.contains("add") && !block.contains("remainder");
+    assert!(code.split(":\n").any(is_plain_store), "{code}");
+}
+
+#[test]
 fn the_inlined_levels_of_a_recursion_are_saved_only_around_its_call() {
     assert!(ir(include_str!("../../benches/programs/ackermann.mou"), &[]).contains("saved["));
 }

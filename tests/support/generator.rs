@@ -110,7 +110,8 @@ impl Level {
             (1, self.fill("‹E› ‹E› ‹/ \\›¦‹E› ‹E› 2 * 1 + ‹/ \\›")),
             (4, self.fill("‹L› .")),
             (4, self.fill("#‹A B C›,‹P›,‹P›,‹S›;¦#‹A B C›,‹N›,‹P›;¦‹E› #G,‹P›,‹P›;")),
-            (2, self.fill("‹E› [ ‹E› | ‹E› ]")),
+            (2, self.fill("‹E› [ ‹E› | ‹E› ]¦‹v›. ‹v›. * ‹2 7 16› ‹/ \\›")),
+            (2, self.fill("‹E› ‹N› ‹< = >› ‹E› ‹E› ‹< = >› ‹+ *›¦‹V›. ‹N› < ‹V›. ‹N› > ‹+ *› ‹E› ‹N› = ‹+ *› ‹0 1› =")),
             (only(decimal, 5), self.fill("‹E› ‹_ &abs &int &frac &round &sqr &atan› ¦‹E› ‹E› ‹&le &ge &ne &nip› ¦‹E› &abs &sqrt ¦‹N› &rcl ¦‹E› ‹E› &swap -")),
         ]);
         let parameter = weighted(vec![
@@ -124,11 +125,13 @@ impl Level {
             (5, self.fill("‹E› ! \" \"¦‹E› ! \"!\"¦\"text of some length\"¦‹E› !'")),
             (5, self.fill("‹E› [ ‹S› ]¦‹E› [ ‹S› | ‹S› ]¦‹v›. 0 = [ ‹S› ] ‹v›. [ ‹S› ]")),
             (5, self.fill("0 ‹v›: ( ‹v›. ‹N› < ^ ‹S› ‹v›. 1 + ‹v›: )¦‹N› ‹v›: ( ‹S› ‹v›. 1 - ‹v›: ‹v›. ^ )¦‹N› ‹v›: ( ‹v›. ^ ‹v›. 1 - ‹v›: ‹E› [ ‹S› ‹E› ^ ] ‹S› )")),
+            (2, self.fill("0 ‹v›: ( ‹v›. ‹N› < ‹E› ‹N› ‹< >› * ^ ‹S› ‹v›. 1 + ‹v›: )¦0 ‹v›: ( ‹v›. ‹N› > ‹E› ‹N› = + 0 = ^ ‹S› ‹v›. 1 + ‹v›: )")),
             (1, self.fill("‹N› ‹v›: ‹E› [ ( ‹S› ] ‹v›. 1 - ‹v›: ‹v›. ^ )¦‹E› 5 = [ $ ]¦‹N› ‹v›: ( ‹S› ‹v›. 1 - ‹v›: ‹v›. [ ) ]")),
             (4, self.fill(if effects_in_parameters { "#‹D E F›,‹P›,‹P›,‹S›;¦#‹D E F›,‹N›,‹L›,‹S›;" } else { "#‹D E F›,‹P›,‹P›;" })),
             (only(pointers, 3), self.fill(
                 "‹E› 9 \\ ‹v›: ( ‹v›. ‹E› 20 \\ < ^ ‹v›. ‹v›. ‹b c n›. * ‹0 20 60 1000 1090› + : ‹v›. ‹a b›. + ‹30 1000› + . ! ‹v›. ‹1 2 3› + ‹v›: )¦\
                  ‹E› 30 \\ ‹v›: ( ‹v›. ‹N› > ^ ‹E› ‹40 100 1005› ‹v›. - : ‹v›. ‹1 2› - ‹v›: )¦\
+                 ‹E› ‹b n›: 0 ‹v›: ( ‹v›. 6 < ^ ‹b n›. ‹N› - ‹2 3› ‹/ \\› ‹7 40› * ‹v›. + ‹40 80 1060› + . ! ‹v›. ‹b n i›. 2 \\ 30 * ‹v›. + ‹30 1080› + : ‹v›. 1 + ‹v›: )¦\
                  0 ‹v›: ( ‹v›. 9 < ^ ‹v›. ‹b c›. ‹+ -› ‹50 1000› + . ‹E› + ‹v›. ‹24 1001› + : ‹v›. n. 3 \\ 3 + + ‹v›: )",
             )),
             // Sweeps that begin in a harmless place, and end on the letters or out of range.
@@ -165,6 +168,7 @@ fn source(features: Features) -> Text {
          1% n: 2% b: n. 2 < [ n. b. + @ ] #‹A B›,n. 1 -,b.; #‹A B›,n. ‹1 2› -,b.; + @¦\
          1% n: 2% a: n. [ #‹A B C›,n. 1 -,‹P›; @ ] a. @¦\
          1% n: 2% b: n. 1 < [ b. 1 + @ ] b. 1 < [ #A,n. 1 -,1; @ ] #A,n. 1 -,#A,n.,b. 1 -; 4 \\; @¦\
+         1% n: 2% b: n. 1 < b. ‹N› = + [ b. @ ] #‹A B C›,n. 1 -,b. ‹N› +; @¦\
          1% n: n. [ n. #‹A B C›,n. 1 -,1; ‹+ *› @ ] 1 @¦\
          1% [ ‹S› #‹A B C›,1% 1 -,‹P›,3%; 2% + @ ] 2% @¦\
          1% a: ‹S› ‹E› @¦‹E› @¦‹S› ‹E› [ ‹E› @ ] ‹E› @",

@@ -53,6 +53,15 @@ impl Lowering<'_> {
         Some((y, self.as_constant(x).filter(|divisor| *divisor > 1 && divisor % 2 == 1)?))
     }
 
+    /// The two factors, if a value is a product.
+    fn as_product(&self, value: Value) -> Option<[Value; 2]> {
+        let graph = &self.builder.func.dfg;
+        match graph.insts[graph.value_def(value).inst()?] {
+            InstructionData::Binary { opcode: Opcode::Imul, args } => Some(args),
+            _ => None,
+        }
+    }
+
     /// Multiplying by the divisor's inverse, modulo 2^64, maps its multiples to their quotients,
     /// and so every other number to something larger.
     fn is_multiple(&mut self, value: Value, divisor: i64) -> Value {
@@ -94,6 +103,11 @@ impl Lowering<'_> {
             move |this: &mut Self| if binary == Binary::Divide { this.builder.ins().ineg(y) } else { this.integer(0) };
         match divisor {
             Some(-1) => by_minus_one(self),
+            // A square is negative only if it wrapped, so a branch on that is always foreseen.
+            Some(2..) if self.is_warm && self.as_product(y).is_some_and(|[a, b]| a == b) => {
+                let is_natural = self.builder.ins().icmp_imm_s(IntCC::SignedGreaterThanOrEqual, y, 0);
+                self.choose(is_natural, |this| this.divide_unsigned(binary, y, x), divide)
+            }
             // A shift rounds down, so a negative number is first raised. This is shorter than Cranelift's own way.
             Some(power @ 4..) if binary == Binary::Divide && power.count_ones() == 1 => {
                 let (is_negative, raised) = (
@@ -132,7 +146,9 @@ impl Lowering<'_> {
         x: Value,
         wide: impl FnOnce(&mut Self) -> Value,
     ) -> Value {
-        if !self.is_warm {
+        // A product of two unknowns tends to fit only now and then, and wrong guesses would eat the gain.
+        let is_unknown = |factor| self.as_constant(factor).is_none();
+        if !self.is_warm || self.as_product(y).is_some_and(|factors| factors.into_iter().all(is_unknown)) {
             return wide(self);
         }
         let both = self.builder.ins().bor(y, x);

@@ -2,6 +2,8 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use cranelift_entity::PrimaryMap;
+
 use super::polynomial::Polynomial;
 use crate::ir::arithmetic::{Binary, Relation};
 use crate::ir::graph::Graph;
@@ -33,6 +35,34 @@ pub struct Analysis {
     varying: BTreeSet<Register>,
     /// What each turn adds to the registers that it changes by a fixed amount.
     steps: BTreeMap<Register, Polynomial>,
+    /// New registers that stand for what no polynomial can say. Each may depend on those before it.
+    pub divisions: Vec<(Register, Division)>,
+}
+
+/// A quotient or remainder that is the same in every turn, such as the row `i. 2 \` of a table.
+/// The divisor is positive, so it can be computed before the loop without harm.
+#[derive(PartialEq)]
+pub struct Division {
+    pub op: Op,
+    pub dividend: Polynomial,
+    pub divisor: i64,
+}
+
+impl Division {
+    fn new(op: Op, dividend: &Polynomial, divisor: &Polynomial, varying: &BTreeSet<Register>) -> Option<Self> {
+        let divisor = divisor.constant().filter(|&divisor| divisor > 0)?;
+        let is_fixed = dividend.registers().all(|register| !varying.contains(&register));
+        is_fixed.then(|| Self { op, dividend: dividend.clone(), divisor })
+    }
+
+    /// The register that stands for it.
+    fn name(self, named: &mut Vec<(Register, Self)>, registers: &mut PrimaryMap<Register, Type>) -> Register {
+        let index = named.iter().position(|(_, other)| *other == self).unwrap_or_else(|| {
+            named.push((registers.push(Type::Integer), self));
+            named.len() - 1
+        });
+        named[index].0
+    }
 }
 
 fn read(written: &Written, operand: Operand) -> Option<Polynomial> {
@@ -49,7 +79,10 @@ fn join(one: Written, other: Written) -> Written {
 
 impl Analysis {
     /// `body` is in reverse postorder, and has no cycle but through its first block.
-    pub fn new(function: &Function, graph: &Graph<BlockId>, body: &[BlockId]) -> Self {
+    pub fn new(function: &mut Function, graph: &Graph<BlockId>, body: &[BlockId]) -> Self {
+        let code = body.iter().flat_map(|&id| &function.blocks[id].code);
+        let varying: BTreeSet<Register> = code.flat_map(|instruction| &instruction.outputs).copied().collect();
+        let mut divisions = Vec::new();
         let (mut inputs, mut at_end) = (BTreeMap::new(), BTreeMap::<BlockId, Written>::new());
         let arriving = |at_end: &BTreeMap<BlockId, Written>, id| {
             graph.predecessors[id].iter().filter_map(|from| at_end.get(from).cloned()).reduce(join).unwrap_or_default()
@@ -64,6 +97,12 @@ impl Analysis {
                     let value = match (instruction.op, &operands) {
                         _ if function.registers[output] == Type::Double => None,
                         (Op::Copy, [value, _]) => value.clone(),
+                        (
+                            op @ (Op::Binary(Binary::Divide | Binary::Remainder) | Op::Unsigned(_)),
+                            [Some(y), Some(x)],
+                        ) => Division::new(op, y, x, &varying).map(|division| {
+                            Operand::from(division.name(&mut divisions, &mut function.registers)).into()
+                        }),
                         (Op::Binary(binary), [Some(y), Some(x)]) => Polynomial::apply(binary, y, x),
                         _ => None,
                     };
@@ -75,14 +114,13 @@ impl Analysis {
             at_end.insert(id, written);
         }
 
-        let varying: BTreeSet<Register> = at_end.values().flat_map(BTreeMap::keys).copied().collect();
         let step = |(register, after): (Register, Option<Polynomial>)| {
             let step = Polynomial::apply(Binary::Subtract, &after?, &Operand::from(register).into())?;
             let is_fixed = step.registers().all(|other| !varying.contains(&other));
             is_fixed.then_some((register, step))
         };
         let steps = arriving(&at_end, body[0]).into_iter().filter_map(step).collect();
-        Self { inputs, varying, steps }
+        Self { inputs, varying, steps, divisions }
     }
 
     /// How one input of an instruction moves, if it moves in equal steps.

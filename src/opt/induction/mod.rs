@@ -12,7 +12,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use rustc_hash::FxHashMap;
 
-use self::analysis::{Analysis, Count, Progression};
+use self::analysis::{Analysis, Count, Division, Progression};
 use self::polynomial::Polynomial;
 use super::simplify;
 use crate::ir::arithmetic::{Binary, Relation};
@@ -52,7 +52,7 @@ struct Plan {
 }
 
 impl Plan {
-    fn new(function: &Function, graph: &Graph<BlockId>, Loop { header, body }: Loop<BlockId>) -> Option<Self> {
+    fn new(function: &mut Function, graph: &Graph<BlockId>, Loop { header, body }: Loop<BlockId>) -> Option<Self> {
         let mut hot = vec![header];
         for &block in &body[1..] {
             hot.extend(
@@ -163,6 +163,10 @@ struct Guards<'a> {
 
 impl Guards<'_> {
     fn cover(&mut self, plan: &Plan) {
+        for (register, Division { op, dividend, divisor }) in &plan.analysis.divisions {
+            let inputs = [self.evaluate(dividend), (*divisor).into()];
+            self.code.push(Instruction::new(*op, &inputs, &[*register], self.site));
+        }
         let Count { counter, distance, pace } = &plan.count;
         self.require_within(counter, MODERATE);
         let (distance, pace) = (self.evaluate(distance), self.evaluate(pace));
