@@ -3,59 +3,11 @@
 use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 
-use super::arguments::{BuildArguments, CodeArguments, Cpu, SourceArguments};
-use super::report::{self, Failed, Outcome};
-use crate::codegen;
-use crate::diagnostic::Diagnostic;
-use crate::driver::{self, Build, Destination, Emit, Input};
-use crate::front::{self, Dialect, Tracing};
-use crate::ir::{Limits, stack};
-use crate::target::Target;
-
-pub fn target_or_host(target: Option<Target>) -> Outcome<Target> {
-    let unsupported =
-        || Diagnostic::plain("mousec cannot compile for this machine: pick one of `mousec targets` with --target");
-    Ok(target.or_else(Target::host).ok_or_else(unsupported)?)
-}
-
-impl CodeArguments {
-    pub fn front_options(&self, dialect: Dialect) -> front::Options {
-        let limits = Limits { memory: self.max_memory, stack: self.max_stack, calls: self.max_calls };
-        let tracing = if self.trace { Tracing::FromStart } else { Tracing::OnRequest };
-        front::Options { dialect, limits, tracing, ..front::Options::default() }
-    }
-
-    pub fn build(&self, target: Option<Target>, verbose: bool) -> Outcome<Build> {
-        let (target, native_cpu) = (target_or_host(target)?, self.cpu == Cpu::Native);
-        if native_cpu && Target::host().is_none_or(|host| host.processor != target.processor) {
-            return Err(Failed::usage(&format!(
-                "--cpu native describes this machine, which is no {}",
-                target.processor.name()
-            )));
-        }
-        let codegen = codegen::Options {
-            target,
-            optimise: self.level > 0,
-            debug_info: self.debug_info,
-            native_cpu,
-            library_name: None,
-        };
-        Ok(Build { codegen, linker: self.linker.clone(), verbose })
-    }
-}
-
-impl SourceArguments {
-    fn dialect_of(&self, file: &Path) -> Dialect {
-        self.dialect.dialect.unwrap_or_else(|| Dialect::of_file(file))
-    }
-
-    /// Reads and parses a program, and shows its errors and warnings.
-    fn read(&self, file: &Path, options: front::Options) -> Outcome<(stack::Program, Vec<PathBuf>)> {
-        let Input { sources, parsed, paths } = Input::read(file, self.encoding, options)?;
-        report::show(&parsed.diagnostics, &sources);
-        Ok((parsed.program.ok_or(Failed::ERROR)?, paths))
-    }
-}
+use super::arguments::{BuildArguments, CodeArguments, SourceArguments};
+use super::report::{Failed, Outcome};
+use crate::driver::{self, Build, Destination, Emit};
+use crate::front;
+use crate::ir::stack;
 
 pub fn build(arguments: BuildArguments, verbose: bool) -> Outcome {
     let BuildArguments { file, output, emit, after, name, target, source, code } = arguments;

@@ -47,7 +47,7 @@ fn dispatch(Arguments { command, verbose }: Arguments) -> Outcome {
         Command::Rpn(arguments) => calculator::rpn(&arguments),
         Command::Repl { dialect } => repl::run(dialect.dialect.unwrap_or_default()),
         Command::Runtime { target, output } => Ok(driver::write_runtime(
-            build::target_or_host(target)?,
+            arguments::target_or_host(target)?,
             &Destination::new(Some(output), Vec::new())?,
             verbose,
         )?),

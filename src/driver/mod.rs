@@ -2,6 +2,7 @@
 //! through the compiler, and has the results linked and written.
 
 mod archive;
+mod compile;
 mod header;
 mod input;
 mod interrupts;
@@ -15,6 +16,7 @@ mod toolchain;
 
 use std::path::{Path, PathBuf};
 
+pub use self::compile::generate;
 pub use self::header::{identifier, is_identifier};
 pub use self::input::Input;
 pub use self::output::Destination;
@@ -22,7 +24,7 @@ use self::output::Scratch;
 use crate::codegen::{self, Form};
 use crate::diagnostic::Diagnostic;
 use crate::ir::{Type, stack};
-use crate::opt::{self, Pass};
+use crate::opt::Pass;
 use crate::runtime::recipe::Part;
 use crate::target::{System, Target};
 
@@ -70,7 +72,7 @@ impl Build {
                 return destination.stage(&output::read_back(&executable)?, true)?.commit();
             }
             Emit::Lib => return self.library(program, destination),
-            Emit::Ir => self.intermediate_code(program, after)?.into_bytes(),
+            Emit::Ir => compile::intermediate_code(program, &self.codegen, after)?.into_bytes(),
             Emit::Obj => self.generate(program, Form::Object)?,
             Emit::Clif => self.generate(program, Form::Clif)?,
             Emit::Asm => self.generate(program, Form::Assembly)?,
@@ -82,20 +84,6 @@ impl Build {
     pub fn run(&self, program: stack::Program) -> Result<u8> {
         let scratch = Scratch::new()?;
         run::run(&self.link(program, &scratch)?, scratch, self.verbose)
-    }
-
-    fn intermediate_code(&self, program: stack::Program, after: Option<Pass>) -> Result<String> {
-        let wanted = after.or((!self.codegen.optimise).then_some(Pass::Parse));
-        let mut text = None;
-        let last = opt::run(program, self.codegen.optimise, &mut |pass, code| {
-            if Some(pass) == wanted {
-                text = Some(code.to_string());
-            }
-        });
-        match wanted {
-            None => Ok(last.to_string()),
-            Some(_) => text.ok_or_else(|| Diagnostic::plain("that pass does not run at -O0: leave out -O0")),
-        }
     }
 
     fn generate(&self, program: stack::Program, form: Form) -> Result<Vec<u8>> {
@@ -128,15 +116,6 @@ impl Build {
         destination.stage(&library, false)?.commit()?;
         header.commit()
     }
-}
-
-/// Optimises a program and generates its code.
-pub fn generate(program: stack::Program, options: &codegen::Options, form: Form) -> Result<Vec<u8>> {
-    let program = opt::run(program, options.optimise, &mut |_, _| {});
-    codegen::generate(&program, options, form).map_err(|error| {
-        Diagnostic::plain(format!("cannot generate machine code: {error}"))
-            .help("this is a bug in mousec; -O0 may avoid it")
-    })
 }
 
 /// The runtime that an executable needs. On Linux, integer programs do without the C library.

@@ -1,15 +1,17 @@
 //! The command line. `--help`, the completions and the man page all come from here.
 
+mod build;
+mod code;
+mod limits;
+mod source;
+
 use std::path::PathBuf;
 
-use clap::builder::{PossibleValuesParser, TypedValueParser};
-use clap::{Args, Parser, Subcommand, ValueEnum, ValueHint, value_parser};
+use clap::{Args, Parser, Subcommand, value_parser};
 
-use crate::driver::{self, Emit};
-use crate::front::Dialect;
-use crate::ir::Limits;
-use crate::opt::Pass;
-use crate::source::Encoding;
+pub use self::build::BuildArguments;
+pub use self::code::{CodeArguments, target_or_host};
+pub use self::source::{DialectArgument, SourceArguments};
 use crate::target::Target;
 
 const EXAMPLES: &str = "\
@@ -110,83 +112,6 @@ pub enum Command {
 }
 
 #[derive(Args)]
-pub struct BuildArguments {
-    /// The source, or - for standard input
-    pub file: PathBuf,
-    /// The file to write [default: the source's stem; standard output for text]
-    #[arg(short, long, value_name = "OUT")]
-    pub output: Option<PathBuf>,
-    /// What to make
-    #[arg(long, value_name = "KIND", default_value = "exe")]
-    pub emit: Emit,
-    /// With --emit ir: show the code after this pass
-    #[arg(long, value_name = "PASS")]
-    pub after: Option<Pass>,
-    /// With --emit lib: what the functions and the header are called [default: the source's stem]
-    #[arg(long, value_parser = identifier)]
-    pub name: Option<String>,
-    /// The machine to build for [default: this one]
-    #[arg(long, value_name = "TRIPLE")]
-    pub target: Option<Target>,
-    #[command(flatten)]
-    pub source: SourceArguments,
-    #[command(flatten)]
-    pub code: CodeArguments,
-}
-
-#[derive(Args)]
-pub struct DialectArgument {
-    /// The version of Mouse [default: by the file's extension, or else 83]
-    #[arg(long, value_parser = dialect(), ignore_case = true)]
-    pub dialect: Option<Dialect>,
-}
-
-#[derive(Args)]
-pub struct SourceArguments {
-    #[command(flatten)]
-    pub dialect: DialectArgument,
-    /// The source's encoding, such as latin2 or macintosh [default: UTF-8, or else Windows-1252]
-    #[arg(long, value_name = "NAME", value_parser = encoding)]
-    pub encoding: Option<&'static Encoding>,
-}
-
-#[derive(Args)]
-pub struct CodeArguments {
-    /// 0 turns optimisation off; the other levels are all the same
-    #[arg(short = 'O', value_name = "LEVEL", default_value_t = 2, value_parser = value_parser!(u8).range(0..=3))]
-    pub level: u8,
-    /// Add line tables and unwind information for debuggers
-    #[arg(short = 'g')]
-    pub debug_info: bool,
-    /// Start the program with tracing on
-    #[arg(long)]
-    pub trace: bool,
-    /// The cells of memory
-    #[arg(long, value_name = "CELLS", default_value_t = Limits::default().memory, value_parser = limit())]
-    pub max_memory: u64,
-    /// The most values on the stack
-    #[arg(long, value_name = "VALUES", default_value_t = Limits::default().stack, value_parser = limit())]
-    pub max_stack: u64,
-    /// The most nested calls
-    #[arg(long, value_name = "CALLS", default_value_t = Limits::default().calls, value_parser = limit())]
-    pub max_calls: u64,
-    /// The processor features to use
-    #[arg(long, default_value = "baseline")]
-    pub cpu: Cpu,
-    /// The linker or C compiler to link with [default: the first that is found]
-    #[arg(long, value_name = "PROGRAM", value_hint = ValueHint::CommandName)]
-    pub linker: Option<PathBuf>,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
-pub enum Cpu {
-    /// Those that every processor of the target has
-    Baseline,
-    /// All that this machine has
-    Native,
-}
-
-#[derive(Args)]
 pub struct EvalArguments {
     /// Mouse text
     #[arg(allow_hyphen_values = true)]
@@ -222,26 +147,4 @@ pub struct RpnArguments {
     pub steps: bool,
     #[command(flatten)]
     pub dialect: DialectArgument,
-}
-
-fn dialect() -> impl TypedValueParser<Value = Dialect> {
-    let named = |flag: String| Dialect::ALL.into_iter().find(|dialect| dialect.flag().eq_ignore_ascii_case(&flag));
-    PossibleValuesParser::new(Dialect::ALL.map(Dialect::flag)).map(move |flag| named(flag).unwrap_or_default())
-}
-
-fn limit() -> impl TypedValueParser<Value = u64> {
-    value_parser!(u64).range(1..=Limits::HIGHEST)
-}
-
-fn encoding(label: &str) -> Result<&'static Encoding, &'static str> {
-    Encoding::for_label_no_replacement(label.as_bytes())
-        .ok_or("it is not an encoding of the WHATWG standard, such as utf-8, latin1, koi8-r or macintosh")
-}
-
-fn identifier(name: &str) -> Result<String, String> {
-    if driver::is_identifier(name) {
-        Ok(name.into())
-    } else {
-        Err(format!("it is not a C identifier; `{}` would be", driver::identifier(name)))
-    }
 }

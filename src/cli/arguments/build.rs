@@ -1,0 +1,44 @@
+//! The arguments of `build`.
+
+use std::path::PathBuf;
+
+use clap::Args;
+
+use super::code::CodeArguments;
+use super::source::SourceArguments;
+use crate::driver::{self, Emit};
+use crate::opt::Pass;
+use crate::target::Target;
+
+#[derive(Args)]
+pub struct BuildArguments {
+    /// The source, or - for standard input
+    pub file: PathBuf,
+    /// The file to write [default: the source's stem; standard output for text]
+    #[arg(short, long, value_name = "OUT")]
+    pub output: Option<PathBuf>,
+    /// What to make
+    #[arg(long, value_name = "KIND", default_value = "exe")]
+    pub emit: Emit,
+    /// With --emit ir: show the code after this pass
+    #[arg(long, value_name = "PASS")]
+    pub after: Option<Pass>,
+    /// With --emit lib: what the functions and the header are called [default: the source's stem]
+    #[arg(long, value_parser = identifier)]
+    pub name: Option<String>,
+    /// The machine to build for [default: this one]
+    #[arg(long, value_name = "TRIPLE")]
+    pub target: Option<Target>,
+    #[command(flatten)]
+    pub source: SourceArguments,
+    #[command(flatten)]
+    pub code: CodeArguments,
+}
+
+fn identifier(name: &str) -> Result<String, String> {
+    if driver::is_identifier(name) {
+        Ok(name.into())
+    } else {
+        Err(format!("it is not a C identifier; `{}` would be", driver::identifier(name)))
+    }
+}

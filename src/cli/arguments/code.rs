@@ -1,0 +1,74 @@
+//! The options that say what code to generate.
+
+use std::path::PathBuf;
+
+use clap::{Args, ValueEnum, ValueHint, value_parser};
+
+use super::limits::LimitArguments;
+use crate::cli::report::{Failed, Outcome};
+use crate::codegen;
+use crate::diagnostic::Diagnostic;
+use crate::driver::Build;
+use crate::front::{self, Dialect, Tracing};
+use crate::target::Target;
+
+#[derive(Args)]
+pub struct CodeArguments {
+    /// 0 turns optimisation off; the other levels are all the same
+    #[arg(short = 'O', value_name = "LEVEL", default_value_t = 2, value_parser = value_parser!(u8).range(0..=3))]
+    pub level: u8,
+    /// Add line tables and unwind information for debuggers
+    #[arg(short = 'g')]
+    pub debug_info: bool,
+    /// Start the program with tracing on
+    #[arg(long)]
+    pub trace: bool,
+    #[command(flatten)]
+    pub limits: LimitArguments,
+    /// The processor features to use
+    #[arg(long, default_value = "baseline")]
+    pub cpu: Cpu,
+    /// The linker or C compiler to link with [default: the first that is found]
+    #[arg(long, value_name = "PROGRAM", value_hint = ValueHint::CommandName)]
+    pub linker: Option<PathBuf>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum Cpu {
+    /// Those that every processor of the target has
+    Baseline,
+    /// All that this machine has
+    Native,
+}
+
+pub fn target_or_host(target: Option<Target>) -> Outcome<Target> {
+    let unsupported =
+        || Diagnostic::plain("mousec cannot compile for this machine: pick one of `mousec targets` with --target");
+    Ok(target.or_else(Target::host).ok_or_else(unsupported)?)
+}
+
+impl CodeArguments {
+    pub fn front_options(&self, dialect: Dialect) -> front::Options {
+        let limits = self.limits.limits();
+        let tracing = if self.trace { Tracing::FromStart } else { Tracing::OnRequest };
+        front::Options { dialect, limits, tracing, ..front::Options::default() }
+    }
+
+    pub fn build(&self, target: Option<Target>, verbose: bool) -> Outcome<Build> {
+        let (target, native_cpu) = (target_or_host(target)?, self.cpu == Cpu::Native);
+        if native_cpu && Target::host().is_none_or(|host| host.processor != target.processor) {
+            return Err(Failed::usage(&format!(
+                "--cpu native describes this machine, which is no {}",
+                target.processor.name()
+            )));
+        }
+        let codegen = codegen::Options {
+            target,
+            optimise: self.level > 0,
+            debug_info: self.debug_info,
+            native_cpu,
+            library_name: None,
+        };
+        Ok(Build { codegen, linker: self.linker.clone(), verbose })
+    }
+}
