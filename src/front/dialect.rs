@@ -51,8 +51,9 @@ impl Dialect {
         (self == Self::Mouse79).into()
     }
 
-    pub(super) fn has_global_capitals(self) -> bool {
-        matches!(self, Self::Cpm | Self::Mouse2002)
+    /// Whether a letter names the main program's cell wherever it stands.
+    pub(crate) fn is_global(self, letter: char) -> bool {
+        letter.is_ascii_uppercase() && matches!(self, Self::Cpm | Self::Mouse2002)
     }
 }
 

@@ -1,12 +1,17 @@
 //! Looking up the names of Mouse-2002's functions.
 
 use crate::diagnostic::Diagnostic;
-use crate::runtime::decimal::FUNCTIONS;
+use crate::runtime::decimal::{Body, FUNCTIONS, Primitive};
 use crate::source::Span;
 
 /// The row of the table with this name, in any letter case.
 pub fn find(name: &str) -> Option<usize> {
     FUNCTIONS.iter().position(|function| function.name.eq_ignore_ascii_case(name))
+}
+
+/// Whether this row is `&cont`.
+pub fn continues_loop(row: usize) -> bool {
+    matches!(FUNCTIONS[row].body, Body::Primitive(Primitive::Continue))
 }
 
 /// The function whose name is most like this one.

@@ -1,7 +1,7 @@
 //! Telling that a file is written in another dialect than the one it was read in.
 
 use super::unit::Unit;
-use super::{Builder, Dialect, Options, parser};
+use super::{Builder, Dialect, Options, Tokens, parser};
 use crate::diagnostic::Diagnostic;
 use crate::source::{FileId, SourceFile, Span};
 
@@ -44,7 +44,7 @@ fn explains(other: Dialect, current: Dialect, culprit: Option<char>, as_other: &
 /// Parses the file in another dialect, and counts its errors there.
 fn trial(dialect: Dialect, file: FileId, source: &SourceFile) -> (Unit, usize) {
     let mut builder = Builder::new(Options { dialect, ..Options::default() }, false);
-    let mut unit = parser::parse(&mut builder, file, source);
+    let mut unit = parser::parse(&mut builder, &Tokens::scan(&source.text, file, dialect), source);
     let errors = unit.resolve(&builder, false).diagnostics.iter().filter(|found| found.is_error()).count();
     (unit, errors)
 }

@@ -8,6 +8,7 @@ pub mod functions;
 mod guess;
 mod lexer;
 mod parser;
+mod tokens;
 mod underflow;
 mod unit;
 
@@ -16,8 +17,9 @@ use std::collections::HashMap;
 use cranelift_entity::PrimaryMap;
 
 pub use self::dialect::Dialect;
-
+pub use self::lexer::Symbol;
 pub use self::parser::NESTING_LIMIT;
+pub use self::tokens::Tokens;
 use crate::diagnostic::Diagnostic;
 use crate::ir::stack::{Exit, Instruction, Op, Program, Routine};
 use crate::ir::{Context, Entry, Heading, Kind, Limits, Role, RoutineId, START, SiteId, TextRange};
@@ -116,10 +118,14 @@ impl Builder {
         let (mut calls, mut chains, mut named) = (HashMap::new(), HashMap::new(), HashMap::new());
         while let Some(&file) = files.get(entries.len()) {
             let is_main = entries.is_empty();
-            let mut unit = parser::parse(&mut self, file, &sources[file]);
+            let tokens = Tokens::scan(&sources[file].text, file, self.options.dialect);
+            let mut unit = parser::parse(&mut self, &tokens, &sources[file]);
             if is_main {
                 (parsed.is_unfinished, parsed.defines_macros) = (unit.is_unfinished, unit.definitions.len() > 1);
-                earlier.iter().rev().for_each(|&file| unit.inherit(parser::parse(&mut self, file, &sources[file])));
+                for &file in earlier.iter().rev() {
+                    let tokens = Tokens::scan(&sources[file].text, file, self.options.dialect);
+                    unit.inherit(parser::parse(&mut self, &tokens, &sources[file]));
+                }
             }
             let mut resolved = unit.resolve(&self, is_main && self.options.library);
             resolved.diagnostics.sort_by_key(|diagnostic| diagnostic.span);

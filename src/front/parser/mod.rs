@@ -1,4 +1,4 @@
-//! From the symbols of one file to routines of stack code.
+//! From the tokens of one file to routines of stack code.
 //!
 //! ```text
 //! file       = body { "$" letter body }
@@ -9,19 +9,20 @@
 //! Open calls wait on a stack, not in recursion, so deep nesting gets an error and not a crash.
 
 mod calls;
+mod cursor;
 mod operations;
 
 use self::calls::OpenCall;
+use self::cursor::Cursor;
 use super::Builder;
 use super::draft::Draft;
-use super::lexer::{Lexer, Symbol};
+use super::lexer::Symbol;
+use super::tokens::Tokens;
 use super::unit::{Definition, Reference, Unit};
 use crate::diagnostic::Diagnostic;
-
 use crate::ir::stack::{Exit, Op, Service};
 use crate::ir::{Heading, Kind, SiteId};
-
-use crate::source::{FileId, SourceFile, Span};
+use crate::source::{SourceFile, Span};
 
 /// How deep brackets and calls may nest, all kinds together.
 pub const NESTING_LIMIT: usize = 1000;
@@ -29,7 +30,7 @@ pub const NESTING_LIMIT: usize = 1000;
 struct Parser<'a> {
     builder: &'a mut Builder,
     source: &'a SourceFile,
-    lexer: Lexer<'a>,
+    cursor: Cursor<'a>,
     unit: Unit,
     /// The main program or macro that is being parsed, and its innermost open routine.
     definition: Definition,
@@ -41,13 +42,13 @@ struct Parser<'a> {
     ignoring: usize,
 }
 
-pub fn parse(builder: &mut Builder, file: FileId, source: &SourceFile) -> Unit {
-    let lexer = Lexer::new(&source.text, file, builder.options.dialect);
-    let site = builder.context.sites.push(lexer.clone().next().1);
+pub fn parse(builder: &mut Builder, tokens: &Tokens<'_>, source: &SourceFile) -> Unit {
+    let cursor = Cursor::new(tokens);
+    let site = builder.context.sites.push(cursor.clone().next().1);
     let draft = Draft::new(Heading { name: "main_program".into(), kind: Kind::Entry, site });
     let definition = Definition::new(None, builder.span(site));
     let (unit, calls) = (Unit::default(), Vec::new());
-    let mut parser = Parser { builder, source, lexer, unit, definition, draft, calls, outer_nesting: 0, ignoring: 0 };
+    let mut parser = Parser { builder, source, cursor, unit, definition, draft, calls, outer_nesting: 0, ignoring: 0 };
     while parser.step() {}
     parser.unit
 }
@@ -55,7 +56,7 @@ pub fn parse(builder: &mut Builder, file: FileId, source: &SourceFile) -> Unit {
 impl Parser<'_> {
     /// Parses one symbol, and says whether there may be more.
     fn step(&mut self) -> bool {
-        let (symbol, site) = self.lexer.next();
+        let (symbol, site) = self.cursor.next();
         let (span, site) = (site.span, self.builder.context.sites.push(site));
         let first_ignored = self.calls.last().is_some_and(|call| call.ignoring) && !self.definition.warned_of_ignored;
         if first_ignored && !matches!(symbol, Symbol::Comma | Symbol::Semicolon | Symbol::Define(_) | Symbol::EndOfText)
@@ -122,10 +123,6 @@ impl Parser<'_> {
 
     fn symbol(&mut self, symbol: Symbol, span: Span, site: SiteId) {
         match symbol {
-            Symbol::Op(_) | Symbol::Text(_) | Symbol::StoreAddressFirst | Symbol::Function(..) => {
-                self.operation(symbol, span, site);
-                self.trace(site, 0);
-            }
             Symbol::Parameter(number) => self.parameter(number, span, site),
             Symbol::If => {
                 self.trace(site, 1);
@@ -156,25 +153,31 @@ impl Parser<'_> {
             Symbol::End => {
                 self.trace(site, 0);
                 self.end_program(site);
-                self.skip_prose_if_outermost();
+                self.close_if_outermost();
             }
-            Symbol::Chain(name) => {
+            Symbol::Chain => {
+                let name = self.source.text[span.range()].trim_matches('&').to_owned();
                 self.trace(site, 0);
                 self.refer(Reference::Program(name), site);
                 self.draft.stop(Exit::Chain(0), site);
             }
-            Symbol::Invalid(error) => self.report(*error),
-            Symbol::Define(_) | Symbol::EndOfText | Symbol::UnclosedString => unreachable!("`step` takes these"),
+            Symbol::Invalid(flaw) => {
+                self.report(flaw.error(span, &self.source.text[span.range()], self.builder.options.dialect))
+            }
+            _ => {
+                self.operation(symbol, span, site);
+                self.trace(site, 0);
+            }
         }
     }
 
-    fn parameter(&mut self, number: Option<i64>, span: Span, site: SiteId) {
+    fn parameter(&mut self, number: Option<u8>, span: Span, site: SiteId) {
         if self.definition.letter.is_none() {
             let error = Diagnostic::error(span, "`%` runs a parameter, but the main program has none");
             self.report(if number.is_none() { error.help("for a remainder, write `\\`") } else { error });
         }
         if let Some(number) = number {
-            self.draft.push(Op::Number(number), site);
+            self.draft.push(Op::Number(number.into()), site);
         }
         self.trace(site, 1);
         self.draft.push(Op::Parameter, site);
@@ -191,7 +194,7 @@ impl Parser<'_> {
         }
         self.trace(site, 0);
         self.draft.stop(Exit::Return, site);
-        self.skip_prose_if_outermost();
+        self.close_if_outermost();
     }
 
     fn end_program(&mut self, site: SiteId) {
@@ -201,10 +204,9 @@ impl Parser<'_> {
         self.draft.stop(Exit::End, site);
     }
 
-    fn skip_prose_if_outermost(&mut self) {
+    fn close_if_outermost(&mut self) {
         if self.calls.is_empty() && self.draft.open_brackets() == 0 {
             self.definition.is_closed = true;
-            self.lexer.skip_prose();
         }
     }
 

@@ -3,35 +3,47 @@
 use super::Parser;
 use crate::diagnostic::Diagnostic;
 use crate::front::Dialect;
-use crate::front::lexer::{Lexer, Symbol};
+use crate::front::lexer::{Lexer, Symbol, alphabet_index, printed};
 use crate::ir::arithmetic::{self, Relation, Unary};
-use crate::ir::stack::{Op, Service, Store};
+use crate::ir::stack::{Base, Op, Service, Store};
 use crate::ir::{SiteId, TextRange};
 use crate::runtime::decimal::{Body, FUNCTIONS, Primitive};
 use crate::source::Span;
 
 impl Parser<'_> {
     pub(super) fn operation(&mut self, symbol: Symbol, span: Span, site: SiteId) {
-        match symbol {
-            Symbol::Op(op) => {
-                self.unit.note(&op);
-                self.draft.push(op, site);
+        let op = match symbol {
+            Symbol::Number(value) => Op::Number(value),
+            Symbol::Letter(letter) => {
+                let base = if self.builder.options.dialect.is_global(letter) { Base::Zero } else { Base::Frame };
+                Op::Address(base, alphabet_index(letter).into())
             }
-            Symbol::Text(text) => {
-                let text = self.string(&text, span);
-                self.draft.push(Op::Service(Service::WriteText(text)), site);
-            }
+            Symbol::Binary(binary) => Op::Binary(binary),
+            Symbol::Compare(relation) => Op::Compare(relation),
+            Symbol::Negate => Op::Unary(Unary::Negate),
+            Symbol::Fetch => Op::Fetch(Store::Memory),
+            Symbol::Store => Op::Store(Store::Memory),
             Symbol::StoreAddressFirst => {
                 self.unit.has_equals = true;
                 self.draft.push(Op::SWAP, site);
-                self.draft.push(Op::Store(Store::Memory), site);
+                return self.draft.push(Op::Store(Store::Memory), site);
             }
-            Symbol::Function(index, text) => self.function(index, &text, span, site),
+            Symbol::ReadNumber => Op::Service(Service::ReadNumber),
+            Symbol::ReadByte => Op::Service(Service::ReadByte),
+            Symbol::WriteNumber => Op::Service(Service::WriteNumber),
+            Symbol::WriteByte => Op::Service(Service::WriteByte),
+            Symbol::SetTracing(on) => Op::Service(Service::SetTracing(on)),
+            Symbol::Text => Op::Service(Service::WriteText(self.string(span))),
+            Symbol::Function(index) => return self.function(index, span, site),
             _ => unreachable!("the other symbols are not plain operations"),
-        }
+        };
+        self.unit.note(&op);
+        self.draft.push(op, site);
     }
 
-    fn string(&mut self, text: &str, span: Span) -> TextRange {
+    /// The string in the symbol at `span`.
+    fn string(&mut self, span: Span) -> TextRange {
+        let text = printed(&self.source.text[span.range()]);
         if self.source.encoding_guessed
             && !text.is_ascii()
             && !std::mem::replace(&mut self.unit.warned_of_encoding, true)
@@ -39,23 +51,23 @@ impl Parser<'_> {
             let warning = Diagnostic::warning(span, "the file is not UTF-8, so this string was read as Windows-1252");
             self.report(warning.help("save the file as UTF-8, or name its encoding with --encoding"));
         }
-        self.builder.text(text)
+        self.builder.text(&text)
     }
 
-    fn function(&mut self, index: usize, text: &str, span: Span, site: SiteId) {
+    fn function(&mut self, index: usize, span: Span, site: SiteId) {
         let function = &FUNCTIONS[index];
         let op = match function.body {
             Body::Constant(value) => Op::Number(arithmetic::bits(value)),
             Body::Shuffle(order) => Op::Shuffle { takes: function.takes, order },
-            Body::Runtime { .. } => Op::Service(Service::Function(index, self.string(text, span))),
+            Body::Runtime { .. } => Op::Service(Service::Function(index, self.string(span))),
             Body::Mouse(definition) => {
-                let mut lexer = Lexer::new(definition, span.file, Dialect::Mouse2002);
-                loop {
-                    match lexer.next().0 {
-                        Symbol::EndOfText => return,
-                        symbol => self.operation(symbol, span, site),
+                let mut lexer = Lexer::new(definition, Dialect::Mouse2002, None);
+                while let Some((symbol, _)) = lexer.next() {
+                    if !symbol.is_trivia() {
+                        self.operation(symbol, span, site);
                     }
                 }
+                return;
             }
             Body::Primitive(primitive) => match primitive {
                 Primitive::ClearStack => Op::ClearStack,
