@@ -3,6 +3,7 @@
 use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 
 use crate::source::{Sources, Span};
+use crate::warning::Warning;
 
 /// How many errors, and how many warnings, one run shows.
 const SHOWN: usize = 20;
@@ -11,6 +12,17 @@ const SHOWN: usize = 20;
 pub enum Severity {
     Error,
     Warning,
+    /// Something that mousec decided, and the user may want to know.
+    Note,
+}
+
+/// A change to the source that mends a mistake. An editor offers it as a quick fix.
+#[derive(Clone, Debug)]
+pub struct Fix {
+    /// The advice in words, with the mended text.
+    pub title: String,
+    /// What to put in the place of each span. The spans do not overlap.
+    pub edits: Vec<(Span, String)>,
 }
 
 #[derive(Clone, Debug)]
@@ -19,6 +31,15 @@ pub struct Diagnostic {
     pub title: String,
     pub span: Option<Span>,
     pub help: Vec<String>,
+    /// The name of a warning.
+    pub name: Option<Warning>,
+    pub fix: Option<Fix>,
+}
+
+impl Warning {
+    pub fn at(self, span: Span, title: impl Into<String>) -> Diagnostic {
+        Diagnostic::error(span, title).lowered_to(self)
+    }
 }
 
 impl Diagnostic {
@@ -32,7 +53,16 @@ impl Diagnostic {
 
     /// An error that has no place in a source file.
     pub fn plain(title: impl Into<String>) -> Self {
-        Self { severity: Severity::Error, title: title.into(), span: None, help: Vec::new() }
+        Self { severity: Severity::Error, title: title.into(), span: None, help: Vec::new(), name: None, fix: None }
+    }
+
+    pub fn note(title: impl Into<String>) -> Self {
+        Self { severity: Severity::Note, ..Self::plain(title) }
+    }
+
+    /// The same report, as a warning with this name.
+    pub fn lowered_to(self, name: Warning) -> Self {
+        Self { severity: Severity::Warning, name: Some(name), ..self }
     }
 
     pub fn help(mut self, help: impl Into<String>) -> Self {
@@ -40,13 +70,32 @@ impl Diagnostic {
         self
     }
 
+    /// Adds advice that an editor can carry out.
+    pub fn fix(mut self, title: impl Into<String>, edits: impl IntoIterator<Item = (Span, String)>) -> Self {
+        self.fix = Some(Fix { title: title.into(), edits: edits.into_iter().collect() });
+        self
+    }
+
+    /// All the advice, the fix first.
+    pub fn advice(&self) -> impl Iterator<Item = &str> {
+        self.fix.iter().map(|fix| &fix.title).chain(&self.help).map(String::as_str)
+    }
+
     pub fn is_error(&self) -> bool {
         self.severity == Severity::Error
     }
 
     fn render(&self, sources: &Sources, renderer: &Renderer) -> String {
-        let level = if self.is_error() { Level::ERROR } else { Level::WARNING };
-        let mut group = Group::with_title(level.primary_title(self.title.as_str()));
+        let level = match self.severity {
+            Severity::Error => Level::ERROR,
+            Severity::Warning => Level::WARNING,
+            Severity::Note => Level::NOTE,
+        };
+        let title = match self.name {
+            Some(warning) => format!("{} [{}]", self.title, warning.name()),
+            None => self.title.clone(),
+        };
+        let mut group = Group::with_title(level.primary_title(title));
         if let Some(span) = self.span {
             let (file, range) = (&sources[span.file], span.range());
             let start = file.text[..range.start].rfind('\n').map_or(0, |end| end + 1);
@@ -56,7 +105,7 @@ impl Diagnostic {
             let snippet = Snippet::source(line).line_start(number).path(file.name.as_str());
             group = group.element(snippet.annotation(AnnotationKind::Primary.span(marked)));
         }
-        let help = self.help.iter().map(|help| Level::HELP.message(help.as_str()));
+        let help = self.advice().map(|help| Level::HELP.message(help));
         let gap = if self.span.is_some() { "\n\n" } else { "\n" };
         renderer.render(&[group.elements(help)]) + gap
     }

@@ -31,6 +31,7 @@ mod rpn;
 mod runtime;
 mod source;
 mod target;
+mod warning;
 
 pub use self::api::{Ending, Error, Program, Run, to_infix, to_postfix};
 pub use self::cli::main;

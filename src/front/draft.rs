@@ -7,6 +7,7 @@ use crate::diagnostic::Diagnostic;
 use crate::ir::stack::{EXPRESSION_LENGTH, EXPRESSION_WAITING, Exit, Instruction, Op, Routine, Store};
 use crate::ir::{BlockId, Heading, Kind, START, SiteId, Type};
 use crate::source::Span;
+use crate::warning::Warning;
 
 pub struct Draft {
     routine: Routine,
@@ -81,9 +82,9 @@ impl Draft {
         if has_else {
             self.stop(Exit::Jump(next), site);
             self.conditions.push(Condition { opened, next, has_else });
-            return Err(
-                Diagnostic::warning(span, "this condition already has a `|`").help("what follows it never runs")
-            );
+            return Err(Warning::ExtraElse
+                .at(span, "this condition already has a `|`")
+                .help("what follows it never runs"));
         }
         let end = self.routine.add_block(site);
         self.leave(Exit::Jump(end), site, next);
@@ -94,7 +95,8 @@ impl Draft {
     /// `]`
     pub fn close_condition(&mut self, span: Span, site: SiteId) -> Outcome {
         let Some(Condition { opened, next, .. }) = self.conditions.pop() else {
-            return Err(Diagnostic::warning(span, "this `]` has no `[`").help("it does nothing"));
+            let warning = Warning::StrayBracket.at(span, "this `]` has no `[`");
+            return Err(warning.fix("remove it: it does nothing", [(span, String::new())]));
         };
         self.leave(Exit::Jump(next), site, next);
         crossing(span, self.loops.last().is_some_and(|inner| inner.opened > opened))
@@ -160,7 +162,7 @@ fn crossing(span: Span, crosses: bool) -> Outcome {
     if !crosses {
         return Ok(());
     }
-    Err(Diagnostic::warning(span, "`[ ]` and `( )` cross here").help("each kind of bracket pairs on its own"))
+    Err(Warning::CrossedBrackets.at(span, "`[ ]` and `( )` cross here").help("each kind of bracket pairs on its own"))
 }
 
 /// Whether a parameter is a short calculation of one value, given that each `%` in it yields one.

@@ -4,6 +4,7 @@ use super::unit::Unit;
 use super::{Builder, Dialect, Options, Tokens, parser};
 use crate::diagnostic::Diagnostic;
 use crate::source::{FileId, SourceFile, Span};
+use crate::warning::Warning;
 
 /// Adds the flag to try to the first error, or warns of a file that compiles but plainly is Mouse-79.
 pub fn suggest_dialect(unit: &Unit, dialect: Dialect, file: FileId, source: &SourceFile, found: &mut Vec<Diagnostic>) {
@@ -26,7 +27,7 @@ pub fn suggest_dialect(unit: &Unit, dialect: Dialect, file: FileId, source: &Sou
         && unit.ends_with_dollars
     {
         let title = format!("`$$`, and `=` with no `:`, are unusual in {dialect}");
-        found.push(Diagnostic::warning(Span::new(file, dollars..dollars + 2), title).help(hint(Dialect::Mouse79)));
+        found.push(Warning::OtherDialect.at(Span::new(file, dollars..dollars + 2), title).help(hint(Dialect::Mouse79)));
     }
 }
 

@@ -6,6 +6,7 @@ use crate::diagnostic::Diagnostic;
 use crate::ir::graph::Worklist;
 use crate::ir::stack::{Block, Exit, Op, Routine};
 use crate::ir::{Context, START, SiteId};
+use crate::warning::Warning;
 
 /// A bound on the depth for when nothing is known: after a call, or in a loop that pushes.
 const ANY: usize = usize::MAX / 2;
@@ -29,11 +30,9 @@ pub fn warnings(main: &Routine, context: &Context) -> Vec<Diagnostic> {
     let warning = |(site, needs, has): (SiteId, usize, usize)| {
         let needs = if needs == 1 { "a value".into() } else { format!("{needs} values") };
         let has = if has == 0 { "is empty".into() } else { format!("holds at most {has}") };
-        Diagnostic::warning(
-            context.sites[site].span,
-            format!("stack underflow: this needs {needs}, but the stack {has}"),
-        )
-        .help("operands come first: `3 4 +` adds 3 and 4")
+        Warning::StackUnderflow
+            .at(context.sites[site].span, format!("stack underflow: this needs {needs}, but the stack {has}"))
+            .help("operands come first: `3 4 +` adds 3 and 4")
     };
     failures.map(warning).collect()
 }

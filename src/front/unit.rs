@@ -3,11 +3,12 @@
 use std::collections::BTreeMap;
 
 use super::{Builder, Dialect};
-use crate::diagnostic::{Diagnostic, Severity};
+use crate::diagnostic::Diagnostic;
 use crate::ir::arithmetic::Relation;
 use crate::ir::stack::{Op, Service, Store};
 use crate::ir::{RoutineId, SiteId};
 use crate::source::Span;
+use crate::warning::Warning;
 
 /// The most errors, and the most warnings, kept for one definition. No run shows more.
 const KEPT: usize = 32;
@@ -97,7 +98,7 @@ impl Unit {
             let Some(letter) = definition.letter else { continue };
             resolved.macros.insert(letter, *routine);
             if latest.insert(letter, index).is_some_and(|earlier| self.definitions[earlier].1.span.file == own_file) {
-                let warning = Diagnostic::warning(definition.span, format!("macro {letter} is defined again"));
+                let warning = Warning::RedefinedMacro.at(definition.span, format!("macro {letter} is defined again"));
                 resolved.diagnostics.push(warning.help("the last definition counts"));
             }
         }
@@ -138,12 +139,11 @@ impl Unit {
 fn undefined(letter: char, span: Span, dialect: Dialect) -> Diagnostic {
     let title = format!("macro {letter} is not defined");
     match dialect {
-        Dialect::Mouse79 => Diagnostic::warning(span, title).help("in Mouse-79 such a call does nothing"),
+        Dialect::Mouse79 => Warning::UndefinedMacro.at(span, title).help("in Mouse-79 such a call does nothing"),
         _ => Diagnostic::error(span, title).help(format!("define it after the main program: `${letter} ... @`")),
     }
 }
 
 fn excused(error: Diagnostic) -> Diagnostic {
-    Diagnostic { severity: Severity::Warning, ..error }
-        .help("this is only a warning because nothing can reach this macro")
+    error.lowered_to(Warning::UnreachableError).help("this is only a warning because nothing can reach this macro")
 }

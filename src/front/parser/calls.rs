@@ -7,6 +7,7 @@ use crate::front::unit::Reference;
 use crate::ir::stack::{Exit, Op};
 use crate::ir::{Heading, Kind, RoutineId, SiteId};
 use crate::source::Span;
+use crate::warning::Warning;
 
 /// A call whose `;` has not come yet.
 pub struct OpenCall {
@@ -69,7 +70,8 @@ impl Parser<'_> {
         self.definition.warned_of_ignored = true;
         if self.ignoring == 1 && self.calls.last().is_some_and(|call| call.letter.is_some()) {
             let help = "a macro's name is one letter, and each parameter follows a `,`";
-            self.definition.report(Diagnostic::warning(span, "text before a call's first `,` never runs").help(help));
+            self.definition
+                .report(Warning::IgnoredText.at(span, "text before a call's first `,` never runs").help(help));
         }
     }
 

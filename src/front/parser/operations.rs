@@ -1,7 +1,6 @@
 //! The symbols that become plain operations, strings and Mouse-2002's functions among them.
 
 use super::Parser;
-use crate::diagnostic::Diagnostic;
 use crate::front::Dialect;
 use crate::front::lexer::{Lexer, Symbol, alphabet_index, printed};
 use crate::ir::arithmetic::{self, Relation, Unary};
@@ -9,6 +8,7 @@ use crate::ir::stack::{Base, Op, Service, Store};
 use crate::ir::{SiteId, TextRange};
 use crate::runtime::decimal::{Body, FUNCTIONS, Primitive};
 use crate::source::Span;
+use crate::warning::Warning;
 
 impl Parser<'_> {
     pub(super) fn operation(&mut self, symbol: Symbol, span: Span, site: SiteId) {
@@ -48,7 +48,8 @@ impl Parser<'_> {
             && !text.is_ascii()
             && !std::mem::replace(&mut self.unit.warned_of_encoding, true)
         {
-            let warning = Diagnostic::warning(span, "the file is not UTF-8, so this string was read as Windows-1252");
+            let warning =
+                Warning::GuessedEncoding.at(span, "the file is not UTF-8, so this string was read as Windows-1252");
             self.report(warning.help("save the file as UTF-8, or name its encoding with --encoding"));
         }
         self.builder.text(&text)
