@@ -20,7 +20,7 @@ pub struct Input {
 
 impl Input {
     /// Reads a file, or standard input for `-`, and the files that it chains to.
-    pub fn read(path: &Path, encoding: Option<&'static Encoding>, options: front::Options) -> Result<Self> {
+    pub fn read(path: &Path, encoding: Option<Encoding>, options: front::Options) -> Result<Self> {
         let is_standard_input = path == Path::new("-");
         let source = if is_standard_input {
             decode("<stdin>", Ok(io::stdin()), encoding)
@@ -39,7 +39,7 @@ impl Input {
         source: SourceFile,
         earlier: &[SourceFile],
         path: &Path,
-        encoding: Option<&'static Encoding>,
+        encoding: Option<Encoding>,
         options: front::Options,
     ) -> Self {
         let (mut sources, mut paths): (Sources, _) =
@@ -61,7 +61,7 @@ fn open(path: &Path) -> io::Result<File> {
 fn decode(
     name: &str,
     reader: io::Result<impl Read>,
-    encoding: Option<&'static Encoding>,
+    encoding: Option<Encoding>,
 ) -> std::result::Result<SourceFile, String> {
     let mut bytes = Vec::new();
     // One byte past the limit is enough to refuse a file, however large it is.

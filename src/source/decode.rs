@@ -1,7 +1,8 @@
 //! From the bytes that an editor saved to text.
 
-use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use encoding_rs::{UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
+use super::Encoding::{self, Standard};
 use super::{SIZE_LIMIT, SourceFile};
 
 /// CP/M's end of text. What follows is the rest of a disk sector.
@@ -10,26 +11,25 @@ const END_OF_TEXT: u8 = 0x1A;
 impl SourceFile {
     /// Decodes a file. A byte-order mark says most, then `encoding`, then the bytes themselves.
     /// The error is a sentence.
-    pub fn decode(name: &str, bytes: &[u8], encoding: Option<&'static Encoding>) -> Result<Self, String> {
+    pub fn decode(name: &str, bytes: &[u8], encoding: Option<Encoding>) -> Result<Self, String> {
         if bytes.len() > SIZE_LIMIT {
             return Err(format!("`{name}` is larger than {} MiB, the most that mousec compiles", SIZE_LIMIT >> 20));
         }
         if bytes.starts_with(b"\xFF\xFE\0\0") || bytes.starts_with(b"\0\0\xFE\xFF") {
             return Err(format!("`{name}` is in UTF-32: save it as UTF-8"));
         }
-        let (named, bytes) = match Encoding::for_bom(bytes) {
-            Some((marked, length)) => (Some(marked), &bytes[length..]),
+        let (named, bytes) = match encoding_rs::Encoding::for_bom(bytes) {
+            Some((marked, length)) => (Some(Standard(marked)), &bytes[length..]),
             None => (encoding.or_else(|| unmarked_utf16(bytes)), bytes),
         };
-        let bytes = before_end_of_text(bytes, named.unwrap_or(UTF_8));
-        let strict = named.unwrap_or(UTF_8).decode_without_bom_handling_and_without_replacement(bytes);
-        let encoding_guessed = strict.is_none();
-        let text = match (strict, named) {
-            (Some(text), _) => text,
-            (None, Some(named)) if named != UTF_8 || encoding.is_some() => {
-                return Err(format!("`{name}` is not valid {}: name its encoding with --encoding", named.name()));
+        let chosen = named.unwrap_or(Standard(UTF_8));
+        let bytes = before_end_of_text(bytes, chosen);
+        let (text, encoding_guessed) = match chosen.decode(bytes) {
+            Ok(text) => (text, false),
+            Err(_) if chosen == Standard(UTF_8) && encoding.is_none() => {
+                (WINDOWS_1252.decode_without_bom_handling(bytes).0, true)
             }
-            (None, _) => WINDOWS_1252.decode_without_bom_handling(bytes).0,
+            Err(chosen) => return Err(format!("`{name}` is not valid {chosen}: name its encoding with --encoding")),
         };
         let text = text.trim_end_matches('\0').replace("\r\n", "\n").replace('\r', "\n");
         Ok(Self { name: name.to_owned(), text, encoding_guessed })
@@ -37,17 +37,20 @@ impl SourceFile {
 }
 
 /// Mouse is mostly ASCII, so in UTF-16 nearly every other byte is 0.
-fn unmarked_utf16(bytes: &[u8]) -> Option<&'static Encoding> {
+fn unmarked_utf16(bytes: &[u8]) -> Option<Encoding> {
     let (pairs, []) = bytes.as_chunks::<2>() else { return None };
     let sample = &pairs[..pairs.len().min(256)];
     let ascii_at = |low: usize| sample.iter().filter(|pair| pair[1 - low] == 0 && pair[low] != 0).count();
-    [(0, UTF_16LE), (1, UTF_16BE)].into_iter().find(|&(low, _)| ascii_at(low) * 2 > sample.len()).map(|found| found.1)
+    [(0, UTF_16LE), (1, UTF_16BE)]
+        .into_iter()
+        .find(|&(low, _)| ascii_at(low) * 2 > sample.len())
+        .map(|found| Standard(found.1))
 }
 
-fn before_end_of_text<'a>(bytes: &'a [u8], encoding: &'static Encoding) -> &'a [u8] {
+fn before_end_of_text(bytes: &[u8], encoding: Encoding) -> &[u8] {
     let mark: &[u8] = match encoding {
-        _ if encoding == UTF_16LE => &[END_OF_TEXT, 0],
-        _ if encoding == UTF_16BE => &[0, END_OF_TEXT],
+        _ if encoding == Standard(UTF_16LE) => &[END_OF_TEXT, 0],
+        _ if encoding == Standard(UTF_16BE) => &[0, END_OF_TEXT],
         _ => &[END_OF_TEXT],
     };
     // A last, lone byte counts too: `copy` on Windows appends one to UTF-16 as well.

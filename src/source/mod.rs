@@ -1,9 +1,11 @@
 //! Source text, and stretches of it.
 
 mod decode;
+mod encoding;
 
 use cranelift_entity::{PrimaryMap, entity_impl};
-pub use encoding_rs::Encoding;
+
+pub use self::encoding::Encoding;
 
 /// The most bytes that a program's source may have.
 pub const SIZE_LIMIT: usize = 8 << 20;

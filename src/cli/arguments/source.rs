@@ -24,9 +24,9 @@ pub struct DialectArgument {
 pub struct SourceArguments {
     #[command(flatten)]
     pub dialect: DialectArgument,
-    /// The source's encoding, such as latin2 or macintosh [default: UTF-8, or else Windows-1252]
+    /// The source's encoding, such as cp437, latin2 or macintosh [default: UTF-8, or else Windows-1252]
     #[arg(long, value_name = "NAME", value_parser = encoding)]
-    pub encoding: Option<&'static Encoding>,
+    pub encoding: Option<Encoding>,
     #[command(flatten)]
     pub warnings: WarningArguments,
 }
@@ -78,7 +78,8 @@ fn warning() -> impl TypedValueParser<Value = Warning> {
     names.map(|name| Warning::named(&name).expect("clap has checked the name"))
 }
 
-fn encoding(label: &str) -> Result<&'static Encoding, &'static str> {
-    Encoding::for_label_no_replacement(label.as_bytes())
-        .ok_or("it is not an encoding of the WHATWG standard, such as utf-8, latin1, koi8-r or macintosh")
+fn encoding(label: &str) -> Result<Encoding, &'static str> {
+    Encoding::named(label).ok_or(
+        "it is neither cp437, cp850 nor an encoding of the WHATWG standard, such as utf-8, latin1, koi8-r or macintosh",
+    )
 }
