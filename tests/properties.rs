@@ -1,22 +1,79 @@
 //! Generated programs must do the same interpreted, at `-O0` and optimised.
 //!
-//! For a long run: `MOUSEC_PROGRAMS=20000 MOUSEC_SEED=7 cargo test --release --test properties`
+//! `MOUSEC_PROGRAMS` is the number of programs, which the tests share out, and `MOUSEC_SEED` is the
+//! seed of each test's first one. For a long run:
+//!
+//! ```sh
+//! MOUSEC_PROGRAMS=100000 MOUSEC_SEED=1000000 cargo test --profile verify --test properties
+//! ```
 
 mod support;
 
-use support::{Platform, generator};
+use support::Platform;
+use support::generator::grammar::GRAMMAR;
+use support::generator::random::Random;
+use support::generator::sample::Sample;
+use support::generator::{Campaign, Kind};
 
-fn compare(dialect: &str) {
-    let setting = |name, default| std::env::var(name).map_or(default, |value| value.parse().unwrap());
-    generator::compare(dialect, Platform::default(), setting("MOUSEC_PROGRAMS", 150), setting("MOUSEC_SEED", 1).into());
+const DIALECTS: [&str; 4] = ["83", "2002", "cpm", "79"];
+
+fn setting(name: &str, default: u64) -> u64 {
+    std::env::var(name).map_or(default, |value| value.parse().unwrap_or_else(|_| panic!("{name} must be a number")))
+}
+
+/// Runs this many in a hundred of all the programs.
+fn compare(percent: u64, kinds: &[Kind]) {
+    let count = (setting("MOUSEC_PROGRAMS", 600) * percent).div_ceil(100);
+    Campaign { kinds, platform: Platform::default(), count, seed: setting("MOUSEC_SEED", 1) }.run();
+}
+
+fn executable(dialect: &'static str) -> Kind {
+    Kind { dialect, is_library: false }
+}
+
+fn library(dialect: &'static str) -> Kind {
+    Kind { dialect, is_library: true }
 }
 
 #[test]
 fn integer_programs_agree() {
-    compare("83");
+    compare(40, &[executable("83")]);
 }
 
 #[test]
 fn decimal_programs_agree() {
-    compare("2002");
+    compare(42, &[executable("2002")]);
+}
+
+#[test]
+fn cpm_programs_agree() {
+    compare(10, &[executable("cpm")]);
+}
+
+#[test]
+fn mouse_79_programs_agree() {
+    compare(4, &[executable("79")]);
+}
+
+#[test]
+fn libraries_agree() {
+    compare(4, &["83", "83", "2002", "2002", "cpm", "79"].map(library));
+}
+
+/// A misspelt condition, or a rule that nothing names, would quietly test nothing.
+#[test]
+fn every_alternative_of_the_grammar_is_used() {
+    let kinds = [DIALECTS.map(executable), DIALECTS.map(library)].concat();
+    let mut is_used = vec![false; GRAMMAR.alternatives.len()];
+    for seed in 0..20_000 {
+        let mut random = Random::new(seed);
+        for index in Sample::new(random.pick(&kinds), &mut random).alternatives {
+            is_used[index] = true;
+        }
+        if !is_used.contains(&false) {
+            return;
+        }
+    }
+    let unused = GRAMMAR.alternatives.iter().zip(is_used).filter(|(_, is_used)| !is_used);
+    panic!("never used: {:#?}", unused.map(|(alternative, _)| &alternative.template).collect::<Vec<_>>());
 }

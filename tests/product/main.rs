@@ -8,6 +8,7 @@ mod documents;
 mod embedding;
 mod expressions;
 mod functions;
+mod harness;
 mod optimiser;
 mod size;
 #[path = "../support/mod.rs"]

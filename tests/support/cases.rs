@@ -19,6 +19,25 @@ use toml::Table;
 
 use super::{Folder, Outcome, Platform, files_in};
 
+const KEYS: [&str; 14] = [
+    "source",
+    "source_hex",
+    "dialect",
+    "memory",
+    "stack",
+    "calls",
+    "file",
+    "files",
+    "stdin",
+    "stdout",
+    "compile_error",
+    "warning",
+    "run_error",
+    "trace",
+];
+/// An interpreted case that takes more steps is in an endless loop.
+pub const STEPS: u64 = 500_000_000;
+
 pub struct Case {
     pub name: String,
     keys: Table,
@@ -29,7 +48,7 @@ pub fn all() -> Vec<Case> {
     for file in files_in("tests/cases") {
         let group = file.file_stem().unwrap().to_string_lossy();
         for (name, keys) in fs::read_to_string(&file).unwrap().parse::<Table>().unwrap() {
-            cases.push(Case { name: format!("{group}: {name}"), keys: keys.try_into().unwrap() });
+            cases.push(Case::new(format!("{group}: {name}"), keys.try_into().unwrap()));
         }
     }
     cases
@@ -50,6 +69,16 @@ pub fn limit_flags(Limits { memory, stack, calls }: Limits) -> [String; 3] {
 }
 
 impl Case {
+    /// Refuses a key that would be ignored, since its case would pass without the check that it asks for.
+    pub fn new(name: String, keys: Table) -> Self {
+        for key in keys.keys() {
+            assert!(KEYS.contains(&key.as_str()), "{name}: there is no key `{key}`; the keys are {KEYS:?}");
+            let is_about_a_run = ["stdin", "run_error", "trace"].contains(&key.as_str());
+            assert!(!is_about_a_run || keys.contains_key("stdout"), "{name}: `{key}` needs `stdout`, or nothing runs");
+        }
+        Self { name, keys }
+    }
+
     fn text(&self, key: &str) -> Option<&str> {
         self.keys.get(key).map(|value| value.as_str().unwrap())
     }
@@ -91,9 +120,8 @@ impl Case {
         let parsed = Program::parse(folder.path(self.file()), &self.source(), dialect(self.dialect()), self.limits());
         let said = parsed.as_ref().map_or_else(ToString::to_string, |program| program.warnings().to_owned());
         self.check_build(parsed.is_ok(), &said);
-        let run = parsed.ok().filter(|_| self.runs())?.interpret(self.text("stdin").unwrap_or("").as_bytes(), u64::MAX);
-        let mut outcome = Outcome::from(run);
-        outcome.stderr = outcome.stderr.replace(folder.path("").to_str().unwrap(), "");
+        let run = parsed.ok().filter(|_| self.runs())?.interpret(self.text("stdin").unwrap_or("").as_bytes(), STEPS);
+        let outcome = Outcome::from(run).relative_to(&folder.path(""));
         self.check_run(&outcome);
         Some(outcome)
     }

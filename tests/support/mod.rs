@@ -6,13 +6,16 @@
 pub mod cases;
 pub mod dialogue;
 pub mod generator;
+mod outcome;
+mod process;
 
 use std::ffi::OsStr;
-use std::fs::{self, File};
+use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-use mousec::{Ending, Run};
+pub use self::outcome::Outcome;
+pub use self::process::{finish, finish_within};
 
 pub const MOUSEC: &str = env!("CARGO_BIN_EXE_mousec");
 
@@ -34,58 +37,6 @@ pub fn trial(name: impl Into<String>, test: impl FnOnce() + Send + 'static) -> l
         test();
         Ok(())
     })
-}
-
-/// All that a process did. Bytes outside ASCII are kept apart from text, so nothing is lost.
-#[derive(Clone, PartialEq, Eq)]
-pub struct Outcome {
-    /// `None` if a signal killed it.
-    pub status: Option<i32>,
-    pub stdout: Vec<u8>,
-    pub stderr: String,
-}
-
-impl std::fmt::Debug for Outcome {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        write!(f, "status {:?}, stdout \"{}\", stderr {:?}", self.status, self.stdout.escape_ascii(), self.stderr)
-    }
-}
-
-impl From<Run> for Outcome {
-    fn from(run: Run) -> Self {
-        assert_ne!(run.ending, Ending::OutOfSteps);
-        Self { status: Some((run.ending == Ending::Failed).into()), stdout: run.output, stderr: run.errors }
-    }
-}
-
-impl Outcome {
-    pub fn text(&self) -> String {
-        String::from_utf8_lossy(&self.stdout).into_owned()
-    }
-
-    /// Asserts a success without a word on standard error, and gives the output.
-    #[track_caller]
-    pub fn quiet(&self) -> String {
-        assert!(self.status == Some(0) && self.stderr.is_empty(), "{self:?}");
-        self.text()
-    }
-
-    /// Asserts a success, and gives the output.
-    #[track_caller]
-    pub fn ok(&self) -> String {
-        assert_eq!(self.status, Some(0), "{self:?}");
-        self.text()
-    }
-
-    /// Asserts this status, and these words on standard error.
-    #[track_caller]
-    pub fn fails(&self, status: i32, words: &str) -> &Self {
-        assert!(
-            self.status == Some(status) && self.stderr.contains(words),
-            "wanted {status} and {words:?}, got {self:?}"
-        );
-        self
-    }
 }
 
 /// A temporary folder in which commands run.
@@ -147,19 +98,6 @@ impl Folder {
     }
 }
 
-pub fn finish(command: &mut Command, input: &[u8]) -> Outcome {
-    let file = tempfile::NamedTempFile::new().unwrap();
-    fs::write(&file, input).unwrap();
-    let output = command.stdin(File::open(&file).unwrap()).output();
-    let output =
-        output.unwrap_or_else(|error| panic!("cannot run {:?}, which this test needs: {error}", command.get_program()));
-    Outcome {
-        status: output.status.code(),
-        stdout: output.stdout,
-        stderr: String::from_utf8_lossy(&output.stderr).into_owned(),
-    }
-}
-
 /// Where a compiled program runs: here, or on another target under an emulator.
 #[derive(Clone, Copy, Default)]
 pub struct Platform {
@@ -174,9 +112,14 @@ impl Platform {
         folder.mousec(&[&["build", "-o", "program.exe"], arguments, &target].concat())
     }
 
-    pub fn run(self, folder: &Folder, input: &[u8]) -> Outcome {
+    /// The command that runs `program.exe`.
+    pub fn command(self, folder: &Folder) -> Command {
         let mut command = folder.command(self.emulator.map_or_else(|| folder.path("program.exe"), PathBuf::from));
         command.args(self.emulator.map(|_| folder.path("program.exe")));
-        finish(&mut command, input)
+        command
+    }
+
+    pub fn run(self, folder: &Folder, input: &[u8]) -> Outcome {
+        finish(&mut self.command(folder), input)
     }
 }
