@@ -9,7 +9,7 @@ const _: () = assert!(size_of::<usize>() == 8, "mousec needs a 64-bit host");
 
 /// Raised with any change that older object files could not follow, here or in the layout of a
 /// machine, so that a runtime can refuse them.
-pub const VERSION: u64 = 1;
+pub const VERSION: u64 = 2;
 
 /// The cells that one macro call takes: one for each letter.
 pub const FRAME_CELLS: i64 = 26;
@@ -122,6 +122,8 @@ pub struct Descriptor {
     pub decimal: u64,
     /// 1 if tracing is on at the start.
     pub tracing: u64,
+    /// 1 if `?'` takes a key from a terminal without waiting for Enter.
+    pub single_keys: u64,
     pub memory_limit: u64,
     pub stack_limit: u64,
     pub call_limit: u64,

@@ -6,6 +6,7 @@
 //! other arguments are what the compiler wrote.
 
 use core::ffi::c_void;
+use core::sync::atomic::{Ordering, compiler_fence};
 
 use crate::abi::{Place, State, TextRange, symbol};
 use crate::decimal::{self, Calculator, FUNCTIONS, Format, Host};
@@ -37,6 +38,8 @@ fn calculator<'a>(machine: &mut Machine) -> &'a mut Calculator {
     unsafe {
         if extension.flush.is_none() {
             room.write(Calculator::default());
+            // From the next store on, a handler may flush the calculator's files.
+            compiler_fence(Ordering::Release);
             extension.flush = Some(flush);
             extension.release = Some(release);
         }
@@ -83,7 +86,10 @@ unsafe extern "C" fn function(state: *mut State, place: Place, index: usize, tex
     // SAFETY: see the top of this file.
     let machine = unsafe { Machine::of(state) };
     let (calculator, text) = (calculator(machine), machine.text(text));
-    let [first, second] = machine.attempt(place, |machine| calculator.call(machine, &FUNCTIONS[index], y, x, text));
+    let function = &FUNCTIONS[index];
+    let mut call = |machine: &mut Machine| calculator.call(machine, function, y, x, text);
+    let results = if function.uses_files { machine.with_buffers_locked(call) } else { call(machine) };
+    let [first, second] = machine.attempt(place, |_| results);
     machine.state().second_result = second;
     first
 }

@@ -25,6 +25,8 @@ mod digits;
 #[cfg(part = "hosted")]
 mod embedding;
 mod error;
+#[cfg(not(part = "decimal"))]
+mod events;
 mod machine;
 #[cfg(not(part = "decimal"))]
 mod services;

@@ -33,7 +33,7 @@ impl Part {
         let arguments = format!(
             "lib.rs --edition=2024 --crate-name=mouse_{name} --crate-type=staticlib --emit=obj,link \
              --cfg=part=\"{name}\" --target={target} -Copt-level={level} -Clto -Ccodegen-units=1 -Cpanic=abort \
-             -Crelocation-model=pic --out-dir"
+             -Crelocation-model=pic -Cforce-frame-pointers=yes --out-dir"
         );
         arguments.split_whitespace().map(String::from).collect()
     }

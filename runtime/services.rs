@@ -7,23 +7,26 @@
 use crate::abi::{Descriptor, Entry, Fault, Place, State, TextRange, symbol};
 use crate::machine::{Machine, Outcome};
 use crate::streams::{self, Input, Output};
-use crate::system;
+use crate::{events, system};
 
 /// Runs a whole program on a machine of its own, and gives its exit status.
 #[unsafe(export_name = symbol!(start))]
 unsafe extern "C" fn start(program: *const Descriptor, entry: Entry) -> i32 {
-    system::ignore_signals();
     let Some(machine) = Machine::create(|_| {}) else {
         system::report("error: there is not enough memory to start\n");
         return 1;
     };
-    // SAFETY: the machine is fresh, and `main` passes its own descriptor and entry.
-    if unsafe { Machine::run(machine, program, entry, &[]) } != Outcome::Failed {
-        return 0;
+    // SAFETY: the machine is fresh and never destroyed, and `main` passes its own descriptor and entry.
+    let outcome = unsafe {
+        events::watch(machine, (*program).single_keys == 1);
+        Machine::run(machine, program, entry, &[])
+    };
+    if outcome == Outcome::Failed {
+        system::report(machine.message());
+        system::report("\n");
     }
-    system::report(machine.message());
-    system::report("\n");
-    1
+    events::finish();
+    (outcome == Outcome::Failed).into()
 }
 
 #[unsafe(export_name = symbol!(exit))]
@@ -47,7 +50,7 @@ unsafe extern "C" fn fail(state: *mut State, place: Place, fault: Fault, value: 
 #[unsafe(export_name = symbol!(read_byte))]
 unsafe extern "C" fn read_byte(state: *mut State, place: Place) -> i64 {
     // SAFETY: see the top of this file.
-    unsafe { Machine::of(state) }.attempt(place, Machine::read).map_or(-1, i64::from)
+    unsafe { Machine::of(state) }.attempt(place, Machine::read_key).map_or(-1, i64::from)
 }
 
 #[unsafe(export_name = symbol!(read_integer))]

@@ -12,6 +12,10 @@ pub mod decimal;
 #[cfg(test)]
 #[path = "../runtime/digits.rs"]
 mod digits;
+#[cfg(unix)]
+#[allow(unsafe_code, reason = "it calls the C library")]
+#[path = "../runtime/system/disposition.rs"]
+pub mod disposition;
 #[path = "../runtime/error.rs"]
 pub mod error;
 #[path = "../runtime/recipe.rs"]

@@ -18,6 +18,7 @@ pub struct Function {
     pub takes: usize,
     pub leaves: usize,
     pub summary: &'static str,
+    pub uses_files: bool,
     pub body: Body,
 }
 
@@ -60,7 +61,7 @@ impl Function {
         match self.body {
             Body::Constant(_) => true,
             Body::Shuffle(_) | Body::Primitive(Primitive::ArrayFetch) => false,
-            _ => self.takes > 0 && self.leaves == 1 && self.group != FILES,
+            _ => self.takes > 0 && self.leaves == 1 && !self.uses_files,
         }
     }
 }
@@ -82,7 +83,8 @@ const fn function(
         }
         index += 1;
     }
-    Function { group, name, effect, takes: counts[0], leaves: counts[1], summary, body }
+    let uses_files = group.eq_ignore_ascii_case(FILES);
+    Function { group, name, effect, takes: counts[0], leaves: counts[1], summary, uses_files, body }
 }
 
 const fn run(run: fn(&mut Call<'_>) -> Results) -> Body {

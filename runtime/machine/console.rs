@@ -3,11 +3,12 @@
 
 use core::ffi::c_void;
 use core::ptr;
+use core::sync::atomic::{Ordering, compiler_fence};
 
 use super::Machine;
 use crate::error::{Cause, Error};
 use crate::streams::{Input, Output};
-use crate::system::{self, Stream};
+use crate::system::{self, Keyboard, Stream};
 
 const BUFFER_BYTES: usize = 1 << 16;
 /// Room before the input for bytes that are given back just after a refill.
@@ -27,10 +28,17 @@ pub struct Hooks {
 #[repr(C)]
 pub struct Console {
     pub hooks: Hooks,
+    /// Whether output goes to a terminal, where each line shows as soon as it is finished.
     line_by_line: bool,
+    has_ticks: bool,
+    /// Whether `?'` takes single keys from a terminal.
+    single_keys: bool,
     input_ended: bool,
     /// Whether the output that has left the buffer stops within a line.
     within_line: bool,
+    /// How many bytes at the start of the buffer have been sent already.
+    sent: usize,
+    keyboard: Keyboard,
     output: [u8; BUFFER_BYTES],
     input: [u8; UNREAD_BYTES + BUFFER_BYTES],
 }
@@ -53,8 +61,34 @@ impl Machine {
         self.console.input_ended = false;
     }
 
+    /// Leaves unfinished lines to [`Machine::show_pending_output`] if the output is a terminal, and
+    /// tells whether it is.
+    pub fn rely_on_ticks(&mut self) -> bool {
+        self.console.has_ticks = self.console.line_by_line;
+        self.console.has_ticks
+    }
+
+    /// Makes `?'` take single keys if the input is a terminal, and tells whether it is.
+    pub fn take_single_keys(&mut self) -> bool {
+        self.console.single_keys = system::is_terminal(Stream::Input);
+        self.console.single_keys
+    }
+
+    pub fn keyboard(&mut self) -> &mut Keyboard {
+        &mut self.console.keyboard
+    }
+
+    /// The number of bytes in the output buffer.
     fn pending(&mut self) -> usize {
         self.state().output_next.addr() - self.console.output.as_ptr().addr()
+    }
+
+    /// Adds bytes that were stored at the cursor to the output. A handler may send them at once.
+    #[inline]
+    fn advance_output(&mut self, count: usize) {
+        compiler_fence(Ordering::Release);
+        let state = self.state();
+        state.output_next = state.output_next.wrapping_add(count);
     }
 
     /// Whether the last byte written, if any, is not a line break.
@@ -63,20 +97,36 @@ impl Machine {
         self.console.output[..pending].last().map_or(self.console.within_line, |&last| last != b'\n')
     }
 
+    /// Sends all output, and empties the buffer.
     pub fn flush(&mut self) -> Result<(), Error> {
         self.console.within_line = self.is_within_line();
+        self.with_buffers_locked(|machine| {
+            let result = machine.send_output();
+            machine.state().output_next = machine.console.output.as_mut_ptr();
+            machine.console.sent = 0;
+            result
+        })
+    }
+
+    /// Sends the part of the buffer that has not been sent. The caller holds the lock.
+    pub(super) fn send_output(&mut self) -> Result<(), Error> {
         let pending = self.pending();
-        self.state().output_next = self.console.output.as_mut_ptr();
-        let Hooks { context, write, .. } = self.console.hooks;
-        let write_some = |bytes: &[u8]| match write {
-            // SAFETY: the host vouched for its hook in `mouse_new`.
-            Some(write) => match unsafe { write(context, bytes.as_ptr(), bytes.len()) } {
-                ..=0 => Err(Cause::HOOK),
-                written => Ok(written as usize),
-            },
-            None => system::write(Stream::Output, bytes),
-        };
-        system::write_all(&self.console.output[..pending], write_some).map_err(Error::Write)
+        let Console { hooks: Hooks { context, write, .. }, output, sent, .. } = &mut self.console;
+        while let Some(bytes @ [_, ..]) = output.get(*sent..pending) {
+            let written = match write {
+                // SAFETY: the host vouched for its hook in `mouse_new`.
+                Some(write) => match unsafe { write(*context, bytes.as_ptr(), bytes.len()) } {
+                    ..=0 => Err(Cause::HOOK),
+                    written => Ok(written as usize),
+                },
+                None => system::write(Stream::Output, bytes),
+            };
+            match written.map_err(Error::Write)? {
+                0 => return Err(Error::Write(Cause::DEVICE)),
+                count => *sent += count,
+            }
+        }
+        Ok(())
     }
 
     /// Sends one line of a trace, after the output that came before it. A NUL must follow `line`.
@@ -100,13 +150,42 @@ impl Machine {
         if fits {
             // SAFETY: those bytes lie within the output buffer.
             let written = fill(unsafe { &mut *state.output_next.cast() });
-            state.output_next = state.output_next.wrapping_add(written);
+            self.advance_output(written);
         }
         fits
     }
 
+    /// The next byte for `?'`.
+    #[inline]
+    pub fn read_key(&mut self) -> Result<Option<u8>, Error> {
+        self.next_byte(self.console.single_keys)
+    }
+
+    #[inline]
+    fn next_byte(&mut self, single_key: bool) -> Result<Option<u8>, Error> {
+        loop {
+            let state = self.state();
+            if state.input_next < state.input_end {
+                // SAFETY: the cursor is within the input buffer.
+                let byte = unsafe { *state.input_next };
+                state.input_next = state.input_next.wrapping_add(1);
+                return Ok(Some(byte));
+            }
+            if self.console.input_ended {
+                return Ok(None);
+            }
+            self.refill(single_key)?;
+        }
+    }
+
     #[cold]
-    fn refill(&mut self) -> Result<(), Error> {
+    fn refill(&mut self, single_key: bool) -> Result<(), Error> {
+        // The mode changes before the prompt shows, so that it holds for all of the answer.
+        if single_key {
+            self.console.keyboard.take_keys();
+        } else {
+            self.console.keyboard.take_lines();
+        }
         self.flush()?;
         let Hooks { context, read, .. } = self.console.hooks;
         let buffer = &mut self.console.input[UNREAD_BYTES..];
@@ -116,6 +195,7 @@ impl Machine {
                 .ok()
                 .filter(|&count| count <= buffer.len())
                 .ok_or(Cause::HOOK),
+            None if single_key => self.console.keyboard.read_key(buffer),
             None => system::read(buffer),
         };
         let filled = buffer[..count.map_err(Error::Read)?].as_mut_ptr_range();
@@ -129,19 +209,7 @@ impl Machine {
 impl Input for Machine {
     #[inline]
     fn read(&mut self) -> Result<Option<u8>, Error> {
-        loop {
-            let state = self.state();
-            if state.input_next < state.input_end {
-                // SAFETY: the cursor is within the input buffer.
-                let byte = unsafe { *state.input_next };
-                state.input_next = state.input_next.wrapping_add(1);
-                return Ok(Some(byte));
-            }
-            if self.console.input_ended {
-                return Ok(None);
-            }
-            self.refill()?;
-        }
+        self.next_byte(false)
     }
 
     fn unread(&mut self, byte: u8) {
@@ -162,14 +230,15 @@ impl Output for Machine {
             let state = self.state();
             // SAFETY: `now` fits in the free part of the buffer.
             unsafe { ptr::copy_nonoverlapping(now.as_ptr(), state.output_next, now.len()) };
-            state.output_next = state.output_next.wrapping_add(now.len());
+            self.advance_output(now.len());
             if later.is_empty() {
                 break;
             }
             self.flush()?;
             rest = later;
         }
-        if self.console.line_by_line && bytes.contains(&b'\n') {
+        // An executable shows an unfinished line at the next tick. A library has no ticks.
+        if self.console.line_by_line && (!self.console.has_ticks || bytes.contains(&b'\n')) {
             self.flush()?;
         }
         Ok(())

@@ -1,8 +1,9 @@
-//! A machine: all the state of a running program. The runtime has no global variable, so several
+//! A machine: all the state of a running program. A library has no global variable, so several
 //! machines can run in one process, each on its own thread.
 
 mod console;
 mod pages;
+mod sharing;
 mod switch;
 
 use core::ffi::c_void;
@@ -13,6 +14,7 @@ use self::console::Console;
 #[cfg(part = "hosted")]
 pub use self::console::Hooks;
 use self::pages::{OutOfMemory, Pages};
+use self::sharing::BufferLock;
 use self::switch::Resume;
 use crate::abi::{self, Descriptor, Entry, Fault, Place, State, TextRange};
 use crate::error::{Cause, Error};
@@ -64,6 +66,7 @@ pub struct Machine {
     /// The `Descriptor::decimal` of the values here, plus 1. It is 0 until there are any.
     cell_kind: u64,
     pub extension: Extension,
+    buffer_lock: BufferLock,
     console: Console,
     message: Line<MESSAGE_BYTES>,
 }
@@ -226,10 +229,13 @@ impl Machine {
         name.and_then(|name| name.utf8_chunks().next()).map_or("", |chunk| chunk.valid())
     }
 
-    fn flush_everything(&mut self) -> Result<(), Error> {
+    fn flush_files(&mut self) -> Result<(), Error> {
         // SAFETY: an extension's functions expect its own room.
-        let files =
-            self.extension.flush.map_or(Ok(()), |flush| unsafe { flush((&raw mut self.extension.room).cast()) });
+        self.extension.flush.map_or(Ok(()), |flush| unsafe { flush((&raw mut self.extension.room).cast()) })
+    }
+
+    fn flush_everything(&mut self) -> Result<(), Error> {
+        let files = self.with_buffers_locked(Self::flush_files);
         self.flush().and(files)
     }
 

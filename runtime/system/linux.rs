@@ -1,9 +1,11 @@
-//! Linux without a C library: raw system calls, and the first instructions of a program.
+//! Linux without a C library: raw system calls.
 
-use core::arch::{asm, global_asm};
+use core::arch::asm;
+use core::ffi::c_char;
 use core::ptr::NonNull;
 
-use super::{GUARD_BYTES, Poll, Stream, retry};
+use super::keyboard::Settings;
+use super::{Action, GUARD_BYTES, Poll, Stream, Timer, period, retry};
 use crate::error::Cause;
 
 /// A system call's number on x86_64, on s390x, and in the table that later architectures share.
@@ -22,8 +24,13 @@ const WRITE: usize = number(1, 4, 64);
 const MMAP: usize = number(9, 90, 222);
 const MPROTECT: usize = number(10, 125, 226);
 const MUNMAP: usize = number(11, 91, 215);
+const SIGACTION: usize = number(13, 174, 134);
 const SIGPROCMASK: usize = number(14, 175, 135);
 const IOCTL: usize = number(16, 54, 29);
+const SETITIMER: usize = number(38, 104, 103);
+const GETPID: usize = number(39, 20, 172);
+const KILL: usize = number(62, 37, 129);
+const PRCTL: usize = number(157, 172, 167);
 const EXIT_GROUP: usize = number(231, 248, 94);
 const PPOLL: usize = number(271, 302, 73);
 
@@ -96,20 +103,95 @@ pub(super) fn wait(poll: &mut Poll) {
 }
 
 pub fn is_terminal(stream: Stream) -> bool {
-    const TCGETS: usize = 0x5401;
-    let mut settings = [0_u32; 16];
-    // SAFETY: the kernel's `termios` has 36 bytes, and so fits.
-    unsafe { system_call(IOCTL, [stream as usize, TCGETS, &raw mut settings as usize, 0, 0, 0]) }.is_ok()
+    settings_of(stream, &mut { Settings::EMPTY })
 }
 
-/// Makes a closed pipe or a file size limit an error of `write`, not a death.
-pub fn ignore_signals() {
-    const BLOCK: usize = 0;
-    const SIGPIPE: u32 = 13;
-    const SIGXFSZ: u32 = 25;
-    let signals: u64 = 1 << (SIGPIPE - 1) | 1 << (SIGXFSZ - 1);
-    // SAFETY: the kernel reads the eight bytes of the set.
-    let _ = unsafe { system_call(SIGPROCMASK, [BLOCK, &raw const signals as usize, 0, 8, 0, 0]) };
+fn settings_of(stream: Stream, settings: &mut Settings) -> bool {
+    const TCGETS: usize = 0x5401;
+    // SAFETY: the kernel's `termios` fits.
+    unsafe { system_call(IOCTL, [stream as usize, TCGETS, &raw mut *settings as usize, 0, 0, 0]) }.is_ok()
+}
+
+pub(super) fn read_settings(settings: &mut Settings) -> bool {
+    settings_of(Stream::Input, settings)
+}
+
+pub(super) fn write_settings(settings: &Settings) {
+    const TCSETS: usize = 0x5402;
+    // SAFETY: the kernel reads one `termios`.
+    let _ = unsafe { system_call(IOCTL, [Stream::Input as usize, TCSETS, &raw const *settings as usize, 0, 0, 0]) };
+}
+
+/// C's `tcdrain`.
+pub(super) fn drain_terminal() {
+    const TCSBRK: usize = 0x5409;
+    // SAFETY: this call takes no pointer.
+    let _ = unsafe { system_call(IOCTL, [Stream::Input as usize, TCSBRK, 1, 0, 0, 0]) };
+}
+
+/// The size of the kernel's set of signals.
+const SET_BYTES: usize = 8;
+
+/// Whether the signal is neither ignored nor handled.
+pub fn has_default_action(signal: i32) -> bool {
+    let mut current = [0_usize; 4];
+    // SAFETY: the kernel writes one `struct sigaction`, which fits.
+    let _ = unsafe { system_call(SIGACTION, [signal as usize, 0, &raw mut current as usize, SET_BYTES, 0, 0]) };
+    current[0] == Action::Default.handler()
+}
+
+pub fn set_action(signal: i32, action: Action) {
+    const RESTART: usize = 0x1000_0000;
+    // The handler, the flags, and on some processors a way back from it. Then no signals to block.
+    #[cfg(not(target_arch = "x86_64"))]
+    let action = [action.handler(), RESTART, 0, 0];
+    #[cfg(target_arch = "x86_64")]
+    let action = {
+        const HAS_WAY_BACK: usize = 0x0400_0000;
+        /// Calls `rt_sigreturn`. On the other processors the kernel supplies this code.
+        #[unsafe(naked)]
+        extern "C" fn leave_handler() {
+            core::arch::naked_asm!("mov rax, 15", "syscall");
+        }
+        [action.handler(), RESTART | HAS_WAY_BACK, leave_handler as extern "C" fn() as usize, 0]
+    };
+    // SAFETY: the kernel reads one `struct sigaction`.
+    let _ = unsafe { system_call(SIGACTION, [signal as usize, &raw const action as usize, 0, SET_BYTES, 0, 0]) };
+}
+
+pub fn unblock(signal: i32) {
+    const UNBLOCK: usize = 1;
+    let set: u64 = 1 << (signal - 1);
+    // SAFETY: the kernel reads the set.
+    let _ = unsafe { system_call(SIGPROCMASK, [UNBLOCK, &raw const set as usize, 0, SET_BYTES, 0, 0]) };
+}
+
+pub fn raise(signal: i32) {
+    // SAFETY: neither call takes a pointer.
+    unsafe {
+        if let Ok(process) = system_call(GETPID, [0; 6]) {
+            let _ = system_call(KILL, [process, signal as usize, 0, 0, 0, 0]);
+        }
+    }
+}
+
+pub fn repeat_timer(timer: Timer, milliseconds: u32) {
+    let period = period(milliseconds);
+    // SAFETY: the kernel reads one `struct itimerval`.
+    let _ = unsafe { system_call(SETITIMER, [timer as usize, &raw const period as usize, 0, 0, 0, 0]) };
+}
+
+/// Without a C library there is no `errno` for a handler to disturb.
+pub fn keeping_errno(action: impl FnOnce()) {
+    action();
+}
+
+/// # Safety
+/// `name` must end in a NUL.
+pub(super) unsafe fn name_process(name: *const c_char) {
+    const SET_NAME: usize = 15;
+    // SAFETY: the caller's promise.
+    let _ = unsafe { system_call(PRCTL, [SET_NAME, name as usize, 0, 0, 0, 0]) };
 }
 
 pub fn exit(status: i32) -> ! {
@@ -118,27 +200,3 @@ pub fn exit(status: i32) -> ! {
         let _ = unsafe { system_call(EXIT_GROUP, [status as usize, 0, 0, 0, 0, 0]) };
     }
 }
-
-extern "C" fn run_main() -> ! {
-    unsafe extern "C" {
-        fn main() -> i32;
-    }
-    // SAFETY: the compiler defines `main` in every program, with this signature.
-    exit(unsafe { main() })
-}
-
-/// Defines `_start`, which gives the stack the shape that a C function expects, and enters Rust.
-macro_rules! start {
-    ($($instruction:literal),*) => {
-        global_asm!(".text", ".globl _start", ".balign 4", "_start:", $($instruction,)* sym run_main);
-    };
-}
-
-#[cfg(target_arch = "x86_64")]
-start!("xor ebp, ebp", "and rsp, -16", "call {}");
-#[cfg(target_arch = "aarch64")]
-start!("mov x29, xzr", "bl {}");
-#[cfg(target_arch = "riscv64")]
-start!(".option push", ".option norelax", "lla gp, __global_pointer$", ".option pop", "call {}");
-#[cfg(target_arch = "s390x")]
-start!("nill %r15, 0xfff0", "aghi %r15, -160", "brasl %r14, {}");

@@ -1,25 +1,32 @@
 //! The little that the runtime needs from an operating system.
 //!
-//! Each side offers `map`, `unmap`, `guard`, `read`, `write`, `is_terminal`, `ignore_signals` and
-//! `exit`. Reads and writes may be short, but are never interrupted.
+//! Each side offers `map`, `unmap`, `guard`, `read`, `write`, `is_terminal`, `exit` and a
+//! `Keyboard`. Reads and writes may be short, but are never interrupted. The two sides for Unix
+//! also offer the calls that signal handlers and terminal settings take.
 
-#[cfg(part = "standalone")]
+#[cfg(all(not(part = "standalone"), unix))]
+mod disposition;
+#[cfg(unix)]
+mod keyboard;
+#[cfg(all(part = "standalone", unix))]
 mod linux;
 #[cfg(part = "standalone")]
 mod memory_functions;
-#[cfg(part = "standalone")]
-pub use linux::*;
-
 #[cfg(all(not(part = "standalone"), unix))]
 mod posix;
-#[cfg(all(not(part = "standalone"), unix))]
-pub use posix::*;
-
+#[cfg(all(part = "standalone", unix))]
+mod start;
 #[cfg(windows)]
 mod windows;
-#[cfg(windows)]
-pub use windows::*;
 
+#[cfg(unix)]
+pub use self::keyboard::Keyboard;
+#[cfg(windows)]
+pub use self::windows::*;
+#[cfg(all(not(part = "standalone"), unix))]
+pub use self::{disposition::has_default_action, posix::*};
+#[cfg(all(part = "standalone", unix))]
+pub use self::{linux::*, start::variable};
 use crate::error::Cause;
 
 /// A standard stream, with its file descriptor.
@@ -32,6 +39,42 @@ pub enum Stream {
 
 /// The inaccessible bytes below a native stack. A multiple of every page size.
 pub const GUARD_BYTES: usize = 1 << 16;
+
+/// What a signal does.
+#[cfg(unix)]
+pub enum Action {
+    Default,
+    Ignore,
+    /// Calls a handler. A read or write that it interrupts goes on afterwards.
+    Call(extern "C" fn(i32)),
+}
+
+#[cfg(unix)]
+impl Action {
+    /// The value that stands for it in C.
+    fn handler(self) -> usize {
+        match self {
+            Self::Default => 0,
+            Self::Ignore => 1,
+            Self::Call(handler) => handler as usize,
+        }
+    }
+}
+
+/// What a timer counts, with its number for `setitimer`.
+#[cfg(unix)]
+pub enum Timer {
+    /// Real time. It raises `SIGALRM`.
+    Clock = 0,
+    /// The time in which the program computes. It raises `SIGVTALRM`.
+    Processor = 1,
+}
+
+/// `struct itimerval`: seconds and microseconds between signals, and then until the first.
+#[cfg(unix)]
+fn period(milliseconds: u32) -> [[u64; 2]; 2] {
+    [[u64::from(milliseconds / 1000), u64::from(milliseconds % 1000 * 1000)]; 2]
+}
 
 /// `struct pollfd`.
 #[cfg(unix)]

@@ -3,11 +3,12 @@
 use core::ffi::{c_int, c_ulong, c_void};
 use core::ptr::{self, NonNull};
 
-use super::{GUARD_BYTES, Poll, Stream, retry};
+use super::keyboard::Settings;
+use super::{Action, GUARD_BYTES, Poll, Stream, Timer, period, retry};
 use crate::error::Cause;
 
 mod c {
-    use super::{Poll, c_int, c_ulong, c_void};
+    use super::{Poll, Settings, Signals, c_int, c_ulong, c_void};
 
     unsafe extern "C" {
         pub fn mmap(at: *mut u8, bytes: usize, access: c_int, flags: c_int, file: c_int, offset: i64) -> *mut u8;
@@ -18,6 +19,13 @@ mod c {
         pub fn poll(entries: *mut Poll, count: c_ulong, timeout: c_int) -> c_int;
         pub fn fflush(file: *mut c_void) -> c_int;
         pub fn signal(signal: c_int, handler: usize) -> usize;
+        // In a process with several threads, Linux changes only the caller's mask.
+        pub fn sigprocmask(how: c_int, new: *const Signals, old: *mut Signals) -> c_int;
+        pub fn setitimer(timer: c_int, new: *const [[u64; 2]; 2], old: *mut c_void) -> c_int;
+        pub fn tcgetattr(file: c_int, settings: *mut Settings) -> c_int;
+        pub fn tcsetattr(file: c_int, when: c_int, settings: *const Settings) -> c_int;
+        pub safe fn tcdrain(file: c_int) -> c_int;
+        pub safe fn raise(signal: c_int) -> c_int;
         pub safe fn isatty(file: c_int) -> c_int;
         pub safe fn _exit(status: c_int) -> !;
         #[cfg_attr(target_os = "linux", link_name = "__errno_location")]
@@ -28,8 +36,14 @@ mod c {
     }
 }
 
-const SIGPIPE: c_int = 13;
-const SIGXFSZ: c_int = 25;
+/// Room for a `sigset_t`, in which signal n is bit n − 1 of the first word.
+type Signals = [u64; 16];
+
+fn set_of(signal: c_int) -> Signals {
+    let mut set = [0; _];
+    set[0] = 1 << (signal - 1);
+    set
+}
 
 fn count_or_cause(result: isize) -> Result<usize, Cause> {
     // SAFETY: the C library keeps an `errno` for each thread.
@@ -79,18 +93,16 @@ pub fn write(stream: Stream, bytes: &[u8]) -> Result<usize, Cause> {
 /// Keeps a closed pipe from killing a host, and leaves the host's own handling as it was.
 #[cfg(target_os = "linux")]
 fn without_sigpipe(write: impl FnOnce() -> Result<usize, Cause>) -> Result<usize, Cause> {
-    type Signals = [u64; 16];
+    const SIGPIPE: c_int = 13;
     const BLOCK: c_int = 0;
     const REPLACE: c_int = 2;
     unsafe extern "C" {
-        // On Linux this changes the calling thread alone, and needs no thread library.
-        fn sigprocmask(how: c_int, new: *const Signals, old: *mut Signals) -> c_int;
         fn sigtimedwait(set: *const Signals, info: *mut c_void, timeout: *const [i64; 2]) -> c_int;
     }
-    let (mut pipe, mut before) = ([0; 16], [0; 16]);
-    pipe[0] = 1 << (SIGPIPE - 1);
+    let pipe = set_of(SIGPIPE);
+    let mut before = [0; _];
     // SAFETY: both sets have the size and layout of `sigset_t`.
-    unsafe { sigprocmask(BLOCK, &pipe, &mut before) };
+    unsafe { c::sigprocmask(BLOCK, &pipe, &mut before) };
     let result = write();
     // SAFETY: as above. A timeout of zero takes a pending signal and never waits.
     unsafe {
@@ -98,7 +110,7 @@ fn without_sigpipe(write: impl FnOnce() -> Result<usize, Cause>) -> Result<usize
         if before[0] & pipe[0] == 0 {
             sigtimedwait(&pipe, ptr::null_mut(), &[0, 0]);
         }
-        sigprocmask(REPLACE, &before, ptr::null_mut());
+        c::sigprocmask(REPLACE, &before, ptr::null_mut());
     }
     result
 }
@@ -118,12 +130,48 @@ pub fn is_terminal(stream: Stream) -> bool {
     c::isatty(stream as c_int) == 1
 }
 
-/// Makes a closed pipe or a file size limit an error of `write`, not a death.
-pub fn ignore_signals() {
-    const IGNORE: usize = 1;
-    for signal in [SIGPIPE, SIGXFSZ] {
-        // SAFETY: ignoring a signal runs no code of ours.
-        unsafe { c::signal(signal, IGNORE) };
+pub(super) fn read_settings(settings: &mut Settings) -> bool {
+    // SAFETY: a `termios` fits.
+    unsafe { c::tcgetattr(Stream::Input as c_int, settings) == 0 }
+}
+
+pub(super) fn write_settings(settings: &Settings) {
+    const AT_ONCE: c_int = 0;
+    // SAFETY: the C library reads one `termios`.
+    unsafe { c::tcsetattr(Stream::Input as c_int, AT_ONCE, settings) };
+}
+
+pub(super) fn drain_terminal() {
+    c::tcdrain(Stream::Input as c_int);
+}
+
+pub fn set_action(signal: i32, action: Action) {
+    // SAFETY: the value is one of the two constants, or a function that takes the signal.
+    unsafe { c::signal(signal, action.handler()) };
+}
+
+pub fn unblock(signal: i32) {
+    const UNBLOCK: c_int = if cfg!(target_os = "macos") { 2 } else { 1 };
+    // SAFETY: the set has the layout of `sigset_t`.
+    unsafe { c::sigprocmask(UNBLOCK, &set_of(signal), ptr::null_mut()) };
+}
+
+pub fn raise(signal: i32) {
+    c::raise(signal);
+}
+
+pub fn repeat_timer(timer: Timer, milliseconds: u32) {
+    // SAFETY: the C library reads one `struct itimerval`.
+    unsafe { c::setitimer(timer as c_int, &period(milliseconds), ptr::null_mut()) };
+}
+
+/// For a handler, which may have interrupted code that is about to read `errno`.
+pub fn keeping_errno(action: impl FnOnce()) {
+    // SAFETY: the C library keeps an `errno` for each thread.
+    unsafe {
+        let before = *c::errno();
+        action();
+        *c::errno() = before;
     }
 }
 

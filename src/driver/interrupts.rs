@@ -7,6 +7,15 @@ use std::sync::{Arc, LazyLock};
 use signal_hook::consts::{SIGINT, SIGTERM};
 use signal_hook::{flag, low_level};
 
+#[cfg(unix)]
+pub use crate::runtime::disposition::is_ignored;
+
+/// Windows itself calls no handler for a Ctrl-C that the parent had ignored.
+#[cfg(not(unix))]
+pub fn is_ignored(_signal: i32) -> bool {
+    false
+}
+
 struct Handler {
     holds: AtomicUsize,
     is_free: Arc<AtomicBool>,
@@ -17,6 +26,9 @@ struct Handler {
 static HANDLER: LazyLock<Handler> = LazyLock::new(|| {
     let handler = Handler { holds: AtomicUsize::new(0), is_free: Arc::new(true.into()), received: Arc::default() };
     for signal in [SIGINT, SIGTERM] {
+        if is_ignored(signal) {
+            continue;
+        }
         // Without these handlers an interrupt merely leaves a temporary file behind.
         let _ = flag::register_conditional_default(signal, handler.is_free.clone());
         let _ = flag::register_usize(signal, handler.received.clone(), signal as usize);

@@ -19,6 +19,8 @@ use std::path::{Path, PathBuf};
 pub use self::compile::generate;
 pub use self::header::{identifier, is_identifier};
 pub use self::input::Input;
+#[allow(unused_imports)]
+pub use self::interrupts::is_ignored;
 pub use self::output::Destination;
 use self::output::Scratch;
 use crate::codegen::{self, Form};

@@ -1,8 +1,12 @@
 //! Windows, through kernel32. Unlike the C library's streams, its handles leave line breaks alone.
 
+mod console;
+mod stack_probe;
+
 use core::ffi::c_void;
 use core::ptr::{self, NonNull};
 
+pub use self::console::Keyboard;
 use super::{GUARD_BYTES, Stream};
 use crate::error::Cause;
 
@@ -16,12 +20,8 @@ unsafe extern "system" {
     fn GetConsoleMode(console: Handle, mode: *mut u32) -> i32;
     safe fn GetStdHandle(which: i32) -> Handle;
     safe fn GetLastError() -> u32;
+    safe fn Sleep(milliseconds: u32);
     safe fn ExitProcess(status: u32) -> !;
-}
-
-unsafe extern "C" {
-    safe fn __acrt_iob_func(index: u32) -> *mut c_void;
-    fn fflush(file: *mut c_void) -> i32;
 }
 
 fn handle(stream: Stream) -> Handle {
@@ -65,6 +65,9 @@ pub unsafe fn guard(start: *mut u8) {
 }
 
 pub fn read(buffer: &mut [u8]) -> Result<usize, Cause> {
+    if is_terminal(Stream::Input) {
+        return console::read_line(buffer);
+    }
     let (capacity, mut done) = (u32::try_from(buffer.len()).unwrap_or(u32::MAX), 0);
     // SAFETY: the system writes within the buffer.
     if unsafe { ReadFile(handle(Stream::Input), buffer.as_mut_ptr(), capacity, &mut done, ptr::null_mut()) } != 0 {
@@ -77,10 +80,20 @@ pub fn read(buffer: &mut [u8]) -> Result<usize, Cause> {
     }
 }
 
-pub fn write(stream: Stream, bytes: &[u8]) -> Result<usize, Cause> {
-    // What a C host printed before it called us must come out first.
+/// What a C host printed before it called us must come out first.
+#[cfg(not(part = "standalone"))]
+fn flush_host_output() {
+    unsafe extern "C" {
+        safe fn __acrt_iob_func(index: u32) -> *mut c_void;
+        fn fflush(file: *mut c_void) -> i32;
+    }
     // SAFETY: this is C's `stdout`, a valid stream.
     unsafe { fflush(__acrt_iob_func(1)) };
+}
+
+pub fn write(stream: Stream, bytes: &[u8]) -> Result<usize, Cause> {
+    #[cfg(not(part = "standalone"))]
+    flush_host_output();
     let (length, mut done) = (u32::try_from(bytes.len()).unwrap_or(u32::MAX), 0);
     // SAFETY: the system reads within the bytes.
     match unsafe { WriteFile(handle(stream), bytes.as_ptr(), length, &mut done, ptr::null_mut()) } {
@@ -94,9 +107,21 @@ pub fn is_terminal(stream: Stream) -> bool {
     unsafe { GetConsoleMode(handle(stream), &mut 0) != 0 }
 }
 
-/// Windows sends no signal for a failed write.
-pub fn ignore_signals() {}
+pub fn sleep(milliseconds: u32) {
+    Sleep(milliseconds);
+}
 
 pub fn exit(status: i32) -> ! {
     ExitProcess(status as u32)
+}
+
+/// Where a program without a C library begins.
+#[cfg(part = "standalone")]
+#[unsafe(no_mangle)]
+extern "C" fn _start() -> ! {
+    unsafe extern "C" {
+        fn main() -> i32;
+    }
+    // SAFETY: the compiler defines `main` in every program, with this signature.
+    exit(unsafe { main() })
 }

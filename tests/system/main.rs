@@ -1,0 +1,5 @@
+//! Programs and the system around them: signals, terminals, and the files that a build writes.
+
+mod signals;
+#[path = "../support/mod.rs"]
+mod support;
