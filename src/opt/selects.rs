@@ -123,6 +123,11 @@ impl Diamond {
         let mut code = Vec::new();
         let mut results: BTreeMap<Target, [Option<Operand>; 2]> = BTreeMap::new();
         for (side, arm) in self.arms.iter().enumerate() {
+            // An arm's store moves to the end, so no load may follow it.
+            let arm_code = arm.iter().flat_map(|&arm| &function.blocks[arm].code);
+            if arm_code.skip_while(|one| !matches!(one.op, Op::Store(_))).any(|one| matches!(one.op, Op::Load(_))) {
+                return None;
+            }
             for mut instruction in arm.iter().flat_map(|&arm| function.blocks[arm].code.clone()).collect::<Vec<_>>() {
                 for input in &mut instruction.inputs {
                     let renamed = input.register().and_then(|register| results.get(&Target::Register(register))?[side]);
