@@ -6,8 +6,9 @@
 use cranelift_entity::{SecondaryMap, SparseSet};
 
 use crate::ir::BlockId;
+use crate::ir::arithmetic::Binary;
 use crate::ir::graph::{Graph, Worklist};
-use crate::ir::register::{Block, Function, Register};
+use crate::ir::register::{Block, Function, Op, Register};
 
 pub struct Liveness {
     /// Sorted.
@@ -46,7 +47,9 @@ impl Liveness {
             .for_each(|register| _ = live.insert(register));
         for (index, instruction) in block.code.iter().enumerate().rev() {
             let used = instruction.outputs.iter().filter(|&&output| live.remove(output).is_some()).count();
-            if used == 0 && instruction.op.is_removable() {
+            // An unused division can still run, and must then see the divisor that was checked.
+            let divides = matches!(instruction.op, Op::Binary(Binary::Divide | Binary::Remainder));
+            if used == 0 && instruction.op.is_removable() && !divides {
                 visit(index, None);
             } else {
                 visit(index, Some(live.as_slice()));

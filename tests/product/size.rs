@@ -64,6 +64,14 @@ fn long_programs_are_cut_into_pieces_and_still_work() {
 }
 
 #[test]
+fn a_cut_beside_an_unused_division_leaves_it_its_divisor() {
+    for after in 596..=600 {
+        let source = format!("{}? ? / {}7 !", "1 a: ".repeat(1300), "1 a: ".repeat(after));
+        assert_eq!(capped(source, "run -O0 p.mou <<< '6 3'").quiet(), "7");
+    }
+}
+
+#[test]
 fn a_call_can_have_thousands_of_parameters() {
     let parameters: String = (1..=2000).map(|number| format!(",x. {number} +")).collect();
     assert_eq!(capped(format!("5 x: #A{parameters}; $A ? % ! @"), "run p.mou <<< 1234").quiet(), "1239");
