@@ -108,6 +108,9 @@ pub struct State {
     pub tracing: u64,
     /// The upper result of a function that has two.
     pub second_result: f64,
+    /// Not 0 once a store to a computed address may have changed a letter that a caller holds in a
+    /// register. Each run begins with 0.
+    pub strayed: u64,
 }
 
 /// Where a run begins. It never returns: it ends in the service `exit`, `chain` or `fail`.

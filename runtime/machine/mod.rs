@@ -194,6 +194,7 @@ impl Machine {
             (*machine).program = program;
             let state = (*machine).state();
             (state.arguments, state.argument_count) = (arguments.as_ptr(), arguments.len());
+            state.strayed = 0;
             state.tracing |= (*program).tracing;
             (*machine).chained_to = Some(entry);
             while let Some(entry) = (*machine).chained_to.take() {
