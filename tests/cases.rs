@@ -58,7 +58,7 @@ fn example(path: &Path, dialect: &str) {
     let expected = project("tests/examples").join(path.file_name().unwrap());
     let input = fs::read(expected.with_extension("in")).unwrap_or_default();
     let program = Program::parse(path, &fs::read(path).unwrap(), cases::dialect(dialect), Limits::default()).unwrap();
-    let interpreted = Outcome::from(program.interpret(&input, u64::MAX));
+    let interpreted = Outcome::from(program.interpret(&input, cases::STEPS));
     for level in ["-O0", "-O2"] {
         assert_eq!(
             Folder::new().run(MOUSEC, &["run", level, path.to_str().unwrap()], &input),

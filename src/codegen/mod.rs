@@ -37,6 +37,13 @@ pub struct Options {
     pub library_name: Option<String>,
 }
 
+impl Options {
+    /// The options for a program, without debug information, for any processor of the target.
+    pub fn new(target: Target, optimise: bool) -> Self {
+        Self { target, optimise, debug_info: false, native_cpu: false, library_name: None }
+    }
+}
+
 /// What to make of the code.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Form {

@@ -132,3 +132,37 @@ impl Relation {
         }
     }
 }
+
+/// How wide the cells of an integer dialect are.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum CellBits {
+    /// As on CP/M.
+    Sixteen,
+    /// As in the C interpreters.
+    ThirtyTwo,
+    /// mousec's own width.
+    #[default]
+    SixtyFour,
+}
+
+impl CellBits {
+    pub(crate) fn count(self) -> u32 {
+        match self {
+            Self::Sixteen => 16,
+            Self::ThirtyTwo => 32,
+            Self::SixtyFour => 64,
+        }
+    }
+
+    /// The highest value that a cell can hold.
+    pub(crate) fn highest(self) -> i64 {
+        i64::MAX >> (64 - self.count())
+    }
+
+    /// The cell that an integer becomes: its low bits, with their sign.
+    pub(crate) fn wrap(self, integer: i64) -> i64 {
+        let unused = 64 - self.count();
+        integer << unused >> unused
+    }
+}

@@ -62,13 +62,9 @@ impl CodeArguments {
                 target.processor.name()
             )));
         }
-        let codegen = codegen::Options {
-            target,
-            optimise: self.level > 0,
-            debug_info: self.debug_info,
-            native_cpu,
-            library_name: None,
-        };
+        let mut codegen = codegen::Options::new(target, self.level > 0);
+        codegen.debug_info = self.debug_info;
+        codegen.native_cpu = native_cpu;
         Ok(Build { codegen, linker: self.linker.clone(), verbose })
     }
 }
