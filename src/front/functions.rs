@@ -9,9 +9,8 @@ pub fn find(name: &str) -> Option<usize> {
     FUNCTIONS.iter().position(|function| function.name.eq_ignore_ascii_case(name))
 }
 
-/// Whether this row is `&cont`.
-pub fn continues_loop(row: usize) -> bool {
-    matches!(FUNCTIONS[row].body, Body::Primitive(Primitive::Continue))
+pub fn is_primitive(row: usize, primitive: Primitive) -> bool {
+    matches!(FUNCTIONS[row].body, Body::Primitive(found) if found == primitive)
 }
 
 /// The function whose name is most like this one.

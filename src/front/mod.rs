@@ -2,14 +2,15 @@
 //!
 //! It is the only part that knows the dialects, and it opens no file.
 
+mod analysis;
 mod dialect;
 mod draft;
 pub mod functions;
 mod guess;
 mod lexer;
+mod mistakes;
 mod parser;
 mod tokens;
-mod underflow;
 mod unit;
 
 use std::collections::HashMap;
@@ -134,6 +135,12 @@ impl Builder {
                 resolved.diagnostics = vec![Diagnostic::plain(title)];
             } else {
                 guess::suggest_dialect(&unit, self.options.dialect, file, &sources[file], &mut resolved.diagnostics);
+                let (library, stack_is_given) =
+                    (is_main && self.options.library, is_main && self.options.stack_is_given);
+                let is_chained = !is_main || !resolved.chains.is_empty();
+                resolved
+                    .diagnostics
+                    .extend(mistakes::find(&tokens, mistakes::Surroundings { library, stack_is_given, is_chained }));
             }
             parsed.diagnostics.append(&mut resolved.diagnostics);
             can_trace |= unit.can_trace;
@@ -160,11 +167,6 @@ impl Builder {
 
         self.link(&calls, &chains);
 
-        if !self.options.library && !self.options.stack_is_given {
-            let warnings =
-                entries.iter().flat_map(|entry| underflow::warnings(&self.routines[entry.routine], &self.context));
-            parsed.diagnostics.extend(warnings);
-        }
         entries.extend(exports.into_iter().map(|(letter, callee)| self.export(letter, callee)));
         self.context.file_names = sources.values().map(|source| source.name.clone()).collect();
         parsed.program = Some(Program { routines: self.routines, entries, context: self.context });

@@ -48,6 +48,21 @@ impl Span {
         self.start as usize..self.end as usize
     }
 
+    /// From the start of this span to the end of a later one.
+    pub fn to(self, last: Self) -> Self {
+        Self { end: last.end, ..self }
+    }
+
+    /// The empty span just before this one.
+    pub fn start(self) -> Self {
+        Self { end: self.start, ..self }
+    }
+
+    /// The empty span just after this one.
+    pub fn end(self) -> Self {
+        Self { start: self.end, ..self }
+    }
+
     pub fn text(self, sources: &Sources) -> &str {
         &sources[self.file].text[self.range()]
     }

@@ -139,7 +139,7 @@ impl<'a> Lexer<'a> {
         Some(match (plain(character), self.dialect) {
             ('=', Mouse79) => Symbol::StoreAddressFirst,
             ('%', Mouse79) => match self.take_spaced_letter() {
-                Some(letter) => Symbol::Parameter(Some(alphabet_index(letter) + 1)),
+                Some(letter) => Symbol::Parameter(Some(alphabet_index(letter) as u8 + 1)),
                 None => Symbol::Invalid(Flaw::ParameterWithoutLetter),
             },
             ('$', Mouse79) if self.take('$') => Symbol::EndOfText,

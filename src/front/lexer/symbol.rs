@@ -1,6 +1,8 @@
 //! What a piece of source text can be.
 
+use crate::front::functions;
 use crate::ir::arithmetic::{Binary, Relation};
+use crate::runtime::decimal::Primitive;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Symbol {
@@ -75,9 +77,17 @@ impl Symbol {
     pub fn is_trivia(self) -> bool {
         matches!(self, Self::Blank | Self::Comment | Self::Prose)
     }
+
+    /// Whether a run of this file never gets past it.
+    pub fn ends_program(self) -> bool {
+        match self {
+            Self::Function(row) => functions::is_primitive(row, Primitive::Exit),
+            _ => matches!(self, Self::End | Self::EndOfText | Self::Chain),
+        }
+    }
 }
 
 /// A letter's place in its frame, from 0.
-pub fn alphabet_index(letter: char) -> u8 {
-    letter.to_ascii_uppercase() as u8 - b'A'
+pub fn alphabet_index(letter: char) -> usize {
+    letter.to_ascii_uppercase() as usize - 'A' as usize
 }

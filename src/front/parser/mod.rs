@@ -76,7 +76,8 @@ impl Parser<'_> {
             Symbol::UnclosedString => {
                 let quote = span.range().start..span.range().start + 1;
                 let error = Diagnostic::error(Span::new(span.file, quote), "this string is never closed");
-                return self.give_up(error.help("add a `\"`"), site, true);
+                let error = error.fix("add a `\"` where its text ends", [(span.end(), "\"".into())]);
+                return self.give_up(error, site, true);
             }
             other => self.symbol(other, span, site),
         }

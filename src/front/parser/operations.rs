@@ -16,7 +16,7 @@ impl Parser<'_> {
             Symbol::Number(value) => Op::Number(value),
             Symbol::Letter(letter) => {
                 let base = if self.builder.options.dialect.is_global(letter) { Base::Zero } else { Base::Frame };
-                Op::Address(base, alphabet_index(letter).into())
+                Op::Address(base, alphabet_index(letter) as i64)
             }
             Symbol::Binary(binary) => Op::Binary(binary),
             Symbol::Compare(relation) => Op::Compare(relation),

@@ -1,4 +1,4 @@
-//! The list of tokens, and the questions that it answers.
+//! The list of tokens.
 
 use std::ops::{Index, Range};
 

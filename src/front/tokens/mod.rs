@@ -4,8 +4,9 @@
 //! language server all read it, so they cannot disagree on what is code or which brackets pair.
 
 mod list;
+mod queries;
 mod scan;
 #[cfg(test)]
 mod tests;
 
-pub use self::list::{Section, Token, Tokens};
+pub use self::list::Tokens;

@@ -3,6 +3,7 @@
 use super::list::{Section, Token, Tokens};
 use crate::front::lexer::{Lexer, Symbol};
 use crate::front::{Dialect, functions};
+use crate::runtime::decimal::Primitive;
 use crate::source::{FileId, Span};
 
 /// The open brackets of a main program, a macro or a parameter. Each kind pairs on its own.
@@ -22,7 +23,24 @@ struct Scanner<'a> {
 
 impl<'a> Tokens<'a> {
     pub fn scan(source: &'a str, file: FileId, dialect: Dialect) -> Self {
-        Scanner::run(source, file, dialect, None)
+        let tokens = Scanner::run(source, file, dialect, None);
+        match tokens.string_that_lost_its_quote() {
+            Some(start) => Scanner::run(source, file, dialect, Some(start)),
+            None => tokens,
+        }
+    }
+
+    /// A string may span lines. So one that lacks its closing quote runs on to the opening quote of
+    /// the next, and so on, and only the file's last string is found unclosed. The culprit is the
+    /// first string that ends on a later line whose quotes would pair up among themselves.
+    fn string_that_lost_its_quote(&self) -> Option<usize> {
+        let unclosed = self.list.iter().position(|token| token.symbol == Symbol::UnclosedString)?;
+        self.list[..unclosed].iter().filter(|token| token.symbol == Symbol::Text).find_map(|token| {
+            let bytes = token.span.range();
+            let last_line = bytes.start + self.source[bytes.clone()].rfind('\n')? + 1;
+            let quotes = self.source[last_line..].lines().next()?.matches('"').count();
+            quotes.is_multiple_of(2).then_some(bytes.start)
+        })
     }
 }
 
@@ -72,7 +90,9 @@ impl<'a> Scanner<'a> {
             Symbol::EndIf => return self.open.conditions.pop(),
             Symbol::Loop => self.open.loops.push(index),
             Symbol::Break => return self.open.loops.last().copied(),
-            Symbol::Function(row) if functions::continues_loop(row) => return self.open.loops.last().copied(),
+            Symbol::Function(row) if functions::is_primitive(row, Primitive::Continue) => {
+                return self.open.loops.last().copied();
+            }
             Symbol::EndLoop => return self.open.loops.pop(),
             Symbol::Call(_) | Symbol::NamelessCall => self.calls.push((index, std::mem::take(&mut self.open))),
             Symbol::Comma => {

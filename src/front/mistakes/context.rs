@@ -1,0 +1,108 @@
+//! What all the checks read, and where they leave their findings.
+
+use crate::diagnostic::Diagnostic;
+use crate::front::analysis::{Analysis, Use};
+use crate::front::lexer::Symbol;
+use crate::front::tokens::Tokens;
+use crate::warning::Warning;
+
+/// The most warnings of one name for one file.
+const KEPT: usize = 100;
+
+/// What a file cannot tell about the code around it.
+#[derive(Clone, Copy, Default)]
+pub struct Surroundings {
+    /// A host calls its macros.
+    pub library: bool,
+    /// It goes on from earlier text, as a line of the REPL does.
+    pub stack_is_given: bool,
+    /// It shares its memory with other files.
+    pub is_chained: bool,
+}
+
+pub struct Context<'a> {
+    pub tokens: &'a Tokens<'a>,
+    pub analysis: &'a Analysis,
+    pub surroundings: Surroundings,
+    pub found: Vec<Diagnostic>,
+    counts: [usize; Warning::ALL.len()],
+    /// The sections in which further warnings would be noise.
+    pub muted: Vec<bool>,
+    /// The tokens that a warning has accounted for.
+    pub explained: Vec<bool>,
+    /// An error or an earlier warning accounts for any lack of values.
+    pub stack_is_upset: bool,
+}
+
+impl<'a> Context<'a> {
+    pub fn new(tokens: &'a Tokens<'a>, analysis: &'a Analysis, surroundings: Surroundings) -> Self {
+        let mut context = Self {
+            tokens,
+            analysis,
+            surroundings,
+            found: Vec::new(),
+            counts: [0; Warning::ALL.len()],
+            muted: Vec::new(),
+            explained: vec![false; tokens.list.len()],
+            stack_is_upset: false,
+        };
+        for section in 0..tokens.sections.len() {
+            let is_used = section == 0 || context.is_called(section);
+            let is_broken = is_broken(tokens, section);
+            context.stack_is_upset |= is_broken && is_used;
+            context.muted.push(is_broken || !is_used && stands_in_prose(tokens, section));
+        }
+        context
+    }
+
+    fn is_called(&self, section: usize) -> bool {
+        self.analysis.routines.defined_by(self.tokens, section).is_some_and(|defined| defined.is_called)
+    }
+
+    /// The section, index and symbol of all the code that is worth checking.
+    pub fn code(&self) -> impl Iterator<Item = (usize, usize, Symbol)> + use<'a> {
+        let (tokens, muted) = (self.tokens, self.muted.clone());
+        let sections = tokens.sections.iter().enumerate().filter(move |(number, _)| !muted[*number]);
+        sections.flat_map(move |(number, section)| {
+            tokens.code(section.tokens.clone()).map(move |(index, symbol)| (number, index, symbol))
+        })
+    }
+
+    pub fn use_of(&self, index: usize) -> Use {
+        self.analysis.operands.use_of(self.tokens, index)
+    }
+
+    pub fn symbol(&self, index: Option<usize>) -> Option<Symbol> {
+        Some(self.tokens.list.get(index?)?.symbol)
+    }
+
+    /// Adds a warning, which is made only if there are not too many of its name already.
+    pub fn warn(&mut self, name: Warning, make: impl FnOnce(Warning, &Self) -> Diagnostic) {
+        if self.counts[name as usize] < KEPT {
+            self.counts[name as usize] += 1;
+            self.found.push(make(name, self));
+        }
+    }
+}
+
+/// Whether a section has text that is no symbol, or a bracket that needs a partner and has none.
+fn is_broken(tokens: &Tokens<'_>, section: usize) -> bool {
+    tokens.code(tokens.sections[section].tokens.clone()).any(|(index, symbol)| match symbol {
+        Symbol::Invalid(_) | Symbol::UnclosedString | Symbol::NamelessCall => true,
+        Symbol::If | Symbol::Else | Symbol::Loop | Symbol::Break | Symbol::EndLoop => tokens[index].partner().is_none(),
+        Symbol::Call(_) | Symbol::Comma | Symbol::Semicolon => tokens[index].partner().is_none(),
+        _ => false,
+    })
+}
+
+/// Whether a section's `$X` may be part of a sentence, as in "see $HOME".
+fn stands_in_prose(tokens: &Tokens<'_>, section: usize) -> bool {
+    let mut before = (0..tokens.sections[section].tokens.start).rev();
+    let nearest = before.find(|&index| tokens[index].symbol != Symbol::Blank || tokens.text(index).contains('\n'));
+    nearest.is_some_and(|index| tokens[index].symbol == Symbol::Prose)
+}
+
+/// The end of a sentence of advice: the mended text, unless it is too long to quote.
+pub fn example(mended: &str) -> String {
+    if mended.len() <= 60 && !mended.contains('\n') { format!(": write `{mended}`") } else { String::new() }
+}

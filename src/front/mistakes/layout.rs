@@ -1,0 +1,78 @@
+//! Mistakes in where the main program and the macros begin and end.
+
+use std::ops::Range;
+
+use super::context::Context;
+use crate::front::analysis::Depth;
+use crate::front::lexer::Symbol;
+use crate::front::tokens::Tokens;
+use crate::source::Span;
+use crate::warning::Warning;
+
+/// `$A "a" $B "b" @`: the program ends where A should have returned.
+pub fn missing_returns(context: &mut Context<'_>) {
+    let tokens = context.tokens;
+    for (number, section) in tokens.sections.iter().enumerate() {
+        let Some(letter) = section.letter else { continue };
+        let mut code = tokens.code(section.tokens.clone()).filter(|&(_, symbol)| symbol != Symbol::EndOfText);
+        let Some((last, _)) = code.next_back() else { continue };
+        if context.muted[number] || context.analysis.flow.after(last) == Depth::Unreached {
+            continue;
+        }
+        let next = match tokens.sections.get(number + 1).and_then(|next| next.letter) {
+            Some(next) => format!("the definition of {next}"),
+            None => "the end of the file".into(),
+        };
+        context.warn(Warning::MissingReturn, |name, _| {
+            let title = format!("macro {letter} runs into {next}, which ends the program");
+            name.at(tokens[last].span, title)
+                .fix("to return from the macro, add `@` after this", [(tokens[last].span.end(), " @".into())])
+                .help("if the program should end here, add `$`")
+        });
+    }
+}
+
+/// `$A "a" @ #A; $`: the call stands where nothing can run.
+pub fn macros_before_main(context: &mut Context<'_>) {
+    let tokens = context.tokens;
+    let last_of_main = tokens.code(tokens.sections[0].tokens.clone()).next_back();
+    let main_is_closed = matches!(last_of_main, Some((_, Symbol::End)));
+    if main_is_closed || context.surroundings.library || context.surroundings.stack_is_given {
+        return;
+    }
+    for section in &tokens.sections[1..] {
+        let Some(prose) = prose_in(tokens, section.tokens.clone()) else { continue };
+        if !is_main_program(context, &tokens.source[prose.range()], last_of_main.is_none()) {
+            continue;
+        }
+        let first_macro = tokens.sections[1].tokens.start;
+        let above = tokens.comments_above(first_macro).first().copied().unwrap_or(first_macro);
+        let moved = format!("{}\n", &tokens.source[prose.range()]);
+        context.warn(Warning::MacroBeforeMain, |name, _| {
+            let edits = [(tokens[above].span.start(), moved), (prose, String::new())];
+            name.at(prose, "this never runs: the main program ends where the first macro begins")
+                .fix("move the main program above the macros", edits)
+        });
+        return;
+    }
+}
+
+/// From the first prose in a range to the last, without what follows Mouse-79's `$$`.
+fn prose_in(tokens: &Tokens<'_>, range: Range<usize>) -> Option<Span> {
+    let text = tokens.list[range].iter().take_while(|token| token.symbol != Symbol::EndOfText);
+    let mut prose = text.filter(|token| token.symbol == Symbol::Prose);
+    let first = prose.next()?;
+    Some(first.span.to(prose.last().unwrap_or(first).span))
+}
+
+/// Whether prose reads as code. A file of macros for others to load may have real prose.
+fn is_main_program(context: &Context<'_>, prose: &str, main_is_empty: bool) -> bool {
+    let tokens = Tokens::scan(prose, context.tokens.file, context.tokens.dialect);
+    let code = || tokens.code(0..tokens.list.len());
+    let is_invalid = code().any(|(_, symbol)| matches!(symbol, Symbol::Invalid(_) | Symbol::UnclosedString));
+    let calls_macro = code().any(|(_, symbol)| context.analysis.routines.called(symbol).is_some());
+    let prints = code().any(|(_, symbol)| matches!(symbol, Symbol::Text | Symbol::WriteNumber | Symbol::WriteByte));
+    let ends = matches!(code().next_back(), Some((_, Symbol::End)));
+    let has_words = code().any(|(index, _)| tokens.is_word_of_prose(index));
+    !is_invalid && !has_words && (calls_macro || main_is_empty && prints && ends)
+}

@@ -1,0 +1,151 @@
+//! Stores that are written as in another language, or another dialect.
+
+use std::ops::Range;
+
+use super::context::{Context, example};
+use crate::diagnostic::Diagnostic;
+use crate::front::analysis::Use;
+use crate::front::lexer::Symbol;
+use crate::front::tokens::Tokens;
+use crate::ir::FRAME_CELLS;
+use crate::ir::arithmetic::Relation;
+use crate::source::Span;
+use crate::warning::Warning;
+
+/// `x 5 :`, and in Mouse-79 `5 X =`
+pub fn reversed_stores(context: &mut Context<'_>) {
+    let (tokens, operands) = (context.tokens, &context.analysis.operands);
+    for (section, store, symbol) in context.code() {
+        if !matches!(symbol, Symbol::Store | Symbol::StoreAddressFirst) {
+            continue;
+        }
+        let Some(address) = operands.address(tokens, store) else { continue };
+        let Some(value) = operands.sibling(address) else { continue };
+        let Symbol::Letter(letter) = tokens[value].symbol else { continue };
+        if !is_reversed(context, section, letter, address) {
+            continue;
+        }
+        context.explained[value] = true;
+        context.warn(Warning::ReversedStore, |name, context| {
+            let title = format!("this store is the wrong way round: it stores the address of `{letter}`");
+            let warning = name.at(tokens[store].span, title);
+            if symbol == Symbol::Store {
+                return with_store(warning, tokens, value, code_text(tokens, value + 1..store), store);
+            }
+            let start = first_token(context, address);
+            let mended = format!("{letter} {} =", code_text(tokens, start..value));
+            let whole = tokens[start].span.to(tokens[store].span);
+            warning.fix(format!("the letter comes first{}", example(&mended)), [(whole, mended)])
+        });
+    }
+}
+
+/// Whether storing the address of `letter` at `address` is a slip, and not the keeping of a pointer.
+fn is_reversed(context: &Context<'_>, section: usize, letter: char, address: usize) -> bool {
+    let (tokens, memory) = (context.tokens, &context.analysis.memory);
+    let scope = memory.scopes[tokens.scope(section, letter)];
+    match tokens[address].symbol {
+        Symbol::Letter(_) => false,
+        Symbol::Number(bits) => {
+            let cell = tokens.dialect.cell().rounded(bits);
+            let is_read = memory.constants_at(cell).iter().take(64).any(|constant| constant.used != Use::Stored);
+            let lacks_store = scope.fetched.contains(letter) && !scope.stored.contains(letter);
+            if memory.has_computed_fetch {
+                !is_read && (lacks_store || scope.fetched.contains(letter) && cell < FRAME_CELLS)
+            } else {
+                !is_read || lacks_store
+            }
+        }
+        Symbol::ReadNumber | Symbol::ReadByte => true,
+        _ => scope.fetched.contains(letter) && (!memory.has_computed_fetch || is_update(context, letter, address)),
+    }
+}
+
+/// Whether an expression begins by fetching `letter`, as in `n n. 1 + :`.
+fn is_update(context: &Context<'_>, letter: char, expression: usize) -> bool {
+    let first = first_token(context, expression);
+    first + 1 < expression
+        && context.tokens[first].symbol == Symbol::Letter(letter)
+        && context.use_of(first) == Use::Fetched
+}
+
+/// Where the expression that ends at `last` begins.
+fn first_token(context: &Context<'_>, mut last: usize) -> usize {
+    while let Some(operand) = context.analysis.operands.of(last).into_iter().flatten().next() {
+        last = operand;
+    }
+    last
+}
+
+/// `x 5 =`, `5 x =` and `x = 5`
+pub fn equals_as_stores(context: &mut Context<'_>) {
+    let (tokens, operands) = (context.tokens, &context.analysis.operands);
+    for (section, equals, symbol) in context.code() {
+        if symbol != Symbol::Compare(Relation::Equal) || context.explained[equals] {
+            continue;
+        }
+        let is_letter = |index: usize| matches!(tokens[index].symbol, Symbol::Letter(_));
+        let next = tokens.code(equals + 1..tokens.sections[section].tokens.end).next();
+        let (target, value) = match (operands.of(equals), next) {
+            ([Some(lower), Some(top)], _) if is_letter(lower) => (lower, top),
+            ([Some(lower), Some(top)], _) if is_letter(top) => (top, lower),
+            ([None, Some(top)], Some((number, Symbol::Number(_))))
+                if is_letter(top) && context.analysis.flow.before(equals).upper_bound() == Some(1) && section == 0 =>
+            {
+                (top, number)
+            }
+            _ => continue,
+        };
+        let is_infix = value > equals;
+        if !is_infix && !is_meant_as_store(context, section, equals, target, value) {
+            continue;
+        }
+        context.explained[target] = true;
+        context.stack_is_upset |= is_infix;
+        context.warn(Warning::EqualsAsStore, |name, _| {
+            let title = format!("`=` compares, and stores nothing: {} stores with `:`", tokens.dialect);
+            let warning = name.at(tokens[equals].span, title);
+            if is_infix {
+                with_store(warning, tokens, target, tokens.text(value), value)
+            } else if target < value {
+                with_store(warning, tokens, target, code_text(tokens, target + 1..equals), equals)
+            } else {
+                let mended = format!("{}:", tokens.text(target));
+                warning.fix(format!("write `{mended}`"), [(tokens[target].span.to(tokens[equals].span), mended)])
+            }
+        });
+    }
+}
+
+/// Whether nothing wants the answer to a comparison of the letter at `target` with `value`.
+fn is_meant_as_store(context: &Context<'_>, section: usize, equals: usize, target: usize, value: usize) -> bool {
+    let (tokens, memory) = (context.tokens, &context.analysis.memory);
+    let Symbol::Letter(letter) = tokens[target].symbol else { return false };
+    let scope = memory.scopes[tokens.scope(section, letter)];
+    let is_constant = matches!(tokens[value].symbol, Symbol::Number(_));
+    let is_variable = scope.fetched.contains(letter) && (is_constant || !memory.has_pointers());
+    if context.analysis.operands.consumer(equals).is_some() {
+        return false;
+    }
+    match tokens.code(equals + 1..tokens.sections[section].tokens.end).next() {
+        // The answer may be a result.
+        Some((_, Symbol::Return | Symbol::Comma | Symbol::Semicolon)) => is_variable && !scope.stored.contains(letter),
+        None => (is_variable || is_constant) && !scope.stored.contains(letter),
+        Some(_) => is_variable || is_constant,
+    }
+}
+
+/// Adds the fix that turns all from the letter at `target` to `last` into a store of `value`.
+fn with_store(warning: Diagnostic, tokens: &Tokens<'_>, target: usize, value: &str, last: usize) -> Diagnostic {
+    let mended = format!("{value} {}:", tokens.text(target));
+    warning.fix(
+        format!("the value comes first{}", example(&mended)),
+        [(tokens[target].span.to(tokens[last].span), mended)],
+    )
+}
+
+/// The text of some tokens, without the blanks and comments at its ends.
+fn code_text<'a>(tokens: &Tokens<'a>, range: Range<usize>) -> &'a str {
+    let whole = tokens.code(range).map(|(index, _)| tokens[index].span).reduce(Span::to);
+    whole.map_or("", |span| &tokens.source[span.range()])
+}

@@ -1,0 +1,256 @@
+use crate::diagnostic::Diagnostic;
+use crate::front::Dialect::{self, Cpm, Mouse79, Mouse83, Mouse2002};
+use crate::front::{self, Options};
+use crate::source::{SourceFile, Sources};
+use crate::warning::Warning::{self, *};
+
+fn check(text: &str, options: Options) -> Vec<Diagnostic> {
+    let mut sources = Sources::from_iter([SourceFile::decode("test", text.as_bytes(), None).unwrap()]);
+    front::parse(&mut sources, options, &mut |_| Err(String::new())).diagnostics
+}
+
+fn check_in(dialect: Dialect, text: &str) -> Vec<Diagnostic> {
+    check(text, Options { dialect, ..Options::default() })
+}
+
+#[track_caller]
+fn quiet(dialect: Dialect, texts: &[&str]) {
+    for text in texts {
+        let titles: Vec<String> = check_in(dialect, text).into_iter().map(|found| found.title).collect();
+        assert!(titles.is_empty(), "{text}: {titles:?}");
+    }
+}
+
+/// Each text gets only warnings of this name. Their fixes give the second text, which gets none.
+#[track_caller]
+fn mends(dialect: Dialect, name: Warning, pairs: &[(&str, &str)]) {
+    for (text, expected) in pairs {
+        let found = check_in(dialect, text);
+        assert!(!found.is_empty() && found.iter().all(|found| found.name == Some(name)), "{text}: {found:?}");
+        let mut edits: Vec<_> = found.into_iter().flat_map(|found| found.fix.unwrap().edits).collect();
+        edits.sort();
+        let mut mended = text.to_string();
+        for (span, replacement) in edits.iter().rev() {
+            mended.replace_range(span.range(), replacement);
+        }
+        assert_eq!(&mended, expected);
+        quiet(dialect, &[expected]);
+    }
+}
+
+/// Each text gets one warning, of this name, at the place that `›` stands before.
+#[track_caller]
+fn points(dialect: Dialect, name: Warning, texts: &[&str]) {
+    for text in texts {
+        let found = check_in(dialect, &text.replace('›', ""));
+        let places: Vec<_> =
+            found.iter().map(|found| (found.name, found.span.map(|span| span.range().start))).collect();
+        assert_eq!(places, [(Some(name), text.find('›'))], "{text}: {found:?}");
+    }
+}
+
+#[test]
+fn missing_return() {
+    let pairs = [
+        ("#A; $ $A \"a\" ~ prints\n$B @", "#A; $ $A \"a\" @ ~ prints\n$B @"),
+        ("#A,1; $A 1% [ @ ] \"a\"\n", "#A,1; $A 1% [ @ ] \"a\" @\n"),
+        ("#A; $A ( ? ^ )", "#A; $A ( ? ^ ) @"),
+    ];
+    mends(Mouse83, MissingReturn, &pairs);
+    mends(Mouse79, MissingReturn, &[("#A; $A \"a\" $$", "#A; $A \"a\" @ $$")]);
+    quiet(Mouse83, &["#A; $A ( ? [ @ ] )", "#A; $A ? [ @ | $ ]", "#A; $A #B; $B $", "$ Look in $HOME for more"]);
+    quiet(Mouse2002, &["#A; $A &exit"]);
+}
+
+#[test]
+fn macro_before_main() {
+    let pairs = [
+        ("~ Greets.\n$A \"a\" @\n#A; $\n", "#A; $\n~ Greets.\n$A \"a\" @\n\n"),
+        ("1 x:\n$A 1% ! @\n#A,x.; ~ one\n#A,2;", "1 x:\n#A,x.; ~ one\n#A,2;\n$A 1% ! @\n"),
+        ("$A @ \"the answer is \" 5 ! $", "\"the answer is \" 5 ! $\n$A @ "),
+    ];
+    mends(Mouse83, MacroBeforeMain, &pairs);
+    quiet(Mouse83, &["$S 1% 1% * @", "$S 1% 1% * @ call it as #S,3; for nine", "#A; $ $A @ #A;"]);
+}
+
+#[test]
+fn missing_parameter() {
+    let pairs = [
+        ("#Q; ! $Q 1% 2 * @", "#Q,0; ! $Q 1% 2 * @"),
+        ("#Q,1,2; #Q,1; $Q ( 2% ^ ) 1% ! @", "#Q,1,2; #Q,1,0; $Q ( 2% ^ ) 1% ! @"),
+    ];
+    mends(Mouse83, MissingParameter, &pairs);
+    mends(Mouse79, MissingParameter, &[("#Q,1; $Q %B ! @", "#Q,1,0; $Q %B ! @")]);
+    let optional = "#A,\"x\"; #A; $A \"<\" 1% \">\" @";
+    quiet(Mouse83, &[optional, "#A,0; $A 1% [ 2% ] @", "#A,1; $A 1% [ @ ] 2% @", "#A,0; $A ( 1% ^ 2% ) @"]);
+    quiet(Mouse83, &["#A,1; $A #B,2%; @ $B @", "#A,1; $A 1% % @"]);
+}
+
+#[test]
+fn forgotten_fetch() {
+    let pairs = [
+        ("5 n: n n * !", "5 n: n. n. * !"),
+        ("5 n: n !", "5 n: n. !"),
+        ("0 i: ( i 9 < ^ i 1 + i: )", "0 i: ( i. 9 < ^ i. 1 + i: )"),
+        ("? n: #F,n; ! $F 1% r: r @", "? n: #F,n.; ! $F 1% r: r. @"),
+        ("? a: ? b: a b + c: c. !", "? a: ? b: a. b. + c: c. !"),
+        ("? i: 7 i 1000 + : 7 a i + :", "? i: 7 i. 1000 + : 7 a i. + :"),
+        ("? n: ( i. n < ^ 1 i. 1000 + : i. 1 + i: )", "? n: ( i. n. < ^ 1 i. 1000 + : i. 1 + i: )"),
+        ("? x: x 5 = [ \"five\" ]", "? x: x. 5 = [ \"five\" ]"),
+        ("? x: #A,2; $A 1% y: y 1% * ! @", "? x: #A,2; $A 1% y: y. 1% * ! @"),
+    ];
+    mends(Mouse83, ForgottenFetch, &pairs);
+    mends(Mouse79, ForgottenFetch, &[("N 5 = N N. * !", "N 5 = N. N. * !")]);
+    mends(Mouse2002, ForgottenFetch, &[("2 X: #A; $A X &sqrt ! @", "2 X: #A; $A X. &sqrt ! @")]);
+}
+
+#[test]
+fn letters_as_arrays_pointers_and_numbers() {
+    let texts = [
+        "1 a: 2 b: 3 c: a p: ( p. c > 0 = ^ p.. ! p. a - ! p. 1 + p: )",
+        "1 a: 9 z: ( a i. + z < ^ a i. + . ! i. 1 + i: )",
+        "1 x: 2 y: #S,x,y; $S 1%. 2%. 1%: 2%: @",
+        "1 x: 2 y: ? [ x | y ] . !",
+        "1 x: x #I; $I p: p.. 1 + p.: @",
+        "5 a: a 100 : 100 . . !",
+        "5 a: 1000 p: a p.: p... !",
+        "7 a: a i. + 8 \\ . !",
+        "7 z: 1 z 100 + : z 1 - . !",
+        "?n:(n.^n.!k!'n.1-n:)",
+        "ki:(i.^ki.-!i.1-i:)",
+        "ap:(p.z<^?p.:p.1+p:)ap.-!",
+        "0i:(i.9<^i.ai.+:i.1+i:)ai.+.!",
+        "1 2 3 ?k=[\"ten\"]",
+    ];
+    quiet(Mouse83, &texts);
+    quiet(Mouse79, &["X 1=YX.=XX.Y.+=I0=ZAI.+.=Z.!", "A 1 = #I,A; $I %A %A. 1 + = @"]);
+    quiet(Mouse2002, &["1 x: x &dup . 1 + &swap :"]);
+}
+
+#[test]
+fn reversed_store() {
+    let pairs = [
+        ("x 5 : x. !", "5 x: x. !"),
+        ("x ? : x. !", "? x: x. !"),
+        ("0 x: x x. 1 + ~ more\n: x. !", "0 x: x. 1 + x: x. !"),
+        ("#A,1; $A n 1% : n. ! @", "#A,1; $A 1% n: n. ! @"),
+        ("n 9 : n. 1000 + . !", "9 n: n. 1000 + . !"),
+    ];
+    mends(Mouse83, ReversedStore, &pairs);
+    mends(Mouse79, ReversedStore, &[("5 X = X. 1 + X = X. !", "X 5 = X X. 1 + = X. !")]);
+}
+
+#[test]
+fn equals_as_store() {
+    let pairs = [
+        ("x 5 = x. !", "5 x: x. !"),
+        ("5 x = x. !", "5 x: x. !"),
+        ("x = 5 x. !", "5 x: x. !"),
+        ("0 i: ( i. 3 < ^ i i. 1 + = )", "0 i: ( i. 3 < ^ i. 1 + i: )"),
+    ];
+    mends(Mouse83, EqualsAsStore, &pairs);
+    quiet(Mouse83, &["a p: p.. ! ? [ p. a = | 0 ] ! a. !", "? x: x. 5 ="]);
+}
+
+#[test]
+fn long_name() {
+    let pairs = [
+        ("5 count: count. !", "5 c: c. !"),
+        ("1 c: 5 count: 0 cost: count. cost. + c. + !", "1 c: 5 o: 0 s: o. s. + c. + !"),
+        ("5 hi: hi. hi. * !", "5 h: h. h. * !"),
+        ("1 x1: 2 x2: x1. x2. + !", "1 x: 2 a: x. a. + !"),
+        ("#A,1; $A 1% Sum: Sum. ! @", "#A,1; $A 1% S: S. ! @"),
+    ];
+    mends(Mouse83, LongName, &pairs);
+    mends(Mouse79, LongName, &[("SUM 0 = SUM SUM. 1 + = SUM. !", "S 0 = S S. 1 + = S. !")]);
+}
+
+#[test]
+fn foreign_operator() {
+    let pairs = [
+        ("( i. 9 <= ^ i. 1 + i: )", "( i. 9 > 0 = ^ i. 1 + i: )"),
+        ("??>=!", "??< 0 =!"),
+        ("7 7 7 #A; $A ? ? == ! @", "7 7 7 #A; $A ? ? = ! @"),
+        ("? 1 != [ \"no\" ] ? ? <> !", "? 1 = 0 = [ \"no\" ] ? ? = 0 = !"),
+        ("7 2 // !", "7 2 / !"),
+        ("// adds up\n1 2 + ! // and prints\n", "~ adds up\n1 2 + ! ~ and prints\n"),
+    ];
+    mends(Mouse83, ForeignOperator, &pairs);
+    mends(Mouse2002, ForeignOperator, &[("? ? <=[ 7 2 // ! ]", "? ? &le [ 7 2 / &int ! ]")]);
+    quiet(Mouse83, &["0??<=!", "???//!", "???==!", "???!=!", "100 20 2 // !", "???#A;$A//!@", "9 8 2\n//!"]);
+    quiet(Mouse79, &["X Y 1 2 !=3=", "X 1 Y 2 =="]);
+    assert!(check_in(Mouse83, "// one, two\n1 !").iter().any(|found| found.name == Some(ForeignOperator)));
+}
+
+#[test]
+fn overwritten_address() {
+    let calls = "$A #B; @ $B #C; @ $C 9 w: @";
+    let (wrong, right) = (format!("5 100 : #A; 100 . ! {calls}"), format!("5 30100 : #A; 30100 . ! {calls}"));
+    mends(Mouse83, OverwrittenAddress, &[(&wrong, &right)]);
+    let texts =
+        ["7 i. ›100 + : #R,9; i. 100 + . ! $R 1% a: a. [ #R,a. 1 -; ] @", "5 ›52 : #A,#B;; 52 . ! $A 1% @ $B 1 a: @"];
+    points(Mouse83, OverwrittenAddress, &texts);
+    points(Mouse79, OverwrittenAddress, &["›27 5 = #A; 27 . ! $A A 1 = @"]);
+    let texts = [
+        &format!("5 101 : #A; 101 . ! {calls}"),
+        &format!("#A; 5 100 : 100 . ! {calls}"),
+        "#A; 27 . ! $A 42 b: @",
+        "7 i. 1000 + : #R,9; i. 1000 + . ! $R 1% m: m. [ #R,m. 1 -; ] @",
+        "1000 p: 1 p. 40 + : #A; p. 40 + . ! $A 1 o: @",
+    ];
+    quiet(Mouse83, &texts);
+    quiet(Cpm, &["5 26 : #A; 26 . ! $A 1 A: @"]);
+}
+
+#[test]
+fn global_capital() {
+    points(Mouse83, GlobalCapital, &["7 G: #B; G. ! $B ›G. 1 + G: G. ! @"]);
+    quiet(Cpm, &["7 G: #B; $B G. ! @"]);
+    let texts =
+        ["7 N: #B,N.; $B 1% N: N. ! @", "7 G: #A; #B; $A 1 G: @ $B G. ! @", "7 G: #B; $B #R,G; G. ! @ $R ? 1%: @"];
+    quiet(Mouse83, &texts);
+}
+
+#[test]
+fn stack_underflow() {
+    let texts = [
+        "1 ›+ + !",
+        "? [ 1 ] ›+",
+        "#A,1; ! $A 1% ›+ @",
+        "#A; 1 ›+ $A \"a\" @",
+        "1 2 #S; ! 3 ›#S; $S + @",
+        "#A,1 ›+; $A 1% ! @",
+        "#A,5; $A n›: @",
+        "›#F; $F n: n. [ n. n. 1 - #F; * | 1 ] @",
+    ];
+    points(Mouse83, StackUnderflow, &texts);
+    points(Mouse2002, StackUnderflow, &["1 2 &clrstk ›&drop"]);
+    let texts = [
+        "? [ 1 ] !",
+        "( ? n: n. ^ n. ) + + !",
+        "1 2 #S; ! $S + @",
+        "#M,10 *; $M 4 1% ! @",
+        "#U,3; + + ! $U 1% k: k. [ k. #U,k. 1 -; ] @",
+        "$S + @",
+        "#A,+; $A @",
+        "#C,?,1 2,3; + $C 1% % @",
+    ];
+    quiet(Mouse83, &texts);
+    assert!(check("#S; $S + @", Options { library: true, ..Options::default() }).is_empty());
+    assert!(check("+ n: n", Options { stack_is_given: true, ..Options::default() }).is_empty());
+}
+
+#[test]
+fn an_error_in_one_macro_hides_no_warning_in_another() {
+    let names: Vec<_> = check_in(Mouse83, "5 n: n ! #A; $A ( 1 x: x ! @").into_iter().map(|found| found.name).collect();
+    assert_eq!(names, [Some(ForgottenFetch), None]);
+}
+
+#[test]
+fn an_unclosed_string_is_blamed_on_the_likely_line() {
+    for text in ["›\"one!\n1 !\n\"two!\" \"three\"\n", "\"a\nb\" 1 !\n›\"two\n\"three\"", "\"a\nb\"\n›\"two $"] {
+        let found = check_in(Mouse83, &text.replace('›', ""));
+        let places: Vec<_> = found.iter().map(|found| found.span.map(|span| span.range().start)).collect();
+        assert_eq!(places, [text.find('›')], "{text}");
+    }
+}
