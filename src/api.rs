@@ -8,6 +8,7 @@ use crate::diagnostic::{self, Diagnostic};
 use crate::driver::{self, Input};
 use crate::front::{self, Dialect};
 use crate::interpreter::{Console, Interpreter, Machine};
+use crate::ir::arithmetic::CellBits;
 use crate::ir::{Limits, stack};
 use crate::rpn::{self, Conversion};
 use crate::source::{FileId, SourceFile, Sources};
@@ -71,11 +72,25 @@ impl Program {
     /// # Errors
     /// The program's compile errors with its warnings, or a limit that is 0 or above 2^36.
     pub fn parse(path: impl AsRef<Path>, source: &[u8], dialect: Dialect, limits: Limits) -> Result<Self, Error> {
+        Self::parse_with_cell_bits(path, source, dialect, limits, CellBits::default())
+    }
+
+    /// Parses a program whose cells have another width, as `--cell-bits` does.
+    ///
+    /// # Errors
+    /// Those of [`Program::parse`], or narrow cells in Mouse-2002.
+    pub fn parse_with_cell_bits(
+        path: impl AsRef<Path>,
+        source: &[u8],
+        dialect: Dialect,
+        limits: Limits,
+        cell_bits: CellBits,
+    ) -> Result<Self, Error> {
         if [limits.memory, limits.stack, limits.calls].iter().any(|limit| !(1..=Limits::HIGHEST).contains(limit)) {
             return Err(plain(format!("each limit must be from 1 to {}", Limits::HIGHEST)));
         }
         let source = SourceFile::decode(&path.as_ref().display().to_string(), source, None).map_err(plain)?;
-        let options = front::Options { dialect, limits, ..front::Options::default() };
+        let options = front::Options { dialect, limits, cell_bits, ..front::Options::default() };
         let Input { sources, parsed, .. } = Input::parse(source, &[], path.as_ref(), None, options);
         let text = diagnostic::render(&parsed.diagnostics, &sources, false);
         match parsed.program {
@@ -114,7 +129,7 @@ impl Program {
     /// A target that mousec does not know.
     pub fn into_object(self, target: &str, optimise: bool) -> Result<Vec<u8>, Error> {
         let target: Target = target.parse().map_err(plain)?;
-        let options = codegen::Options { target, optimise, debug_info: false, native_cpu: false, library_name: None };
+        let options = codegen::Options::new(target, optimise);
         driver::generate(self.code, &options, Form::Object).map_err(|error| rendered(error, &Sources::new()))
     }
 }

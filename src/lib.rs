@@ -37,3 +37,4 @@ pub use self::api::{Ending, Error, Program, Run, to_infix, to_postfix};
 pub use self::cli::main;
 pub use self::front::Dialect;
 pub use self::ir::Limits;
+pub use self::ir::arithmetic::CellBits;

@@ -23,14 +23,20 @@ pub enum Dialect {
 impl Dialect {
     pub(crate) const ALL: [Self; 4] = [Self::Mouse83, Self::Mouse2002, Self::Cpm, Self::Mouse79];
 
-    /// The dialect that a file's extension stands for, in any letter case.
-    pub(crate) fn of_file(path: &Path) -> Self {
-        match path.extension().map(|extension| extension.to_string_lossy().to_lowercase()).as_deref() {
-            Some("m79") => Self::Mouse79,
-            Some("mse") => Self::Cpm,
-            Some("m02") => Self::Mouse2002,
-            _ => Self::Mouse83,
+    /// The dialect that a file's extension names, in any letter case.
+    pub(crate) fn of_file(path: &Path) -> Option<Self> {
+        match path.extension()?.to_string_lossy().to_lowercase().as_str() {
+            "mou" | "m83" => Some(Self::Mouse83),
+            "m79" => Some(Self::Mouse79),
+            "mse" => Some(Self::Cpm),
+            "m02" => Some(Self::Mouse2002),
+            _ => None,
         }
+    }
+
+    /// The dialect that a value of `--dialect` names, in any letter case.
+    pub(crate) fn of_flag(flag: &str) -> Option<Self> {
+        Self::ALL.into_iter().find(|dialect| dialect.flag().eq_ignore_ascii_case(flag))
     }
 
     /// The value of `--dialect`.
@@ -47,7 +53,7 @@ impl Dialect {
         if self == Self::Mouse2002 { Type::Double } else { Type::Integer }
     }
 
-    pub(super) fn first_frame(self) -> i64 {
+    pub(crate) fn first_frame(self) -> i64 {
         (self == Self::Mouse79).into()
     }
 

@@ -2,10 +2,9 @@
 
 use std::collections::BTreeMap;
 
-use super::{Builder, Dialect};
+use super::builder::Builder;
+use super::dialect::Dialect;
 use crate::diagnostic::Diagnostic;
-use crate::ir::arithmetic::Relation;
-use crate::ir::stack::{Op, Service, Store};
 use crate::ir::{RoutineId, SiteId};
 use crate::source::Span;
 use crate::warning::Warning;
@@ -23,10 +22,6 @@ pub struct Unit {
     pub is_unfinished: bool,
     pub can_trace: bool,
     pub warned_of_encoding: bool,
-    // What tells one dialect from another.
-    pub has_equals: bool,
-    pub has_colon: bool,
-    pub ends_with_dollars: bool,
 }
 
 /// The main program or a macro, with all the parameters written in it.
@@ -73,15 +68,6 @@ impl Definition {
 }
 
 impl Unit {
-    pub fn note(&mut self, op: &Op) {
-        match op {
-            Op::Service(Service::SetTracing(true)) => self.can_trace = true,
-            Op::Compare(Relation::Equal) => self.has_equals = true,
-            Op::Store(Store::Memory) => self.has_colon = true,
-            _ => {}
-        }
-    }
-
     /// Takes on the macros of an earlier text, as if they stood before this one's own.
     pub fn inherit(&mut self, earlier: Self) {
         self.can_trace |= earlier.can_trace;

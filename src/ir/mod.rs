@@ -11,6 +11,7 @@ pub mod stack;
 
 use cranelift_entity::{PrimaryMap, entity_impl};
 
+use self::arithmetic::CellBits;
 use crate::runtime::abi::{DEFAULT_CALLS, DEFAULT_MEMORY, DEFAULT_STACK};
 pub use crate::runtime::abi::{FRAME_CELLS, Fault, Place, TextRange};
 use crate::source::Span;
@@ -72,16 +73,21 @@ pub enum Role {
 #[derive(Clone)]
 pub struct Context {
     pub cell: Type,
+    pub cell_bits: CellBits,
     /// The address of `A` in the main program.
     pub first_frame: i64,
     pub limits: Limits,
     /// Whether a host calls this code, and sees the stack and memory afterwards.
     pub library: bool,
     pub starts_tracing: bool,
+    /// Whether `?'` takes a key from a terminal without waiting for Enter.
+    pub single_keys: bool,
     pub sites: PrimaryMap<SiteId, Site>,
     /// All strings, one after another.
     pub text: String,
     pub file_names: Vec<String>,
+    /// The text of each of those files, for the source line in a run-time error.
+    pub file_texts: Vec<String>,
 }
 
 impl Context {

@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use clap::{Args, ValueEnum, ValueHint, value_parser};
 
 use super::limits::LimitArguments;
+use super::source::CellArguments;
 use crate::cli::report::{Failed, Outcome};
 use crate::codegen;
 use crate::diagnostic::Diagnostic;
@@ -23,12 +24,17 @@ pub struct CodeArguments {
     /// Start the program with tracing on
     #[arg(long)]
     pub trace: bool,
+    /// What `?'` takes from a terminal [default: keys for CP/M, or else lines]
+    #[arg(long, value_name = "KIND")]
+    pub input: Option<InputKind>,
+    #[command(flatten)]
+    pub cells: CellArguments,
     #[command(flatten)]
     pub limits: LimitArguments,
     /// The processor features to use
     #[arg(long, default_value = "baseline")]
     pub cpu: Cpu,
-    /// The linker or C compiler to link with [default: the first that is found]
+    /// Link with this linker or C compiler [default: mousec links by itself, but for macOS]
     #[arg(long, value_name = "PROGRAM", value_hint = ValueHint::CommandName)]
     pub linker: Option<PathBuf>,
 }
@@ -41,6 +47,14 @@ pub enum Cpu {
     Native,
 }
 
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum InputKind {
+    /// Each key as it is pressed
+    Keys,
+    /// The characters of a line, once Enter is pressed
+    Lines,
+}
+
 pub fn target_or_host(target: Option<Target>) -> Outcome<Target> {
     let unsupported =
         || Diagnostic::plain("mousec cannot compile for this machine: pick one of `mousec targets` with --target");
@@ -51,7 +65,15 @@ impl CodeArguments {
     pub fn front_options(&self, dialect: Dialect) -> front::Options {
         let limits = self.limits.limits();
         let tracing = if self.trace { Tracing::FromStart } else { Tracing::OnRequest };
-        front::Options { dialect, limits, tracing, ..front::Options::default() }
+        let single_keys = self.input.map(|input| input == InputKind::Keys);
+        front::Options {
+            dialect,
+            limits,
+            tracing,
+            single_keys,
+            cell_bits: self.cells.cell_bits,
+            ..front::Options::default()
+        }
     }
 
     pub fn build(&self, target: Option<Target>, verbose: bool) -> Outcome<Build> {

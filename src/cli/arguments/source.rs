@@ -9,13 +9,14 @@ use crate::cli::report::{self, Failed, Outcome};
 use crate::diagnostic::{Diagnostic, Severity};
 use crate::driver::Input;
 use crate::front::{self, Dialect};
+use crate::ir::arithmetic::CellBits;
 use crate::ir::stack;
 use crate::source::{Encoding, Sources};
 use crate::warning::Warning;
 
 #[derive(Args)]
 pub struct DialectArgument {
-    /// The version of Mouse [default: by the file's extension, or else 83]
+    /// The version of Mouse [default: by the file's extension or text, or else 83]
     #[arg(long, value_parser = dialect(), ignore_case = true)]
     pub dialect: Option<Dialect>,
 }
@@ -29,6 +30,13 @@ pub struct SourceArguments {
     pub encoding: Option<Encoding>,
     #[command(flatten)]
     pub warnings: WarningArguments,
+}
+
+#[derive(Args)]
+pub struct CellArguments {
+    /// The width of an integer cell, for programs that rely on wrapping
+    #[arg(long, value_name = "BITS", default_value = "64", value_parser = width())]
+    pub cell_bits: CellBits,
 }
 
 #[derive(Args, Default)]
@@ -57,11 +65,13 @@ impl WarningArguments {
 
 impl SourceArguments {
     pub fn dialect_of(&self, file: &Path) -> Dialect {
-        self.dialect.dialect.unwrap_or_else(|| Dialect::of_file(file))
+        self.dialect.dialect.or_else(|| Dialect::of_file(file)).unwrap_or_default()
     }
 
     /// Reads and parses a program, and shows its errors and warnings.
     pub fn read(&self, file: &Path, options: front::Options) -> Outcome<(stack::Program, Vec<PathBuf>)> {
+        let detect_dialect = self.dialect.dialect.is_none() && Dialect::of_file(file).is_none();
+        let options = front::Options { detect_dialect, ..options };
         let Input { sources, parsed, paths } = Input::read(file, self.encoding, options)?;
         self.warnings.report(parsed.diagnostics, &sources)?;
         Ok((parsed.program.ok_or(Failed::ERROR)?, paths))
@@ -69,8 +79,15 @@ impl SourceArguments {
 }
 
 fn dialect() -> impl TypedValueParser<Value = Dialect> {
-    let named = |flag: String| Dialect::ALL.into_iter().find(|dialect| dialect.flag().eq_ignore_ascii_case(&flag));
-    PossibleValuesParser::new(Dialect::ALL.map(Dialect::flag)).map(move |flag| named(flag).unwrap_or_default())
+    PossibleValuesParser::new(Dialect::ALL.map(Dialect::flag)).map(|flag| Dialect::of_flag(&flag).unwrap_or_default())
+}
+
+fn width() -> impl TypedValueParser<Value = CellBits> {
+    PossibleValuesParser::new(["16", "32", "64"]).map(|bits| match bits.as_str() {
+        "16" => CellBits::Sixteen,
+        "32" => CellBits::ThirtyTwo,
+        _ => CellBits::SixtyFour,
+    })
 }
 
 fn warning() -> impl TypedValueParser<Value = Warning> {

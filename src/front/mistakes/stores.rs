@@ -80,6 +80,7 @@ fn first_token(context: &Context<'_>, mut last: usize) -> usize {
 /// `x 5 =`, `5 x =` and `x = 5`
 pub fn equals_as_stores(context: &mut Context<'_>) {
     let (tokens, operands) = (context.tokens, &context.analysis.operands);
+    let has_colon = tokens.has(|symbol| symbol == Symbol::Store);
     for (section, equals, symbol) in context.code() {
         if symbol != Symbol::Compare(Relation::Equal) || context.explained[equals] {
             continue;
@@ -104,7 +105,10 @@ pub fn equals_as_stores(context: &mut Context<'_>) {
         context.stack_is_upset |= is_infix;
         context.warn(Warning::EqualsAsStore, |name, _| {
             let title = format!("`=` compares, and stores nothing: {} stores with `:`", tokens.dialect);
-            let warning = name.at(tokens[equals].span, title);
+            let mut warning = name.at(tokens[equals].span, title);
+            if target < value && !is_infix && !has_colon {
+                warning = warning.help("if the program is Mouse-79, where `=` stores, try `--dialect 79`");
+            }
             if is_infix {
                 with_store(warning, tokens, target, tokens.text(value), value)
             } else if target < value {

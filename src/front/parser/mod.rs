@@ -14,7 +14,7 @@ mod operations;
 
 use self::calls::OpenCall;
 use self::cursor::Cursor;
-use super::Builder;
+use super::builder::Builder;
 use super::draft::Draft;
 use super::lexer::Symbol;
 use super::tokens::Tokens;
@@ -69,7 +69,6 @@ impl Parser<'_> {
                 return true;
             }
             Symbol::EndOfText => {
-                self.unit.ends_with_dollars = !span.range().is_empty();
                 self.finish_definition(site, Definition::new(None, span));
                 return false;
             }

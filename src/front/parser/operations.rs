@@ -13,7 +13,7 @@ use crate::warning::Warning;
 impl Parser<'_> {
     pub(super) fn operation(&mut self, symbol: Symbol, span: Span, site: SiteId) {
         let op = match symbol {
-            Symbol::Number(value) => Op::Number(value),
+            Symbol::Number(value) => Op::Number(self.builder.options.cell_bits.wrap(value)),
             Symbol::Letter(letter) => {
                 let base = if self.builder.options.dialect.is_global(letter) { Base::Zero } else { Base::Frame };
                 Op::Address(base, alphabet_index(letter) as i64)
@@ -24,7 +24,6 @@ impl Parser<'_> {
             Symbol::Fetch => Op::Fetch(Store::Memory),
             Symbol::Store => Op::Store(Store::Memory),
             Symbol::StoreAddressFirst => {
-                self.unit.has_equals = true;
                 self.draft.push(Op::SWAP, site);
                 return self.draft.push(Op::Store(Store::Memory), site);
             }
@@ -32,12 +31,14 @@ impl Parser<'_> {
             Symbol::ReadByte => Op::Service(Service::ReadByte),
             Symbol::WriteNumber => Op::Service(Service::WriteNumber),
             Symbol::WriteByte => Op::Service(Service::WriteByte),
-            Symbol::SetTracing(on) => Op::Service(Service::SetTracing(on)),
+            Symbol::SetTracing(on) => {
+                self.unit.can_trace |= on;
+                Op::Service(Service::SetTracing(on))
+            }
             Symbol::Text => Op::Service(Service::WriteText(self.string(span))),
             Symbol::Function(index) => return self.function(index, span, site),
             _ => unreachable!("the other symbols are not plain operations"),
         };
-        self.unit.note(&op);
         self.draft.push(op, site);
     }
 

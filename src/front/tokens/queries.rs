@@ -6,8 +6,18 @@ use super::list::Tokens;
 use crate::front::lexer::Symbol;
 
 impl Tokens<'_> {
+    /// The token that holds the byte at `offset`.
+    pub fn at(&self, offset: usize) -> Option<usize> {
+        let index = self.list.partition_point(|token| token.span.range().end <= offset);
+        (index < self.list.len()).then_some(index)
+    }
+
     pub fn section_of(&self, index: usize) -> usize {
         self.sections.partition_point(|section| section.tokens.end <= index)
+    }
+
+    pub fn has(&self, wanted: impl Fn(Symbol) -> bool) -> bool {
+        self.list.iter().any(|token| wanted(token.symbol))
     }
 
     /// The section whose frame a letter in `section` names.
@@ -95,9 +105,11 @@ impl Tokens<'_> {
     /// Whether three or more letters begin here that stand apart, as a word of a sentence does.
     pub fn is_word_of_prose(&self, index: usize) -> bool {
         // The literal `' ` swallows the blank before a word.
-        if index > 0 && !self.text(index - 1).ends_with(char::is_whitespace) {
-            return false;
-        }
+        (index == 0 || self.text(index - 1).ends_with(char::is_whitespace)) && self.is_word(index)
+    }
+
+    /// Whether three or more letters begin here, and then white space or a sentence's punctuation.
+    pub fn is_word(&self, index: usize) -> bool {
         let letters = self.list[index..].iter().take_while(|token| matches!(token.symbol, Symbol::Letter(_))).count();
         let rest = &self.source[self[index].span.range().start + letters..];
         letters >= 3 && rest.trim_start_matches([',', '.', '!']).chars().next().is_none_or(char::is_whitespace)
