@@ -6,9 +6,11 @@ mod calculator;
 mod listings;
 mod repl;
 mod report;
+mod signals;
+mod streams;
 mod terminal;
+mod words;
 
-use std::ffi::OsString;
 use std::process::ExitCode;
 
 use clap::Parser;
@@ -20,22 +22,19 @@ use crate::driver::{self, Destination};
 /// Runs the `mousec` command with the arguments of this process.
 pub fn main() -> ExitCode {
     report::blame_panics_on_mousec();
-    match dispatch(Arguments::parse_from(words())) {
+    match arguments().and_then(dispatch) {
         Ok(()) => ExitCode::SUCCESS,
         Err(Failed(status)) => status.into(),
     }
 }
 
-/// The text of `eval` may begin with `-`, so clap would take `-O0` for it. `-O 0` it understands.
-fn words() -> Vec<OsString> {
-    let words: Vec<OsString> = std::env::args_os().collect();
-    let is_eval =
-        words.iter().skip(1).find(|word| !word.as_encoded_bytes().starts_with(b"-")).is_some_and(|word| word == "eval");
-    let split = |word: OsString| match word.to_str().and_then(|word| word.strip_prefix("-O")) {
-        Some(level @ ("0" | "1" | "2" | "3")) if is_eval => vec!["-O".into(), level.into()],
-        _ => vec![word],
-    };
-    words.into_iter().flat_map(split).collect()
+fn arguments() -> Outcome<Arguments> {
+    Arguments::try_parse_from(words::sorted(std::env::args_os().collect())).map_err(|error| {
+        match words::advice_for_missing_command(&error) {
+            Some(advice) => Failed::usage(&advice),
+            None => error.exit(),
+        }
+    })
 }
 
 fn dispatch(Arguments { command, verbose }: Arguments) -> Outcome {
@@ -45,7 +44,7 @@ fn dispatch(Arguments { command, verbose }: Arguments) -> Outcome {
         Command::Check { files, source } => build::check(&files, &source),
         Command::Eval(arguments) => calculator::eval(&arguments, verbose),
         Command::Rpn(arguments) => calculator::rpn(&arguments),
-        Command::Repl { dialect } => repl::run(dialect.dialect.unwrap_or_default()),
+        Command::Repl(arguments) => repl::run(arguments.source.dialect.dialect.unwrap_or_default()),
         Command::Runtime { target, output } => Ok(driver::write_runtime(
             arguments::target_or_host(target)?,
             &Destination::new(Some(output), Vec::new())?,

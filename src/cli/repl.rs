@@ -12,7 +12,7 @@ use crate::front::{self, Dialect};
 use crate::interpreter::{Console, Interpreter, Machine};
 use crate::ir::stack::Program;
 use crate::rpn;
-use crate::source::{FileId, SourceFile, Sources};
+use crate::source::{SourceFile, Sources};
 
 const NAME: &str = "<repl>";
 const HELP: &str = "Type Mouse, such as `3 4 +`.\n`:clear` empties the stack; `:quit` or Ctrl-D leaves.\n";
@@ -71,7 +71,6 @@ impl Session {
         }
         report::show(&parsed.diagnostics, &sources);
         if let Some(program) = parsed.program {
-            report::show(&rpn::habit_warnings(&program, &sources, FileId::MAIN), &sources);
             self.definitions.extend(parsed.defines_macros.then_some(source));
             self.execute(&program, &sources);
         }

@@ -4,16 +4,17 @@
 //! REPL. `build` and `run` never use it.
 
 mod console;
+mod failure;
 mod services;
 
 use std::collections::HashMap;
 
 pub use self::console::Console;
+pub use self::failure::Failure;
 
-use crate::diagnostic::Diagnostic;
 use crate::ir::arithmetic::{Relation, double};
 use crate::ir::stack::{Base, Block, Exit, Instruction, Op, Program, Store};
-use crate::ir::{BlockId, Context, FRAME_CELLS, Fault, RoutineId, START, SiteId, Type};
+use crate::ir::{BlockId, FRAME_CELLS, Fault, RoutineId, START, SiteId, Type};
 use crate::runtime::abi::ARRAY_CELLS;
 use crate::runtime::decimal::{Calculator, Format};
 use crate::runtime::error::Error;
@@ -29,6 +30,11 @@ pub struct Machine {
 }
 
 impl Machine {
+    /// What the memory holds at this address.
+    pub fn cell(&self, address: i64) -> i64 {
+        self.memory.get(&address).copied().unwrap_or(0)
+    }
+
     /// A cell as `!` would print it.
     pub fn show(&self, cell: Type, value: i64) -> String {
         show(cell, self.calculator.format, value)
@@ -39,24 +45,6 @@ fn show(cell: Type, format: Format, value: i64) -> String {
     match cell {
         Type::Integer => value.to_string(),
         Type::Double => format.show(double(value)).to_string(),
-    }
-}
-
-/// A run-time error and the symbol that met it.
-pub struct Failure {
-    pub site: SiteId,
-    pub error: Error,
-}
-
-impl Failure {
-    pub fn diagnostic(&self, context: &Context) -> Diagnostic {
-        Diagnostic::error(context.sites[self.site].span, self.error.to_string())
-    }
-
-    /// The line that a compiled program would write.
-    pub fn message(&self, context: &Context) -> String {
-        let place = context.sites[self.site].place;
-        format!("{}:{}:{}: error: {}", context.file_names[place.file()], place.line(), place.column(), self.error)
     }
 }
 
@@ -72,6 +60,16 @@ impl Step<'_> {
         match self {
             Self::Instruction(instruction) => instruction.site,
             Self::Exit(block) => block.exit_site,
+        }
+    }
+
+    /// How many values it needs on the stack.
+    pub fn takes(self) -> usize {
+        match self {
+            Self::Instruction(one) => {
+                one.op.effect().map_or(usize::from(one.op == Op::Parameter), |effect| effect.takes)
+            }
+            Self::Exit(block) => usize::from(matches!(block.exit, Exit::Branch(_))),
         }
     }
 }
@@ -136,11 +134,6 @@ impl<'a, 'b> Interpreter<'a, 'b> {
         Ok(true)
     }
 
-    /// Runs some of the main program's instructions out of their turn.
-    pub fn run_straight(&mut self, code: &'a [Instruction]) -> Result<(), Failure> {
-        code.iter().try_for_each(|one| self.execute(one, 0).map_err(|error| Failure { site: one.site, error }))
-    }
-
     pub fn step(&mut self) -> Result<(), Failure> {
         let (Some(step), Some(here)) = (self.next(), self.activations.last_mut()) else { return Ok(()) };
         here.index += 1;
@@ -149,11 +142,20 @@ impl<'a, 'b> Interpreter<'a, 'b> {
             Step::Instruction(instruction) => self.execute(instruction, scope),
             Step::Exit(block) => self.leave(&block.exit),
         };
-        outcome.map_err(|error| {
-            // The first error is the one to report.
-            let _ = self.finish();
-            Failure { site: step.site(), error }
-        })
+        outcome.map_err(|error| self.fail(step, error))
+    }
+
+    /// Ends the run at an error in this step.
+    fn fail(&mut self, step: Step<'_>, error: Error) -> Failure {
+        let is_underflow = matches!(error, Error::Fault { fault: Fault::StackUnderflow, .. });
+        let shortage = is_underflow.then(|| (step.takes(), self.machine.stack.len()));
+        // Each routine but the innermost has just begun a call or a parameter.
+        let waiting = self.activations.iter().rev().skip(1);
+        let callers =
+            waiting.map(|one| self.program.routines[one.routine].blocks[one.block].code[one.index - 1].site).collect();
+        // The first error is the one to report.
+        let _ = self.finish();
+        Failure { site: step.site(), error, shortage, callers }
     }
 
     fn finish(&mut self) -> Result<(), Error> {
@@ -232,8 +234,13 @@ impl<'a, 'b> Interpreter<'a, 'b> {
             (&Op::Service(service), _) => return self.serve(service, &taken, instruction.site),
             _ => unreachable!("only passes make the other operations"),
         };
-        self.machine.stack.push(result);
+        self.push(result);
         Ok(())
+    }
+
+    /// Each value wraps to the width of a cell as it is pushed. Doubles always have all 64 bits.
+    fn push(&mut self, value: i64) {
+        self.machine.stack.push(self.program.context.cell_bits.wrap(value));
     }
 
     /// The operations whose effect on the stack is not their own.

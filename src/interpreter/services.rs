@@ -51,7 +51,7 @@ impl Interpreter<'_, '_> {
                 return Ok(());
             }
         };
-        stack.push(result);
+        self.push(result);
         Ok(())
     }
 }

@@ -2,6 +2,7 @@
 
 use crate::diagnostic::Diagnostic;
 use crate::source::Span;
+use crate::warning::Warning;
 
 pub struct Levels {
     count: usize,
@@ -28,7 +29,8 @@ impl Levels {
                 let title =
                     format!("`{}` pushes {value} off the {}-level stack, so it is lost", text_of(span), self.count);
                 self.warnings.push(
-                    Diagnostic::warning(span, title)
+                    Warning::LostValue
+                        .at(span, title)
                         .help(format!("a later `{token}` needs it, and gets another value")),
                 );
             }
@@ -48,7 +50,9 @@ impl Levels {
         self.entered.extend(std::iter::repeat_n(None, pushed));
         while stack.len() > self.count {
             let (index, value) = (self.entered.len().checked_sub(stack.len()), stack.remove(0));
-            index.into_iter().for_each(|index| _ = self.entered[index].get_or_insert_with(|| (lost_text(value), span)));
+            if let Some(index) = index {
+                self.entered[index].get_or_insert_with(|| (lost_text(value), span));
+            }
         }
         stack.splice(..0, std::iter::repeat_n(farthest, self.count - stack.len()));
     }

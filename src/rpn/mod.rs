@@ -1,8 +1,13 @@
-//! Tools for learning and using reverse Polish notation, on the compiler's own parser and IR.
+//! Tools for learning and using reverse Polish notation, on the compiler's own tokens, parser and IR.
 
 mod actions;
-mod habits;
+mod advice;
+mod calculate;
+mod conversion;
+mod functions;
+mod hints;
 mod levels;
+mod observer;
 mod operators;
 mod right_to_left;
 mod shunting_yard;
@@ -12,16 +17,28 @@ mod terms;
 mod to_infix;
 mod tokens;
 
-pub use self::habits::warnings as habit_warnings;
+pub use self::conversion::Conversion;
+pub use self::hints::add_hints;
 pub use self::right_to_left::evaluate as right_to_left;
-pub use self::shunting_yard::Conversion;
-pub use self::steps::evaluate as left_to_right;
+pub use self::steps::{Mode, Surroundings, evaluate as left_to_right, reads_input};
 pub use self::table::stack_text;
-pub use self::to_infix::convert as to_infix;
+pub use self::to_infix::convert as infix_of;
 use crate::diagnostic::Diagnostic;
 
 /// What an evaluation has to show: its text, and then its warnings and perhaps an error.
 pub struct Report {
     pub text: Vec<u8>,
     pub diagnostics: Vec<Diagnostic>,
+}
+
+/// The infix form of a program that has been parsed.
+pub fn to_infix(program: &crate::ir::stack::Program, sources: &crate::source::Sources) -> Result<String, Diagnostic> {
+    use crate::front::{Dialect, Tokens};
+    use crate::source::FileId;
+    let is_its_dialect = |dialect: &Dialect| dialect.cell() == program.context.cell;
+    let dialect = match program.context.first_frame {
+        0 => Dialect::ALL.into_iter().find(is_its_dialect).unwrap_or_default(),
+        _ => Dialect::Mouse79,
+    };
+    infix_of(&Tokens::scan(&sources[FileId::MAIN].text, FileId::MAIN, dialect), false)
 }

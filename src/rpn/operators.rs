@@ -42,8 +42,8 @@ static OTHERS: [Operator; 11] = {
     use Precedence::{Comparison, Product, Sum};
     [
         operator(&["+"], Sum, ["+", "+"], Op::Binary(Binary::Add)),
-        operator(&["-", "−"], Sum, ["-", "-"], Op::Binary(Binary::Subtract)),
-        operator(&["*", "×", "·"], Product, ["*", "*"], Op::Binary(Binary::Multiply)),
+        operator(&["-", "−", "–", "—", "‒", "‐", "‑"], Sum, ["-", "-"], Op::Binary(Binary::Subtract)),
+        operator(&["*", "×", "·", "⋅", "∗"], Product, ["*", "*"], Op::Binary(Binary::Multiply)),
         operator(&["/", "÷"], Product, ["/", "/"], Op::Binary(Binary::Divide)),
         operator(&["%", "\\"], Product, ["\\", "\\"], Op::Binary(Binary::Remainder)),
         operator(&["<"], Comparison, ["<", "<"], Op::Compare(Relation::Less)),
@@ -68,6 +68,11 @@ impl Operator {
 
     pub fn of(op: &Op) -> Option<&'static Self> {
         OTHERS.iter().find(|one| one.op.as_ref() == Some(op))
+    }
+
+    /// The operator that a function of Mouse-2002 stands for, such as `^` for `pow`.
+    pub fn of_function(name: &str) -> Option<&'static Self> {
+        OTHERS.iter().chain([&POWER]).find(|one| one.mouse[1].strip_prefix('&') == Some(name))
     }
 
     pub fn sign(&self) -> &'static str {

@@ -3,136 +3,132 @@
 //! Operands go straight to the output. An operator waits on a stack until the next one binds no
 //! more tightly, or its parenthesis closes.
 
+use super::advice::{self, needs_2002};
+use super::functions::Callee;
 use super::operators::{Operator, Precedence};
 use super::table::{Table, last_of};
-use super::tokens::{Token, Tokens, needs_2002};
+use super::tokens::{InfixToken, InfixTokens};
 use crate::diagnostic::Diagnostic;
 use crate::front::{Dialect, NESTING_LIMIT};
-use crate::ir::{Context, Place};
-use crate::runtime::decimal::Function;
-use crate::source::{FileId, Span};
+use crate::source::Span;
 
-enum Waiting {
-    Operator {
-        name: &'static str,
-        mouse: &'static str,
-        precedence: Precedence,
-    },
-    /// A parenthesis, perhaps of a call, and the commas seen in it.
-    Open(Option<(&'static Function, Span)>, usize),
+/// Mouse text, and the infix token that it stands for.
+pub struct Piece {
+    pub mouse: String,
+    pub span: Span,
 }
 
-pub struct Conversion<'a> {
+enum Waiting {
+    Operator { name: &'static str, mouse: &'static str, precedence: Precedence },
+    Open(Group),
+}
+
+/// An open bracket, perhaps of a call.
+struct Group {
+    brackets: (char, char),
+    function: Option<(Callee, Span)>,
+    commas: Vec<Span>,
+}
+
+struct Yard<'a> {
     infix: &'a str,
     dialect: Dialect,
-    /// Pieces of Mouse text, each with the infix token that it stands for.
-    output: Vec<(String, Span)>,
+    output: Vec<Piece>,
     stack: Vec<(Waiting, Span)>,
     wants_operand: bool,
+    /// The token before this one.
+    previous: Span,
     /// A function whose `(` must come next.
-    function: Option<(&'static Function, Span)>,
+    function: Option<(Callee, Span)>,
     table: Option<Table>,
 }
 
-impl<'a> Conversion<'a> {
-    pub fn run(infix: &'a str, file: FileId, dialect: Dialect, with_steps: bool) -> Result<Self, Diagnostic> {
-        let table = with_steps.then(|| Table::new(&["Token", "Output", "Operator stack", "Action"]));
-        let mut yard =
-            Self { infix, dialect, output: Vec::new(), stack: Vec::new(), wants_operand: true, function: None, table };
-        let mut last = Span::new(file, 0..0);
-        for token in Tokens::new(infix, file, dialect) {
-            let ((token, span), before) = (token?, yard.output.len());
-            let action = yard.token(token, span)?;
-            if yard.stack.len() > NESTING_LIMIT {
-                return Err(Diagnostic::error(
-                    span,
-                    format!("the expression is nested more than {NESTING_LIMIT} deep"),
-                ));
-            }
-            yard.record(&infix[span.range()], before, action);
-            last = span;
-        }
-        if yard.wants_operand {
-            let title =
-                if last.range().is_empty() { "the expression is empty" } else { "an operand is missing after this" };
-            return Err(Diagnostic::error(last, title));
-        }
+/// Gives the postfix text in pieces, and a table of the steps if that is asked for.
+pub fn convert(tokens: InfixTokens<'_>, with_steps: bool) -> Result<(Vec<Piece>, Option<Table>), Diagnostic> {
+    let mut yard = Yard {
+        infix: tokens.text,
+        dialect: tokens.dialect,
+        output: Vec::new(),
+        stack: Vec::new(),
+        wants_operand: true,
+        previous: Span::new(tokens.file, 0..0),
+        function: None,
+        table: with_steps.then(|| Table::new(&["Token", "Output", "Operator stack", "Action"])),
+    };
+    for token in tokens {
+        let (token, span) = token?;
         let before = yard.output.len();
-        yard.release(|_| true);
-        if let Some(&(_, open)) = yard.stack.last() {
-            return Err(Diagnostic::error(open, "this `(` is never closed").help("add a `)`"));
+        let action = yard.token(token, span)?;
+        if yard.stack.len() > NESTING_LIMIT {
+            return Err(Diagnostic::error(span, format!("the expression is nested more than {NESTING_LIMIT} deep")));
         }
-        yard.record("(end)", before, "finish");
-        Ok(yard)
+        yard.record(&yard.infix[span.range()], before, action);
+        yard.previous = span;
     }
+    yard.finish()?;
+    Ok((yard.output, yard.table))
+}
 
-    pub fn postfix(&self) -> String {
-        self.output.iter().map(|(text, _)| text.as_str()).collect::<Vec<_>>().join(" ")
-    }
-
-    /// The table of steps, if one was asked for.
-    pub fn steps(&self) -> String {
-        self.table.as_ref().map_or(String::new(), |table| format!("{table}\n"))
-    }
-
-    /// Makes the errors of a program that was parsed from [`Self::postfix`] name places in the infix text.
-    pub fn relocate(&self, context: &mut Context) {
-        let mut starts = Vec::new();
-        self.output.iter().fold(0, |start, (text, span)| {
-            starts.push((start, span.range().start));
-            start + text.len() + 1
-        });
-        let mut places = vec![(1, 1); self.infix.len() + 1];
-        self.infix.char_indices().fold((1, 1), |(line, column), (offset, character)| {
-            places[offset] = (line, column);
-            if character == '\n' { (line + 1, 1) } else { (line, column + 1) }
-        });
-        for site in context.sites.values_mut() {
-            let piece = starts.partition_point(|&(start, _)| start <= site.span.range().start).saturating_sub(1);
-            let (line, column) = places[starts[piece].1];
-            site.place = Place::new(0, line, column);
+impl Yard<'_> {
+    fn finish(&mut self) -> Result<(), Diagnostic> {
+        if self.wants_operand {
+            let is_empty = self.previous.range().is_empty();
+            let title = if is_empty { "the expression is empty" } else { "an operand is missing after this" };
+            return Err(Diagnostic::error(self.previous, title));
         }
+        let before = self.output.len();
+        self.release(|_| true);
+        if let Some((Waiting::Open(Group { brackets: (open, close), .. }), span)) = self.stack.last() {
+            let error = Diagnostic::error(*span, format!("this `{open}` is never closed"));
+            return Err(error.help(format!("add a `{close}`")));
+        }
+        self.record("(end)", before, "finish");
+        Ok(())
+    }
+
+    fn add(&mut self, mouse: impl Into<String>, span: Span) {
+        self.output.push(Piece { mouse: mouse.into(), span });
     }
 
     /// Takes one token, and says in words what became of it.
-    fn token(&mut self, token: Token, span: Span) -> Result<&'static str, Diagnostic> {
-        if let (Some((function, span)), false) = (self.function, matches!(token, Token::Open)) {
-            return Err(
-                Diagnostic::error(span, "a function needs parentheses").help(format!("write `{}(...)`", function.name))
-            );
+    fn token(&mut self, token: InfixToken, span: Span) -> Result<&'static str, Diagnostic> {
+        if let (Some((function, span)), false) = (self.function, matches!(token, InfixToken::Open(_))) {
+            return Err(Diagnostic::error(span, "a function needs parentheses")
+                .help(format!("write `{}(...)`", function.in_infix())));
         }
-        let begins_operand = matches!(token, Token::Operand(_) | Token::Function(_) | Token::Open);
+        let begins_operand = matches!(token, InfixToken::Operand(_) | InfixToken::Function(_) | InfixToken::Open(_));
         match token {
-            Token::Operator(operator) if self.wants_operand && operator.precedence == Precedence::Sum => {
+            InfixToken::Operator(operator) if self.wants_operand && operator.precedence == Precedence::Sum => {
                 Ok(self.sign(operator, span))
             }
             _ if self.wants_operand && !begins_operand => {
                 Err(Diagnostic::error(span, "an operand is missing before this"))
             }
             _ if !self.wants_operand && begins_operand => {
-                Err(Diagnostic::error(span, "an operator is missing before this"))
+                Err(advice::missing_operator(self.infix, self.previous, span))
             }
-            Token::Operand(text) => {
-                self.output.push((text, span));
+            InfixToken::Operand(text) => {
+                self.add(text, span);
                 self.wants_operand = false;
                 Ok("add to the output")
             }
-            Token::Function(function) => {
+            InfixToken::Function(function) => {
                 self.function = Some((function, span));
                 Ok("wait for its arguments")
             }
-            Token::Open => {
-                self.stack.push((Waiting::Open(self.function.take(), 0), span));
+            InfixToken::Open(brackets) => {
+                let group = Group { brackets, function: self.function.take(), commas: Vec::new() };
+                self.stack.push((Waiting::Open(group), span));
                 Ok("push")
             }
-            Token::Factorial if self.dialect != Dialect::Mouse2002 => Err(needs_2002(span, "factorials")),
-            Token::Factorial => {
-                self.output.push(("&fact".into(), span));
+            InfixToken::Factorial if self.dialect != Dialect::Mouse2002 => Err(needs_2002(span, "factorials")),
+            InfixToken::Factorial => {
+                self.add("&fact", span);
                 Ok("add to the output")
             }
-            Token::Operator(operator) => self.binary(operator, span),
-            Token::Comma => self.comma(span),
-            Token::Close => self.close(span),
+            InfixToken::Operator(operator) => self.binary(operator, span),
+            InfixToken::Comma => self.comma(span),
+            InfixToken::Close(brackets) => self.close(brackets, span),
         }
     }
 
@@ -142,7 +138,9 @@ impl<'a> Conversion<'a> {
         }
         // Only Mouse-2002 can negate. The others subtract from 0.
         let negates = self.dialect == Dialect::Mouse2002;
-        self.output.extend((!negates).then(|| ("0".into(), span)));
+        if !negates {
+            self.add("0", span);
+        }
         let mouse = if negates { "_" } else { "-" };
         self.stack.push((Waiting::Operator { name: "neg", mouse, precedence: Precedence::Sign }, span));
         if negates { "push as a negation" } else { "add 0 to the output, and push as a negation" }
@@ -162,31 +160,39 @@ impl<'a> Conversion<'a> {
 
     fn comma(&mut self, span: Span) -> Result<&'static str, Diagnostic> {
         self.release(|_| true);
-        let Some((Waiting::Open(Some(_), commas), _)) = self.stack.last_mut() else {
-            return Err(
-                Diagnostic::error(span, "this `,` is outside any call").help("a decimal is written with a point")
-            );
+        let Some((Waiting::Open(Group { function: Some(_), commas, .. }), _)) = self.stack.last_mut() else {
+            return Err(self.with_advice_on_commas(Diagnostic::error(span, "this `,` is outside any call"), &[span]));
         };
-        *commas += 1;
+        commas.push(span);
         self.wants_operand = true;
         Ok("begin the next argument")
     }
 
-    fn close(&mut self, span: Span) -> Result<&'static str, Diagnostic> {
+    fn with_advice_on_commas(&self, mut error: Diagnostic, commas: &[Span]) -> Diagnostic {
+        error.help.extend(commas.iter().find_map(|comma| advice::for_comma(self.infix, comma.range().start)));
+        error
+    }
+
+    fn close(&mut self, (open, close): (char, char), span: Span) -> Result<&'static str, Diagnostic> {
         self.release(|_| true);
-        match self.stack.pop() {
-            Some((Waiting::Open(Some((function, span)), commas), _)) if commas + 1 != function.takes => {
-                let wanted =
-                    if function.takes == 1 { "1 argument".into() } else { format!("{} arguments", function.takes) };
-                Err(Diagnostic::error(span, format!("`{}` takes {wanted}, not {}", function.name, commas + 1)))
-            }
-            Some((Waiting::Open(Some((function, span)), _), _)) => {
-                self.output.push((format!("&{}", function.name), span));
-                Ok("discard the parentheses")
-            }
-            Some(_) => Ok("discard the parentheses"),
-            None => Err(Diagnostic::error(span, "this `)` has no open `(`")),
+        let Some((Waiting::Open(group), _)) = self.stack.pop() else {
+            return Err(Diagnostic::error(span, format!("this `{close}` has no open `{open}`")));
+        };
+        if group.brackets != (open, close) {
+            let error = Diagnostic::error(span, format!("this `{close}` cannot close a `{}`", group.brackets.0));
+            return Err(error.help(format!("write `{}`", group.brackets.1)));
         }
+        if let Some((callee, name)) = group.function {
+            let given = group.commas.len() + 1;
+            if given != callee.takes() {
+                let wanted = if callee.takes() == 1 { "1 argument" } else { "2 arguments" };
+                let error = Diagnostic::error(name, format!("`{}` takes {wanted}, not {given}", callee.name()));
+                let has_stray_comma = given > callee.takes() && callee.takes() == 1;
+                return Err(if has_stray_comma { self.with_advice_on_commas(error, &group.commas) } else { error });
+            }
+            self.add(callee.in_mouse(), name);
+        }
+        Ok("discard the parentheses")
     }
 
     /// Moves operators to the output while they bind tightly enough, and stops at a parenthesis.
@@ -194,7 +200,7 @@ impl<'a> Conversion<'a> {
         while let Some(&(Waiting::Operator { mouse, precedence, .. }, span)) = self.stack.last()
             && goes_first(precedence)
         {
-            self.output.push((mouse.into(), span));
+            self.add(mouse, span);
             self.stack.pop();
         }
     }
@@ -202,12 +208,14 @@ impl<'a> Conversion<'a> {
     /// Adds a row to the table. The output had `before` pieces when this token came.
     fn record(&mut self, token: &str, before: usize, action: &str) {
         let Some(table) = &mut self.table else { return };
-        let piece = |(text, _): &(String, Span)| text.clone();
+        let piece = |piece: &Piece| piece.mouse.clone();
         let moved = if action.starts_with("add") { String::new() } else { last_of(&self.output[before..], piece) };
         let action = if moved.is_empty() { action.into() } else { format!("move {moved} to the output; {action}") };
         let stack = last_of(&self.stack, |(waiting, _)| match waiting {
             Waiting::Operator { name, .. } => (*name).into(),
-            Waiting::Open(function, _) => format!("{}(", function.map_or("", |(function, _)| function.name)),
+            Waiting::Open(group) => {
+                format!("{}{}", group.function.map_or("", |(callee, _)| callee.name()), group.brackets.0)
+            }
         });
         table.add([token.into(), last_of(&self.output, piece), stack, action]);
     }

@@ -4,30 +4,61 @@ use std::cell::RefCell;
 use std::io::{self, Read, Write};
 
 use super::Report;
-use super::actions::Action;
 use super::levels::Levels;
-use super::table::{Table, stack_text};
+use super::observer::{Effect, Observer};
 use crate::diagnostic::Diagnostic;
+use crate::front::Dialect;
 use crate::interpreter::{Console, Failure, Interpreter, Machine, Step};
-use crate::ir::arithmetic::Relation;
-use crate::ir::stack::{Exit, Op, Program};
+use crate::ir::stack::{Exit, Op, Program, Service};
+use crate::runtime::decimal::FUNCTIONS;
 use crate::source::Sources;
 
 /// Nobody reads a longer table, and an endless loop must not fill the memory with one.
 const MOST_ROWS: usize = 10_000;
-/// Without a table the output is still held back, so here too there is an end.
+/// A fixed stack remembers each value that fell off it, so here too there is an end.
 const MOST_TOKENS: usize = 10_000_000;
 
-/// Output that can be looked at while the interpreter is writing it.
-struct Shared<'a>(&'a RefCell<Vec<u8>>);
+#[derive(Clone, Copy)]
+pub struct Mode {
+    pub with_steps: bool,
+    /// The size of a fixed stack.
+    pub levels: Option<usize>,
+}
 
-impl Write for Shared<'_> {
+/// The program's own streams, and the user's say in when it ends.
+pub struct Surroundings<'a> {
+    pub input: &'a mut dyn Read,
+    pub output: &'a mut dyn Write,
+    /// Whether the report will follow what is written to `output`.
+    pub is_output_seen: bool,
+    pub must_stop: &'a dyn Fn() -> bool,
+}
+
+pub fn reads_input(program: &Program) -> bool {
+    let blocks = program.routines.values().flat_map(|routine| routine.blocks.values());
+    blocks.flat_map(|block| &block.code).any(|instruction| match instruction.op {
+        Op::Service(Service::Function(row, _)) => FUNCTIONS[row].name.starts_with('?'),
+        Op::Service(service) => matches!(service, Service::ReadNumber | Service::ReadByte),
+        _ => false,
+    })
+}
+
+/// Passes output on, and keeps a copy for the table.
+struct Tee<'a> {
+    output: &'a mut dyn Write,
+    copy: Option<&'a RefCell<Vec<u8>>>,
+}
+
+impl Write for Tee<'_> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.0.borrow_mut().write(bytes)
+        if let Some(copy) = self.copy {
+            copy.borrow_mut().extend(bytes);
+        }
+        self.output.write_all(bytes).map(|()| bytes.len())
     }
 
     fn flush(&mut self) -> io::Result<()> {
-        Ok(())
+        self.output.flush()
     }
 }
 
@@ -38,22 +69,12 @@ fn empties_stack(step: Step<'_>) -> bool {
     }
 }
 
-/// Runs all the operations of the next token. It gives the last of them, the values popped, and
-/// how many values lay below those.
-fn run_token<'a>(
-    interpreter: &mut Interpreter<'a, '_>,
-    mut step: Step<'a>,
-) -> Result<(Step<'a>, Vec<i64>, usize), Failure> {
+/// Runs all the operations of the next token.
+fn run_token<'a>(interpreter: &mut Interpreter<'a, '_>, mut step: Step<'a>) -> Result<Effect, Failure> {
     let (mut popped, mut untouched) = (Vec::new(), interpreter.machine.stack.len());
     loop {
         let stack = &interpreter.machine.stack;
-        let takes = match step {
-            _ if empties_stack(step) => stack.len(),
-            Step::Instruction(one) => {
-                one.op.effect().map_or(usize::from(one.op == Op::Parameter), |effect| effect.takes)
-            }
-            Step::Exit(block) => usize::from(matches!(block.exit, Exit::Branch(_))),
-        };
+        let takes = if empties_stack(step) { stack.len() } else { step.takes() };
         let lowest = stack.len().saturating_sub(takes).min(untouched);
         popped.splice(..0, stack[lowest..untouched].iter().copied());
         untouched = lowest;
@@ -61,84 +82,55 @@ fn run_token<'a>(
         let goes_on = matches!(step, Step::Instruction(one) if one.op.effect().is_some());
         match interpreter.next() {
             Some(next @ Step::Instruction(one)) if goes_on && one.site == step.site() => step = next,
-            _ => return Ok((step, popped, untouched)),
+            _ => return Ok(Effect { popped, untouched, empties_stack: empties_stack(step) }),
         }
     }
 }
 
-/// `levels` is the size of a fixed stack. `input` is the program's own.
+/// A run that is stopped still reports its steps so far.
 pub fn evaluate(
     program: &Program,
     sources: &Sources,
-    with_steps: bool,
-    levels: Option<usize>,
-    input: &mut dyn Read,
+    dialect: Dialect,
+    mode: Mode,
+    outside: Surroundings<'_>,
 ) -> Report {
-    let (context, cell) = (&program.context, program.context.cell);
-    let (output, mut machine, mut trace) = (RefCell::new(Vec::new()), Machine::default(), io::sink());
-    let mut levels = levels.map(|count| Levels::new(count, &mut machine.stack));
-    let mut shared = Shared(&output);
-    let mut console = Console::new(input, &mut shared, &mut trace);
+    let mut machine = Machine::default();
+    let levels = mode.levels.map(|count| Levels::new(count, &mut machine.stack));
+    let mut observer = Observer::new(sources, dialect, mode.with_steps, levels);
+    let output = RefCell::new(Vec::new());
+    let mut tee = Tee { output: outside.output, copy: mode.with_steps.then_some(&output) };
+    let mut trace = io::sink();
+    let mut console = Console::new(outside.input, &mut tee, &mut trace);
     let mut interpreter = Interpreter::new(program, &mut machine, &mut console);
-    let mut table = Table::new(&["Token", "Kind", "Stack", "Action"]);
-    let (most, mut failure, mut deepest) = (if with_steps { MOST_ROWS } else { MOST_TOKENS }, None, 0);
 
-    for count in 0.. {
-        let Some(first) = interpreter.next() else { break };
-        let (span, printed) = (context.sites[first.site()].span, output.borrow().len());
-        let (token, farthest) = (span.text(sources), interpreter.machine.stack.first().copied().unwrap_or(0));
-        let too_long = || {
-            Diagnostic::error(span, format!("stopped here after {most} steps")).help("a plain `eval` has no such limit")
-        };
-        let outcome = if count < most {
-            run_token(&mut interpreter, first).map_err(|error| error.diagnostic(context))
-        } else {
-            Err(too_long())
-        };
-        let Ok((step, popped, untouched)) = outcome.map_err(|error| failure = Some(error)) else { break };
-
-        let mut stack = std::mem::take(&mut interpreter.machine.stack);
-        let pushed = stack[untouched..].to_vec();
-        let show = |values: &[i64]| stack_text(values, interpreter.machine, cell);
-        if let Some(levels) = &mut levels {
-            let clears = empties_stack(step);
-            levels.pop(if clears { 0 } else { popped.len() }, token, |span| span.text(sources).into());
-            if clears {
-                levels.clear();
-            }
-            levels.push(pushed.len(), span, &mut stack, if clears { 0 } else { farthest }, |value| show(&[value]));
+    let most = if mode.with_steps { MOST_ROWS } else { MOST_TOKENS };
+    let mut error = None;
+    let mut count = 0;
+    while let Some(step) = interpreter.next()
+        && !(outside.must_stop)()
+    {
+        let span = program.context.sites[step.site()].span;
+        if count == most {
+            let title = format!("stopped here after {most} steps");
+            error = Some(Diagnostic::error(span, title).help("a plain `eval` has no such limit"));
+            break;
         }
-        deepest = deepest.max(levels.as_ref().map_or(stack.len(), Levels::depth));
-        if with_steps && !token.is_empty() {
-            let was_positive = popped.last().is_some_and(|&value| Relation::Greater.holds(cell, value, 0));
-            let [popped, pushed] = [popped, pushed].map(|values| values.chunks(1).map(show).collect());
-            let action = Action { token, step, popped, pushed, printed: &output.borrow()[printed..], was_positive };
-            table.add([token.into(), action.kind().into(), show(&stack), action.words()]);
+        count += 1;
+        let farthest = interpreter.machine.stack.first().copied().unwrap_or(0);
+        let printed = output.borrow().len();
+        match run_token(&mut interpreter, step) {
+            Ok(effect) => observer.note(span, &effect, farthest, &output.borrow()[printed..], interpreter.machine),
+            Err(failure) if failure.is_closed_pipe() => return Report { text: Vec::new(), diagnostics: Vec::new() },
+            Err(failure) => error = Some(failure.diagnostic(&program.context)),
         }
-        interpreter.machine.stack = stack;
     }
 
-    let shown = levels.as_ref().map_or(machine.stack.len(), Levels::results);
-    let result: Vec<String> = machine.stack[machine.stack.len().saturating_sub(shown)..]
-        .iter()
-        .map(|&value| machine.show(cell, value))
-        .collect();
-    let (result, mut text) = (result.join(" "), output.take());
-    if text.last().is_some_and(|&last| last != b'\n') {
-        text.push(b'\n');
+    let has_ended = error.is_none() && !(outside.must_stop)();
+    let mut text = observer.summary(&output.borrow(), has_ended.then_some(&machine));
+    if outside.is_output_seen && console.within_line {
+        text.insert(0, b'\n');
     }
-    if with_steps {
-        text.splice(..0, format!("{table}\n{}", if text.is_empty() { "" } else { "Output: " }).into_bytes());
-    }
-    text.extend(
-        match (&failure, with_steps) {
-            (Some(_), _) => String::new(),
-            (None, true) => {
-                format!("Result: {}\nDeepest stack: {deepest}\n", if result.is_empty() { "(empty)" } else { &result })
-            }
-            (None, false) => result + "\n",
-        }
-        .bytes(),
-    );
-    Report { text, diagnostics: levels.into_iter().flat_map(|levels| levels.warnings).chain(failure).collect() }
+    let warnings = observer.levels.map_or(Vec::new(), |levels| levels.warnings);
+    Report { text, diagnostics: warnings.into_iter().chain(error).collect() }
 }

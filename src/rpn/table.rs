@@ -46,9 +46,13 @@ impl fmt::Display for Table {
 
 /// The items with blanks between them, or only the last ones if there are many.
 pub fn last_of<T>(items: &[T], show: impl Fn(&T) -> String) -> String {
+    joined(items, " ", show)
+}
+
+pub fn joined<T>(items: &[T], separator: &str, show: impl Fn(&T) -> String) -> String {
     let hidden = items.len().saturating_sub(SHOWN);
     let count = (hidden > 0).then(|| format!("({hidden} more)"));
-    count.into_iter().chain(items[hidden..].iter().map(show)).collect::<Vec<_>>().join(" ")
+    count.into_iter().chain(items[hidden..].iter().map(show)).collect::<Vec<_>>().join(separator)
 }
 
 /// Values of a machine, bottom first.

@@ -1,16 +1,15 @@
-//! `eval`, `rpn` and `repl`.
+//! `eval` and `rpn`.
 
-use crate::support::dialogue::Dialogue;
-use crate::support::{Folder, MOUSEC, Outcome};
+use crate::support::{Folder, Outcome};
 
 const LONG: &str = "15 7 1 1 + - / 3 * 2 1 1 + + -";
 
-fn mousec(options: &str, text: &str) -> Outcome {
+pub fn mousec(options: &str, text: &str) -> Outcome {
     Folder::new().mousec(&options.split(' ').chain([text]).collect::<Vec<_>>())
 }
 
 #[track_caller]
-fn assert_prints(options: &str, pairs: &[(&str, &str)]) {
+pub fn assert_prints(options: &str, pairs: &[(&str, &str)]) {
     for (text, expected) in pairs {
         assert_eq!(mousec(options, text).quiet(), format!("{expected}\n"), "{text}");
     }
@@ -152,40 +151,73 @@ fn levels_lose_and_repeat_values() {
     assert!(mousec("eval --levels 3 --steps", "7").quiet().contains("0 0 7"));
 }
 
-fn repl(input: &str) -> Outcome {
-    Folder::new().run(MOUSEC, &["repl"], input.as_bytes())
-}
-
 #[test]
-fn the_repl_keeps_the_stack_the_memory_and_the_macros() {
-    let input = "3 4\n+ 5 x:\n$D 1% #E; @\n$E 2 *\n@\n#D,x.;\n$E 3 * @\n#D,1; \"hi\"\n:clear\n? ?\n8 9\n1 [\n\"a\nb\" ]\n:quit\n1";
-    assert_eq!(repl(input).ok(), "[3 4]\n[7]\n[7]\n[7]\n[7 10]\n[7 10]\nhi\n[7 10 3]\n[]\n[8 9]\na\nb\n[8 9]\n");
-}
-
-#[test]
-fn the_repl_goes_on_after_errors() {
-    let session = repl("1\n2 0 /\n)\n-3\n4 (");
-    assert_eq!(
-        session.fails(0, "division by zero").fails(0, "no open").fails(0, "0 3 -").fails(0, "never closed").text(),
-        "[1]\n".repeat(5)
-    );
-}
-
-#[test]
-fn the_repl_works_on_a_terminal() {
+fn the_text_may_be_several_words_among_the_options() {
     let folder = Folder::new();
-    let mut terminal = Dialogue::on_terminal(&folder, &format!("{MOUSEC} repl"));
-    terminal.expect("> ").say("3 +\x1B[D4 \r").expect("[7]");
-    terminal.expect("> ").say("\x1B[A\r").expect("[7 7]");
-    terminal
-        .expect("> ")
-        .say("'G !' 'O !' \"!\" ( )\r")
-        .expect("GO\r\n")
-        .say("\x03")
-        .expect("interrupted")
-        .expect("[7 7]");
-    terminal.expect("> ").say("( 'N !' ? )\r").expect("\x1B[KN").say("\x03").expect("interrupted");
-    terminal.expect("> ").say("\x04");
-    assert!(terminal.child.wait().unwrap().success());
-    assert!(String::from_utf8(folder.read(".mousec_history")).unwrap().contains("3 4 +"));
+    for (line, printed) in [
+        ("eval 3 4 +", "7"),
+        ("eval 3 4 -", "-1"),
+        ("eval -O0 '1 2 +'", "3"),
+        ("eval 7 2 / --dialect 2002 -O 0", "3.5"),
+        ("eval 7 --dialect=2002 2 / -gO0", "3.5"),
+        ("eval --infix -3+4", "1"),
+        ("eval --infix 5 - -3", "8"),
+        ("eval --infix -- --3", "3"),
+        ("rpn -x + -g", "0 x. - 0 g. - +"),
+        ("rpn --pi --dialect 2002", "&pi _ _"),
+        ("rpn - <<< '1 + 2'", "1 2 +"),
+        ("eval - <<< '3 4 +'", "7"),
+        ("eval --infix - --levels 4 <<< '3 + 4'", "7"),
+    ] {
+        assert_eq!(folder.shell(&format!("mousec {line}")).quiet().trim_end(), printed, "{line}");
+    }
+    folder.shell("mousec eval --stpes '1 2'").fails(2, "--steps");
+    folder.shell("touch one two; mousec eval 3 4 *").fails(2, "put the text in quotes");
+}
+
+#[test]
+fn a_file_in_the_wrong_place_points_to_run() {
+    let folder = Folder::with("my bank.txt", "1 !");
+    folder.write("7", "");
+    folder.mousec(&["bank.mou"]).fails(2, "`mousec run bank.mou`");
+    folder.mousec(&["my bank.txt"]).fails(2, "`mousec run 'my bank.txt'`");
+    folder.mousec(&["eval", "bank.M02"]).fails(2, "`mousec run bank.M02`");
+    folder.mousec(&["3 4 +"]).fails(2, "`mousec eval`");
+    folder.mousec(&["biuld"]).fails(2, "'build'");
+    assert_eq!(folder.mousec(&["eval", "7"]).quiet(), "7\n");
+}
+
+#[test]
+fn limits_take_units_and_separators() {
+    for (limit, last) in [("64K", 65_535), ("2m", 2_097_151), ("1_000_000", 999_999), ("1000", 999)] {
+        mousec(&format!("eval --steps --max-memory {limit}"), "9999999 .").fails(1, &format!("from 0 to {last}\n"));
+    }
+    for (limit, words) in [("64Q", "such as"), ("K", "such as"), ("0K", "from 1 to 64G"), ("65G", "from 1 to 64G")] {
+        mousec(&format!("eval --max-stack {limit}"), "1").fails(2, words);
+    }
+    mousec("eval --max-calls 99999999999999999999G", "1").fails(2, "from 1 to 64G");
+}
+
+#[test]
+fn interpreted_cells_wrap_to_their_width() {
+    for mode in ["--levels 4", "--right-to-left"] {
+        assert_prints(
+            &format!("eval --cell-bits 16 {mode}"),
+            &[("32767 1 +", "-32768"), ("300 300 *", "24464"), ("32768 0 1 - /", "-32768"), ("70000", "4464")],
+        );
+        assert_prints(&format!("eval --cell-bits 32 {mode}"), &[("65536 32768 *", "-2147483648")]);
+    }
+    let table = Folder::new().shell("echo 40000 | mousec eval --cell-bits 16 --steps '? .'");
+    assert!(table.fails(1, "address -25536 is out of range").text().contains("push -25536"));
+}
+
+#[test]
+fn steps_name_typeset_symbols_and_functions() {
+    let table =
+        mousec("eval --steps --dialect 2002", "( 0 ↑ ) 6 ÷ 2 &pow 9 &SQRT &le").fails(1, "needs 2 values").text();
+    assert!(table.contains("pop 0; it is not above 0, so leave the loop"), "{table}");
+    let table = mousec("eval --steps --dialect 2002", "3 2 &pow &SQRT 4 &le").quiet();
+    for words in ["3 ^ 2 = 9", "sqrt(9) = 3", "3 <= 4 is true"] {
+        assert!(table.contains(words), "{words} in\n{table}");
+    }
 }

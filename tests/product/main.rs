@@ -9,6 +9,7 @@ mod embedding;
 mod expressions;
 mod functions;
 mod harness;
+mod hints;
 mod optimiser;
 mod size;
 #[path = "../support/mod.rs"]

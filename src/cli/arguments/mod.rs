@@ -1,17 +1,19 @@
 //! The command line. `--help`, the completions and the man page all come from here.
 
 mod build;
+mod calculator;
 mod code;
 mod limits;
 mod source;
 
 use std::path::PathBuf;
 
-use clap::{Args, Parser, Subcommand, value_parser};
+use clap::{Parser, Subcommand};
 
 pub use self::build::BuildArguments;
+pub use self::calculator::{EvalArguments, ReplArguments, RpnArguments};
 pub use self::code::{CodeArguments, target_or_host};
-pub use self::source::{DialectArgument, SourceArguments};
+pub use self::source::{SourceArguments, WarningArguments};
 use crate::target::Target;
 
 const EXAMPLES: &str = "\
@@ -45,7 +47,7 @@ Examples:
 const RPN_EXAMPLES: &str = "\
 Examples:
   mousec rpn '-(3 + 4) * 5'
-  mousec rpn --to-infix '3 4 + 5 *'";
+  mousec rpn --to-infix --steps '3 4 + 5 *'";
 
 /// A native compiler for Mouse, Peter Grogono's reverse Polish language
 #[derive(Parser)]
@@ -88,10 +90,7 @@ pub enum Command {
     #[command(after_help = RPN_EXAMPLES)]
     Rpn(RpnArguments),
     /// Run Mouse line by line, keeping the stack, memory and macros
-    Repl {
-        #[command(flatten)]
-        dialect: DialectArgument,
-    },
+    Repl(ReplArguments),
     /// Write the archive that completes an object file
     Runtime {
         /// The machine to build for [default: this one]
@@ -109,42 +108,4 @@ pub enum Command {
     Completions { shell: clap_complete::Shell },
     /// Print the man page
     Man,
-}
-
-#[derive(Args)]
-pub struct EvalArguments {
-    /// Mouse text
-    #[arg(allow_hyphen_values = true)]
-    pub text: String,
-    /// The text is an infix expression
-    #[arg(long)]
-    pub infix: bool,
-    /// Show a table with a row for each token
-    #[arg(long, conflicts_with = "trace")]
-    pub steps: bool,
-    /// Evaluate one arithmetic expression from its last token to its first
-    #[arg(long, conflicts_with_all = ["levels", "trace"])]
-    pub right_to_left: bool,
-    /// Use the fixed stack of a pocket calculator; the HP-35 has 4 levels
-    #[arg(long, value_name = "N", conflicts_with = "trace", value_parser = value_parser!(u8).range(2..=64))]
-    pub levels: Option<u8>,
-    #[command(flatten)]
-    pub dialect: DialectArgument,
-    #[command(flatten)]
-    pub code: CodeArguments,
-}
-
-#[derive(Args)]
-pub struct RpnArguments {
-    /// An infix expression, or with --to-infix a postfix one
-    #[arg(allow_hyphen_values = true)]
-    pub expression: String,
-    /// Convert from postfix to infix
-    #[arg(long)]
-    pub to_infix: bool,
-    /// Show the output and the operator stack after each token
-    #[arg(long, conflicts_with = "to_infix")]
-    pub steps: bool,
-    #[command(flatten)]
-    pub dialect: DialectArgument,
 }
