@@ -8,7 +8,6 @@ mod repl;
 mod report;
 mod signals;
 mod streams;
-mod terminal;
 mod words;
 
 use std::process::ExitCode;
@@ -44,7 +43,7 @@ fn dispatch(Arguments { command, verbose }: Arguments) -> Outcome {
         Command::Check { files, source } => build::check(&files, &source),
         Command::Eval(arguments) => calculator::eval(&arguments, verbose),
         Command::Rpn(arguments) => calculator::rpn(&arguments),
-        Command::Repl(arguments) => repl::run(arguments.source.dialect.dialect.unwrap_or_default()),
+        Command::Repl(arguments) => repl::run(&arguments),
         Command::Runtime { target, output } => Ok(driver::write_runtime(
             arguments::target_or_host(target)?,
             &Destination::new(Some(output), Vec::new())?,

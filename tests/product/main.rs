@@ -10,7 +10,9 @@ mod expressions;
 mod functions;
 mod harness;
 mod hints;
+mod interruptions;
 mod optimiser;
+mod repl;
 mod size;
 #[path = "../support/mod.rs"]
 mod support;

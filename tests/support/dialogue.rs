@@ -40,8 +40,14 @@ impl Dialogue {
         )
     }
 
-    pub fn say(&mut self, text: &str) -> &mut Self {
-        self.child.stdin.as_mut().unwrap().write_all(text.as_bytes()).unwrap();
+    pub fn say(&mut self, text: impl AsRef<[u8]>) -> &mut Self {
+        self.child.stdin.as_mut().unwrap().write_all(text.as_ref()).unwrap();
+        self
+    }
+
+    pub fn signal(&mut self, number: i32) -> &mut Self {
+        let line = format!("kill -{number} {}", self.child.id());
+        assert!(Command::new("bash").args(["-c", &line]).status().unwrap().success());
         self
     }
 
