@@ -26,6 +26,7 @@ mod driver;
 mod front;
 mod interpreter;
 mod ir;
+mod lsp;
 mod opt;
 mod rpn;
 mod runtime;

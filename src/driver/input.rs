@@ -45,12 +45,32 @@ impl Input {
         let (mut sources, mut paths): (Sources, _) =
             ([source].into_iter().chain(earlier.iter().cloned()).collect(), Vec::new());
         let parsed = front::parse(&mut sources, options, &mut |name| {
-            let found = find_chained(path, name)?;
+            let found = Self::find_chained(path, name)?;
             let source = decode(&found.display().to_string(), open(&found), encoding);
             paths.push(found);
             source
         });
         Self { sources, parsed, paths }
+    }
+
+    /// The files `*.MSE`, in any letter case, that a source can chain to, in order.
+    pub fn programs_beside(source: &Path) -> Vec<PathBuf> {
+        let folder = source.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+        let entries = fs::read_dir(folder).into_iter().flatten().flatten();
+        let mut paths: Vec<PathBuf> = entries.map(|entry| source.with_file_name(entry.file_name())).collect();
+        paths.retain(|path| path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("mse")));
+        paths.sort();
+        paths
+    }
+
+    /// NAME.MSE beside the source, in any letter case. The exact spelling wins.
+    pub fn find_chained(source: &Path, name: &str) -> std::result::Result<PathBuf, String> {
+        let stem = |path: &PathBuf| path.file_stem().unwrap_or_default().to_string_lossy().into_owned();
+        let programs = Self::programs_beside(source).into_iter();
+        let matching = programs.filter(|path| stem(path).to_lowercase() == name.to_lowercase());
+        matching
+            .min_by_key(|path| stem(path) != name)
+            .ok_or_else(|| format!("there is no file `{name}.MSE` beside this one"))
     }
 }
 
@@ -73,14 +93,4 @@ fn decode(
             _ => format!("cannot read `{name}` ({}): check the file and its permissions", reason(&error)),
         }),
     }
-}
-
-/// NAME.MSE beside the source, in any letter case. The exact spelling wins.
-fn find_chained(source: &Path, name: &str) -> std::result::Result<PathBuf, String> {
-    let wanted = format!("{name}.MSE");
-    let folder = source.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
-    let entries = fs::read_dir(folder).into_iter().flatten().flatten().map(|entry| entry.file_name());
-    let matching = entries.filter(|entry| entry.to_string_lossy().to_lowercase() == wanted.to_lowercase());
-    let best = matching.min_by_key(|entry| (!entry.to_string_lossy().starts_with(name), entry.clone()));
-    best.map(|entry| source.with_file_name(entry)).ok_or_else(|| format!("there is no file `{wanted}` beside this one"))
 }

@@ -22,7 +22,7 @@ mod tokens;
 mod unit;
 
 pub use self::dialect::Dialect;
-pub use self::lexer::Symbol;
+pub use self::lexer::{Symbol, alphabet_index};
 pub use self::options::{Options, Tracing};
 pub use self::parser::NESTING_LIMIT;
 pub use self::program::{Parsed, parse};

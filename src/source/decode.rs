@@ -12,9 +12,7 @@ impl SourceFile {
     /// Decodes a file. A byte-order mark says most, then `encoding`, then the bytes themselves.
     /// The error is a sentence.
     pub fn decode(name: &str, bytes: &[u8], encoding: Option<Encoding>) -> Result<Self, String> {
-        if bytes.len() > SIZE_LIMIT {
-            return Err(format!("`{name}` is larger than {} MiB, the most that mousec compiles", SIZE_LIMIT >> 20));
-        }
+        check_size(name, bytes)?;
         if bytes.starts_with(b"\xFF\xFE\0\0") || bytes.starts_with(b"\0\0\xFE\xFF") {
             return Err(format!("`{name}` is in UTF-32: save it as UTF-8"));
         }
@@ -31,9 +29,32 @@ impl SourceFile {
             }
             Err(chosen) => return Err(format!("`{name}` is not valid {chosen}: name its encoding with --encoding")),
         };
-        let text = text.trim_end_matches('\0').replace("\r\n", "\n").replace('\r', "\n");
+        let text = unify_line_breaks(text.trim_end_matches('\0'));
         Ok(Self { name: name.to_owned(), text, encoding_guessed })
     }
+
+    /// Takes a text that an editor has decoded, whose line breaks are LF. Each byte keeps its offset.
+    pub fn from_editor(name: &str, text: &str) -> Result<Self, String> {
+        check_size(name, text.as_bytes())?;
+        let text = text.split(char::from(END_OF_TEXT)).next().unwrap_or_default().trim_end_matches('\0');
+        let text = match text.strip_prefix('\u{FEFF}') {
+            Some(rest) => " ".repeat(text.len() - rest.len()) + rest,
+            None => text.to_owned(),
+        };
+        Ok(Self { name: name.to_owned(), text, encoding_guessed: false })
+    }
+}
+
+/// Makes each CRLF and CR an LF.
+pub fn unify_line_breaks(text: &str) -> String {
+    text.replace("\r\n", "\n").replace('\r', "\n")
+}
+
+fn check_size(name: &str, bytes: &[u8]) -> Result<(), String> {
+    if bytes.len() > SIZE_LIMIT {
+        return Err(format!("`{name}` is larger than {} MiB, the most that mousec compiles", SIZE_LIMIT >> 20));
+    }
+    Ok(())
 }
 
 /// Mouse is mostly ASCII, so in UTF-16 nearly every other byte is 0.

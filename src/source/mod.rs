@@ -5,6 +5,7 @@ mod encoding;
 
 use cranelift_entity::{PrimaryMap, entity_impl};
 
+pub use self::decode::unify_line_breaks;
 pub use self::encoding::Encoding;
 
 /// The most bytes that a program's source may have.

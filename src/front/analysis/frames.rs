@@ -4,6 +4,9 @@ use super::routines::Routines;
 use crate::front::lexer::Symbol;
 use crate::front::tokens::Tokens;
 
+/// How deep any recursion is taken to go. How deep it really goes is not known.
+const RECURSION_DEPTH: i64 = 8;
+
 /// For each section, a set of depths from 0 to 63, as bits. The main program runs at depth 0.
 pub struct Frames(Vec<u64>);
 
@@ -48,11 +51,12 @@ impl Frames {
     }
 
     pub fn runs_at(&self, section: usize, depth: i64) -> bool {
-        (0..64).contains(&depth) && self.0[section] >> depth & 1 == 1
+        let deepest = if self.is_unbounded(section) { RECURSION_DEPTH } else { 63 };
+        (0..=deepest).contains(&depth) && self.0[section] >> depth & 1 == 1
     }
 
     /// Whether a recursion leads to this section, which then has no greatest depth.
-    pub fn is_unbounded(&self, section: usize) -> bool {
+    fn is_unbounded(&self, section: usize) -> bool {
         self.0[section] >> 40 != 0
     }
 }

@@ -17,7 +17,7 @@ pub use self::flow::Flow;
 pub use self::frames::Frames;
 pub use self::memory::{ConstantAddress, Memory, Use};
 pub use self::operands::Operands;
-pub use self::routines::{Routines, takes_and_leaves};
+pub use self::routines::{Callee, Routines, takes_and_leaves};
 use super::tokens::Tokens;
 
 pub struct Analysis {

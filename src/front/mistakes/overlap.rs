@@ -6,8 +6,6 @@ use crate::front::lexer::Symbol;
 use crate::ir::FRAME_CELLS;
 use crate::warning::Warning;
 
-/// How deep any recursion is taken to go. How deep it really goes is not known.
-const RECURSION_DEPTH: i64 = 8;
 /// How many cells any array is taken to have.
 const ARRAY_LENGTH: i64 = 10;
 /// Where data is moved to: above a thousand frames, and within reach of 16-bit cells.
@@ -83,9 +81,7 @@ fn clash(context: &Context<'_>, frames: &Frames, cell: i64) -> Option<Clash> {
     let offset = cell - context.tokens.dialect.first_frame();
     let (depth, letter) = (offset / FRAME_CELLS, char::from(b'a' + (offset % FRAME_CELLS) as u8));
     let culprit = context.analysis.routines.macros().map(|defined| defined.section).find(|&section| {
-        context.analysis.memory.scopes[section].stored.contains(letter)
-            && frames.runs_at(section, depth)
-            && (depth <= RECURSION_DEPTH || !frames.is_unbounded(section))
+        context.analysis.memory.scopes[section].stored.contains(letter) && frames.runs_at(section, depth)
     })?;
     Some(Clash { cell, macro_name: context.tokens.sections[culprit].letter?, letter, depth })
 }

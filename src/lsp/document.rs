@@ -1,0 +1,70 @@
+//! A file that is open in the editor, and what the compiler says of it.
+
+use std::path::PathBuf;
+
+use lsp_types::{TextDocumentContentChangeEvent, Uri};
+
+use super::lines::{Lines, Unit};
+use super::settings::Settings;
+use super::uri;
+use crate::diagnostic::Diagnostic;
+use crate::driver::Input;
+use crate::front::{self, Dialect};
+use crate::source::{SourceFile, Sources, unify_line_breaks};
+
+pub struct Document {
+    pub uri: Uri,
+    pub path: PathBuf,
+    pub version: i32,
+    /// The editor's text, with LF for each line break.
+    pub text: String,
+    pub unit: Unit,
+    pub dialect: Dialect,
+    /// What the compiler reads of the text, at the same offsets, and then the files that it chains to.
+    pub sources: Sources,
+    pub diagnostics: Vec<Diagnostic>,
+}
+
+impl Document {
+    pub fn open(uri: Uri, version: i32, text: &str, unit: Unit, settings: &Settings) -> Self {
+        let mut document = Self {
+            path: uri::path_of(&uri),
+            uri,
+            version,
+            text: unify_line_breaks(text),
+            unit,
+            dialect: Dialect::default(),
+            sources: Sources::new(),
+            diagnostics: Vec::new(),
+        };
+        document.check(settings);
+        document
+    }
+
+    pub fn edit(&mut self, change: &TextDocumentContentChangeEvent) {
+        let bytes = change.range.map_or(0..self.text.len(), |range| Lines::new(&self.text, self.unit).bytes(range));
+        self.text.replace_range(bytes, &unify_line_breaks(&change.text));
+    }
+
+    /// Does what `mousec check` does.
+    pub fn check(&mut self, settings: &Settings) {
+        let name = self.path.display().to_string();
+        let (source, refusal) = match SourceFile::from_editor(&name, &self.text) {
+            Ok(source) => (source, None),
+            Err(problem) => (SourceFile { name, text: String::new(), encoding_guessed: false }, Some(problem)),
+        };
+        let named = settings.dialect.or_else(|| Dialect::of_file(&self.path));
+        let options = front::Options {
+            dialect: named.unwrap_or_default(),
+            detect_dialect: named.is_none(),
+            tracing: front::Tracing::Never,
+            ..front::Options::default()
+        };
+        let Input { sources, parsed, .. } = Input::parse(source, &[], &self.path, None, options);
+        self.sources = sources;
+        self.dialect = parsed.dialect;
+        self.diagnostics = parsed.diagnostics;
+        self.diagnostics.retain(|found| !found.name.is_some_and(|name| settings.allow.contains(&name)));
+        self.diagnostics.extend(refusal.map(Diagnostic::plain));
+    }
+}

@@ -1,0 +1,93 @@
+//! Errors and warnings, and their mended text as quick fixes.
+
+use std::path::Path;
+
+use lsp_types::{
+    CodeAction, CodeActionKind, CodeActionParams, CodeActionResponse, DiagnosticRelatedInformation, DiagnosticSeverity,
+    Location, NumberOrString, TextEdit, WorkspaceEdit,
+};
+
+use crate::diagnostic::{Diagnostic, Severity};
+use crate::front::{Symbol, Tokens};
+use crate::lsp::document::Document;
+use crate::lsp::lines::Lines;
+use crate::lsp::uri;
+use crate::lsp::view::{Answer, View};
+use crate::source::FileId;
+
+pub fn published(document: &Document) -> Vec<lsp_types::Diagnostic> {
+    let lines = Lines::new(&document.text, document.unit);
+    let own = document.diagnostics.iter().filter(|found| is_own(found)).map(|found| converted(found, &lines));
+    own.chain(error_in_chained_file(document, &lines)).collect()
+}
+
+fn is_own(found: &Diagnostic) -> bool {
+    found.span.is_none_or(|span| span.file == FileId::MAIN)
+}
+
+fn converted(found: &Diagnostic, lines: &Lines<'_>) -> lsp_types::Diagnostic {
+    let severity = match found.severity {
+        Severity::Error => DiagnosticSeverity::ERROR,
+        Severity::Warning => DiagnosticSeverity::WARNING,
+        Severity::Note => DiagnosticSeverity::INFORMATION,
+    };
+    let help: String = found.advice().map(|advice| format!("\nhelp: {advice}")).collect();
+    lsp_types::Diagnostic {
+        range: lines.range(found.span.map_or(0..0, |span| span.range())),
+        severity: Some(severity),
+        code: found.name.map(|name| NumberOrString::String(name.name().into())),
+        source: Some("mousec".into()),
+        message: format!("{}{help}", found.title),
+        ..Default::default()
+    }
+}
+
+/// An error in a chained file stops this program's build too, so the first is shown at an `&name&`.
+fn error_in_chained_file(document: &Document, lines: &Lines<'_>) -> Option<lsp_types::Diagnostic> {
+    let error = document.diagnostics.iter().find(|found| found.is_error() && !is_own(found))?;
+    let span = error.span?;
+    let source = &document.sources[span.file];
+    let path = Path::new(&source.name);
+    let place =
+        Location::new(uri::beside(&document.uri, path)?, Lines::new(&source.text, document.unit).range(span.range()));
+
+    let tokens = Tokens::scan(&document.sources[FileId::MAIN].text, FileId::MAIN, document.dialect);
+    let chains = (0..tokens.list.len()).filter(|&index| tokens[index].symbol == Symbol::Chain);
+    let stem = path.file_stem()?;
+    let chain = chains.min_by_key(|&index| !stem.eq_ignore_ascii_case(tokens.text(index).trim_matches('&')))?;
+    let title = format!("`{}`, which this leads to, has an error: {}", path.file_name()?.display(), error.title);
+    Some(lsp_types::Diagnostic {
+        related_information: Some(vec![DiagnosticRelatedInformation { location: place, message: error.title.clone() }]),
+        ..converted(&Diagnostic::error(tokens[chain].span, title), lines)
+    })
+}
+
+pub fn quick_fixes(view: &View<'_>, asked: CodeActionParams) -> Answer<Option<CodeActionResponse>> {
+    let mut actions = Vec::new();
+    if asked.context.only.is_some_and(|kinds| !kinds.contains(&CodeActionKind::QUICKFIX)) {
+        return Ok(Some(actions));
+    }
+    view.offset(asked.range.start)?;
+    let wanted = view.lines.bytes(asked.range);
+    for found in view.document.diagnostics.iter().filter(|found| is_own(found)) {
+        let (Some(span), Some(fix)) = (found.span, &found.fix) else { continue };
+        let diagnostic = converted(found, &view.lines);
+        // Some editors send the cursor as the range, with all the diagnostics of its line.
+        let is_named = asked.context.diagnostics.iter().any(|named| named.range == diagnostic.range);
+        let touches = span.range().start <= wanted.end && wanted.start <= span.range().end;
+        if is_named || touches {
+            let edits =
+                fix.edits.iter().map(|(span, text)| TextEdit::new(view.lines.range(span.range()), text.clone()));
+            let action = CodeAction {
+                title: fix.title[..1].to_uppercase() + &fix.title[1..],
+                kind: Some(CodeActionKind::QUICKFIX),
+                diagnostics: Some(vec![diagnostic]),
+                edit: Some(WorkspaceEdit::new([(view.uri.clone(), edits.collect())].into())),
+                is_preferred: Some(true),
+                ..Default::default()
+            };
+            actions.push(action.into());
+        }
+    }
+    Ok(Some(actions))
+}

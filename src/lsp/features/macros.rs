@@ -1,0 +1,113 @@
+//! What there is to say of a macro: its comment, its parameters and its effect on the stack.
+
+use std::collections::BTreeMap;
+
+use lsp_types::{MarkupContent, MarkupKind};
+
+use crate::front::analysis::{Callee, Depth, Use};
+use crate::front::{Dialect, Symbol};
+use crate::lsp::view::View;
+
+/// A signature names no more parameters than this.
+const SHOWN_PARAMETERS: usize = 26;
+
+pub struct Description {
+    letter: char,
+    /// The letter that the macro keeps each parameter in, or else how it runs the parameter.
+    pub parameters: Vec<String>,
+    /// It has a `%` whose number is computed.
+    takes_more: bool,
+    pub effect: String,
+    pub comment: String,
+}
+
+pub fn markdown(value: String) -> MarkupContent {
+    MarkupContent { kind: MarkupKind::Markdown, value }
+}
+
+/// What a routine does to the stack, in a few words.
+pub fn effect(view: &View<'_>, routine: usize) -> String {
+    let fixed = view.analysis.effects.takes_and_leaves(Callee::Routine(routine));
+    match (fixed, view.analysis.flow.results[routine]) {
+        (Some((takes, leaves)), _) => format!("takes {takes}, leaves {leaves}"),
+        (None, Depth::Unreached) => "never returns".into(),
+        (None, _) => "its effect on the stack varies".into(),
+    }
+}
+
+impl Description {
+    /// `section` is a macro's.
+    pub fn new(view: &View<'_>, section: usize) -> Self {
+        let (tokens, operands) = (&view.tokens, &view.analysis.operands);
+        let mut names: BTreeMap<usize, Option<&str>> = BTreeMap::new();
+        let mut takes_more = false;
+        for (index, symbol) in tokens.code(tokens.sections[section].tokens.clone()) {
+            match tokens.parameter_number(index) {
+                Some(number @ 1..=SHOWN_PARAMETERS) => {
+                    let kept_in = operands.sibling(index).filter(|&address| {
+                        matches!(tokens[address].symbol, Symbol::Letter(_))
+                            && operands.use_of(tokens, address) == Use::Stored
+                    });
+                    let name = names.entry(number).or_default();
+                    *name = name.or(kept_in.map(|letter| tokens.text(letter)));
+                }
+                Some(0) => {}
+                _ => takes_more |= matches!(symbol, Symbol::Parameter(_)),
+            }
+        }
+        let name = |number: usize| match names.get(&number).copied().flatten() {
+            Some(letter) => letter.to_owned(),
+            None if tokens.dialect == Dialect::Mouse79 => format!("%{}", char::from(b'A' + number as u8 - 1)),
+            None => format!("{number}%"),
+        };
+        Self {
+            letter: tokens.sections[section].letter.unwrap_or('X'),
+            parameters: (1..=names.keys().copied().max().unwrap_or(0)).map(name).collect(),
+            takes_more,
+            effect: effect(view, section),
+            comment: comment(view, tokens.sections[section].tokens.start),
+        }
+    }
+
+    /// A call, such as `#G,a,b;`.
+    pub fn signature(&self) -> String {
+        let parameters: String = self.parameters.iter().map(|name| format!(",{name}")).collect();
+        format!("#{}{parameters}{};", self.letter, if self.takes_more { ",…" } else { "" })
+    }
+
+    /// The comment and the effect, as Markdown.
+    pub fn documentation(&self) -> String {
+        let mut text = String::new();
+        // A comment is plain text, in which `*` and `<` are common.
+        let mut in_code = false;
+        for character in self.comment.chars() {
+            in_code ^= character == '`';
+            if matches!(character, '*' | '_' | '<' | '[' | '#' | '~' | '\\') && !in_code {
+                text.push('\\');
+            }
+            text.push(character);
+        }
+        let parameters = match (self.parameters.len(), self.takes_more) {
+            (_, true) => "Chooses its parameters as it runs".into(),
+            (0, false) => "No parameters".into(),
+            (1, false) => "1 parameter".into(),
+            (count, false) => format!("{count} parameters"),
+        };
+        format!("{text}\n\n{parameters}. Stack: {}.", self.effect).trim_start().to_owned()
+    }
+}
+
+/// The comment above a `$X`, or else the one at the end of its line.
+fn comment(view: &View<'_>, definition: usize) -> String {
+    let tokens = &view.tokens;
+    let mut comments = tokens.comments_above(definition);
+    if comments.is_empty() {
+        let line = (definition + 1..tokens.list.len()).take_while(|&index| {
+            !tokens.text(index).contains('\n') && !matches!(tokens[index].symbol, Symbol::Define(_))
+        });
+        comments.extend(line.filter(|&index| tokens[index].symbol == Symbol::Comment));
+    }
+    let lines: Vec<&str> =
+        comments.iter().map(|&index| tokens.text(index).trim_start_matches(['~', '\'']).trim()).collect();
+    lines.join("\n")
+}

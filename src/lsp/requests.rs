@@ -1,0 +1,108 @@
+//! What the server can do, and which feature answers each request.
+
+use std::collections::BTreeMap;
+
+use lsp_server::{ErrorCode, Request, ResponseError};
+use lsp_types::request::{
+    self, CodeActionRequest, Completion, DocumentHighlightRequest, DocumentSymbolRequest, FoldingRangeRequest,
+    GotoDefinition, HoverRequest, InlayHintRequest, PrepareRenameRequest, References, Rename, Request as _,
+    SemanticTokensFullRequest, SignatureHelpRequest,
+};
+use lsp_types::{ClientCapabilities, TextDocumentSyncKind, Uri};
+use serde_json::{Value, json};
+
+use super::document::Document;
+use super::features::{colours, completion, diagnostics, hints, hover, navigation, outline, rename, signature};
+use super::lines::Unit;
+use super::view::{Answer, View, refusal};
+
+/// What the editor has said of itself.
+pub struct Client {
+    pub unit: Unit,
+    has_nested_outline: bool,
+}
+
+impl Client {
+    pub fn new(capabilities: &ClientCapabilities) -> Self {
+        let offered = capabilities.general.iter().flat_map(|general| general.position_encodings.iter().flatten());
+        let outline = capabilities.text_document.as_ref().and_then(|document| document.document_symbol.as_ref());
+        Self {
+            unit: offered.filter_map(Unit::named).next().unwrap_or_default(),
+            has_nested_outline: outline
+                .is_some_and(|outline| outline.hierarchical_document_symbol_support == Some(true)),
+        }
+    }
+}
+
+pub fn capabilities(unit: Unit) -> Value {
+    json!({
+        "positionEncoding": unit.kind(),
+        "textDocumentSync": { "openClose": true, "change": TextDocumentSyncKind::INCREMENTAL, "save": true },
+        "codeActionProvider": { "codeActionKinds": ["quickfix"] },
+        "hoverProvider": true,
+        "definitionProvider": true,
+        "referencesProvider": true,
+        "documentHighlightProvider": true,
+        "renameProvider": { "prepareProvider": true },
+        "completionProvider": { "triggerCharacters": ["#", "&"] },
+        "signatureHelpProvider": { "triggerCharacters": [","], "retriggerCharacters": [";"] },
+        "documentSymbolProvider": true,
+        "foldingRangeProvider": true,
+        "semanticTokensProvider": { "legend": colours::legend(), "full": true },
+        "inlayHintProvider": true,
+    })
+}
+
+pub fn answer(request: Request, client: &Client, documents: &BTreeMap<String, Document>) -> Answer<Value> {
+    let call = Call { given: request.params, documents };
+    match request.method.as_str() {
+        CodeActionRequest::METHOD => call.to::<CodeActionRequest>(diagnostics::quick_fixes),
+        HoverRequest::METHOD => call.to::<HoverRequest>(hover::hover),
+        GotoDefinition::METHOD => call.to::<GotoDefinition>(navigation::definition),
+        References::METHOD => call.to::<References>(navigation::references),
+        DocumentHighlightRequest::METHOD => call.to::<DocumentHighlightRequest>(navigation::highlights),
+        PrepareRenameRequest::METHOD => call.to::<PrepareRenameRequest>(rename::prepare),
+        Rename::METHOD => call.to::<Rename>(rename::rename),
+        Completion::METHOD => call.to::<Completion>(completion::complete),
+        SignatureHelpRequest::METHOD => call.to::<SignatureHelpRequest>(signature::help),
+        DocumentSymbolRequest::METHOD => {
+            call.to::<DocumentSymbolRequest>(|view, _| Ok(Some(outline::symbols(view, client.has_nested_outline))))
+        }
+        FoldingRangeRequest::METHOD => call.to::<FoldingRangeRequest>(|view, _| Ok(Some(outline::folds(view)))),
+        SemanticTokensFullRequest::METHOD => {
+            call.to::<SemanticTokensFullRequest>(|view, _| Ok(Some(colours::semantic_tokens(view).into())))
+        }
+        InlayHintRequest::METHOD => {
+            call.to::<InlayHintRequest>(|view, asked| Ok(Some(hints::within(view, asked.range))))
+        }
+        other => Err(refusal(ErrorCode::MethodNotFound, format!("mousec has no method `{other}`"))),
+    }
+}
+
+/// A request about one document, on its way to a feature.
+struct Call<'a> {
+    given: Value,
+    documents: &'a BTreeMap<String, Document>,
+}
+
+impl Call<'_> {
+    fn to<R: request::Request>(self, feature: impl FnOnce(&View<'_>, R::Params) -> Answer<R::Result>) -> Answer<Value> {
+        let uri = serde_json::from_value(self.given["textDocument"]["uri"].clone());
+        let parameters = parameters::<R>(self.given)?;
+        let uri: Uri = uri.map_err(|error| wrong_parameters(R::METHOD, &error))?;
+        let document = self.documents.get(uri.as_str()).ok_or_else(|| not_open(&uri))?;
+        Ok(json!(feature(&View::new(document), parameters)?))
+    }
+}
+
+pub fn parameters<R: request::Request>(given: Value) -> Answer<R::Params> {
+    serde_json::from_value(given).map_err(|error| wrong_parameters(R::METHOD, &error))
+}
+
+pub fn wrong_parameters(method: &str, error: &serde_json::Error) -> ResponseError {
+    refusal(ErrorCode::InvalidParams, format!("the parameters of `{method}` are wrong: {error}"))
+}
+
+pub fn not_open(uri: &Uri) -> ResponseError {
+    refusal(ErrorCode::InvalidParams, format!("`{}` is not open", uri.as_str()))
+}
