@@ -65,7 +65,7 @@ fn infix_from_paper_gets_the_text_that_would_work() {
 #[test]
 fn only_a_function_that_can_be_called_is_suggested() {
     mousec("rpn --dialect 2002", "mxa(1, 2)").fails(1, "did you mean `max`?");
-    for text in ["dupp(1)", "swp(1, 2)", "fopn(1, 2)", "rnad(1)", "pie(1)"] {
+    for text in ["dupp(1)", "swp(1, 2)", "fopn(1, 2)", "beap(1)", "pie(1)"] {
         let errors = mousec("rpn --dialect 2002", text).stderr;
         assert!(errors.contains("`mousec functions`") && !errors.contains("did you mean"), "{errors}");
     }
