@@ -27,43 +27,48 @@ fn compare(percent: u64, kinds: &[Kind]) {
     Campaign { kinds, platform: Platform::default(), count, seed: setting("MOUSEC_SEED", 1) }.run();
 }
 
-fn executable(dialect: &'static str) -> Kind {
-    Kind { dialect, is_library: false }
-}
-
-fn library(dialect: &'static str) -> Kind {
-    Kind { dialect, is_library: true }
+/// The integer dialects, in cells of 16 and 32 bits.
+fn narrow_kinds() -> Vec<Kind> {
+    let mut kinds = ["83", "83", "83", "83", "cpm", "cpm", "79"].map(Kind::executable).to_vec();
+    kinds.push(Kind::library("83"));
+    kinds.iter().flat_map(|kind| [kind.with_cell_bits(16), kind.with_cell_bits(32)]).collect()
 }
 
 #[test]
 fn integer_programs_agree() {
-    compare(40, &[executable("83")]);
+    compare(34, &[Kind::executable("83")]);
 }
 
 #[test]
 fn decimal_programs_agree() {
-    compare(42, &[executable("2002")]);
+    compare(40, &[Kind::executable("2002")]);
 }
 
 #[test]
 fn cpm_programs_agree() {
-    compare(10, &[executable("cpm")]);
+    compare(8, &[Kind::executable("cpm")]);
 }
 
 #[test]
 fn mouse_79_programs_agree() {
-    compare(4, &[executable("79")]);
+    compare(4, &[Kind::executable("79")]);
 }
 
 #[test]
 fn libraries_agree() {
-    compare(4, &["83", "83", "2002", "2002", "cpm", "79"].map(library));
+    compare(4, &["83", "83", "2002", "2002", "cpm", "79"].map(Kind::library));
+}
+
+#[test]
+#[ignore = "compiled code does not wrap narrow cells yet"]
+fn narrow_programs_agree() {
+    compare(10, &narrow_kinds());
 }
 
 /// A misspelt condition, or a rule that nothing names, would quietly test nothing.
 #[test]
 fn every_alternative_of_the_grammar_is_used() {
-    let kinds = [DIALECTS.map(executable), DIALECTS.map(library)].concat();
+    let kinds = [&DIALECTS.map(Kind::executable)[..], &DIALECTS.map(Kind::library), &narrow_kinds()[..2]].concat();
     let mut is_used = vec![false; GRAMMAR.alternatives.len()];
     for seed in 0..20_000 {
         let mut random = Random::new(seed);

@@ -25,18 +25,29 @@ static PASSES: LazyLock<Vec<String>> = LazyLock::new(|| {
     values.split(']').next().unwrap().split(',').map(|name| name.trim().to_owned()).collect()
 });
 
-static HAS_PIECE_SIZE: LazyLock<bool> = LazyLock::new(|| {
-    Folder::new().run(&*COMPILER, &["build", "-", "--emit=ir", "--piece-size=8"], b"").status == Some(0)
+static HAS_PIECE_SIZE: LazyLock<bool> = LazyLock::new(|| accepts("--piece-size=8"));
+
+/// The passes that `--repeat-pass` takes.
+static REPEATABLE: LazyLock<Vec<&str>> = LazyLock::new(|| {
+    PASSES.iter().map(String::as_str).filter(|pass| accepts(&format!("--repeat-pass={pass}"))).collect()
 });
 
-/// The options of each build of one program: optimised, and then either at `-O0` or without some
-/// passes. A pass must be right by itself, and not only because another runs before or after it.
+/// Whether the compiler knows an option that its help does not list. An older one may not.
+fn accepts(option: &str) -> bool {
+    Folder::new().run(&*COMPILER, &["build", "-", "--emit=ir", option], b"").status != Some(2)
+}
+
+/// The options of each build of one program: optimised, and then either at `-O0` or with some passes
+/// left out or repeated. A pass must be right by itself, whatever has run before it.
 pub fn choose(random: &mut Random, platform: Platform) -> [Vec<String>; 2] {
     let mut builds = [vec!["-O2".to_owned()], vec!["-O0".to_owned()]];
     if random.one_in(2) && !PASSES.is_empty() {
         let rarity = random.pick(&[2, 4, 10]);
         let left_out = PASSES.iter().filter(|_| random.one_in(rarity));
         builds[1] = left_out.map(|pass| format!("--disable-pass={pass}")).collect();
+        if random.one_in(2) && !REPEATABLE.is_empty() {
+            builds[1].push(format!("--repeat-pass={}", random.pick(&REPEATABLE)));
+        }
     }
     for options in &mut builds {
         // With small pieces, a short function is cut as a very long one is.
@@ -76,6 +87,9 @@ impl Workbench {
         let mut arguments = vec!["build".into(), MAIN_FILE.into(), format!("--dialect={}", sample.kind.dialect)];
         arguments.extend(cases::limit_flags(sample.limits));
         arguments.extend(self.platform.target.map(|target| format!("--target={target}")));
+        if sample.kind.cell_bits != 64 {
+            arguments.push(format!("--cell-bits={}", sample.kind.cell_bits));
+        }
         arguments.extend_from_slice(options);
         if sample.kind.is_library {
             arguments.extend(["--emit=lib".into(), "--name=sample".into()]);

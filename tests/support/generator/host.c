@@ -8,7 +8,7 @@
 typedef int macro(mouse_vm *vm, const CELL *parameters, size_t count);
 
 /* A library has only the macros that something calls, so one object serves all if these are weak. */
-__attribute__((weak)) macro sample_A, sample_B, sample_C, sample_D, sample_E, sample_F;
+__attribute__((weak)) macro sample_A, sample_B, sample_C, sample_D, sample_E, sample_F, sample_Y;
 
 static void say(const char *text) {
     fputs(text, stdout);
@@ -20,7 +20,7 @@ static void check(mouse_vm *vm, int status) {
     if (status == MOUSE_OK) return;
     fprintf(stderr, "%s\n", mouse_error(vm));
     say("(after the error)");
-    sample_Y(vm, NULL, 0);
+    if (sample_Y) sample_Y(vm, NULL, 0);
     exit(1);
 }
 
@@ -31,7 +31,8 @@ int main(int count, char **calls) {
         char letter;
         int first, second;
         if (sscanf(calls[index], "#%c,%d,%d;", &letter, &first, &second) != 3) return 2;
-        check(vm, macros[letter - 'A'](vm, (CELL[]){first, second}, 2));
+        macro *callee = macros[letter - 'A'];
+        if (callee) check(vm, callee(vm, (CELL[]){first, second}, 2));
     }
     say("(main)");
     check(vm, sample_main(vm));

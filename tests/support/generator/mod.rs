@@ -25,7 +25,7 @@ const FINISHED: &str = "ran to the end";
 
 /// Holds `count` executables of one dialect to the interpreter.
 pub fn compare(dialect: &'static str, platform: Platform, count: u64, seed: u64) {
-    Campaign { kinds: &[Kind { dialect, is_library: false }], platform, count, seed }.run();
+    Campaign { kinds: &[Kind::executable(dialect)], platform, count, seed }.run();
 }
 
 /// Programs with consecutive seeds, each of one of these kinds.

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::fmt;
 
-use mousec::{Ending, Limits, Program};
+use mousec::{CellBits, Ending, Limits, Program};
 
 use super::grammar::Writer;
 use super::random::Random;
@@ -22,7 +22,23 @@ const CHAINED_FILES: [&str; 2] = ["second.mse", "third.mse"];
 pub struct Kind {
     /// As for `--dialect`.
     pub dialect: &'static str,
+    /// As for `--cell-bits`.
+    pub cell_bits: u32,
     pub is_library: bool,
+}
+
+impl Kind {
+    pub fn executable(dialect: &'static str) -> Self {
+        Self { dialect, cell_bits: 64, is_library: false }
+    }
+
+    pub fn library(dialect: &'static str) -> Self {
+        Self { is_library: true, ..Self::executable(dialect) }
+    }
+
+    pub fn with_cell_bits(self, cell_bits: u32) -> Self {
+        Self { cell_bits, ..self }
+    }
 }
 
 #[derive(Clone)]
@@ -41,6 +57,8 @@ pub struct Sample {
 impl Sample {
     pub fn new(kind: Kind, random: &mut Random) -> Self {
         let limits = limits(random);
+        let largest = u64::MAX >> (65 - kind.cell_bits);
+        let end = limits.memory.min(largest + 1);
         let chains = kind.dialect == "cpm" && !kind.is_library && random.one_in(2);
         // Without some kinds of trouble, more of the optimiser gets to work.
         let flags = [
@@ -48,13 +66,15 @@ impl Sample {
             ("globals", matches!(kind.dialect, "2002" | "cpm")),
             ("library", kind.is_library),
             ("chains", chains),
-            ("roomy", limits.memory == Limits::default().memory),
+            ("sixteen", kind.cell_bits == 16),
+            ("roomy", end == Limits::default().memory),
             ("pointers", random.one_in(2)),
             ("effects", random.one_in(2)),
             ("uneven", random.one_in(4)),
         ];
         let mut writer = Writer::new(random);
-        writer.set("end", limits.memory);
+        writer.set("end", end);
+        writer.set("largest", largest);
         for (flag, is_set) in flags {
             if is_set {
                 writer.set(flag, "");
@@ -92,7 +112,13 @@ impl Sample {
             source = format!("{} \"{HOST_IS_DONE}\"{source}", self.host_calls);
         }
         let dialect = cases::dialect(self.kind.dialect);
-        let program = Program::parse(folder.path(MAIN_FILE), source.as_bytes(), dialect, self.limits)?;
+        let cell_bits = match self.kind.cell_bits {
+            16 => CellBits::Sixteen,
+            32 => CellBits::ThirtyTwo,
+            _ => CellBits::SixtyFour,
+        };
+        let program =
+            Program::parse_with_cell_bits(folder.path(MAIN_FILE), source.as_bytes(), dialect, self.limits, cell_bits)?;
         let run = program.interpret(self.input.as_bytes(), STEPS);
         if run.ending == Ending::OutOfSteps {
             return Ok(None);
