@@ -1,10 +1,16 @@
 //! Compiles the runtime for the machine that mousec will run on, and lists its source files, so
 //! that the compiler can embed both.
+//!
+//! If `MOUSEC_EMBED` names a cache of runtimes, all that it holds for this source is embedded too.
 
+use std::hash::{DefaultHasher, Hash, Hasher};
 use std::path::{Path, PathBuf};
 use std::process::Command;
-use std::{env, fs};
+use std::{env, fs, thread};
 
+use self::recipe::Part;
+
+#[allow(dead_code, reason = "only the driver stores objects")]
 #[path = "runtime/recipe.rs"]
 mod recipe;
 
@@ -13,38 +19,168 @@ mod recipe;
 #[path = "runtime/lib.rs"]
 mod runtime;
 
+/// The systems on which the interpreter can find `errno`.
+const SYSTEMS: [&str; 10] =
+    ["linux", "windows", "macos", "android", "freebsd", "netbsd", "openbsd", "dragonfly", "illumos", "solaris"];
+
 fn main() {
+    if let Err(message) = run() {
+        for line in message.lines() {
+            println!("cargo::error={line}");
+        }
+    }
+}
+
+fn run() -> Result<(), String> {
     println!("cargo::rerun-if-changed=runtime");
     println!("cargo::rerun-if-env-changed=CLIPPY_ARGS");
-    let target = variable("TARGET");
-    println!("cargo::rustc-env=MOUSEC_HOST={target}");
+    println!("cargo::rerun-if-env-changed=MOUSEC_EMBED");
+    println!("cargo::rerun-if-env-changed=MOUSEC_LIBM");
+    println!("cargo::rustc-check-cfg=cfg(part, values(any()))");
+    let triple = variable("TARGET");
+    if variable("CARGO_CFG_TARGET_POINTER_WIDTH") != "64" || !SYSTEMS.contains(&&*variable("CARGO_CFG_TARGET_OS")) {
+        return Err(format!(
+            "mousec cannot run on {triple}: it needs a 64-bit processor, and one of {}",
+            SYSTEMS.join(", ")
+        ));
+    }
     let out = PathBuf::from(variable("OUT_DIR"));
+    let libm = find_libm(&out)?;
 
-    let mut objects = String::new();
-    for part in recipe::Part::ALL {
-        if part == recipe::Part::Standalone && !target.contains("linux") {
-            continue;
+    let mut sources = Vec::new();
+    collect_sources(Path::new("runtime"), "runtime", &mut sources);
+    collect_sources(&libm, "libm", &mut sources);
+    let mut hasher = DefaultHasher::new();
+    sources.hash(&mut hasher);
+    let fingerprint = format!("{:016x}", hasher.finish());
+    println!("cargo::rustc-env=MOUSEC_RUNTIME_FINGERPRINT={fingerprint}");
+    // The text itself, not its path, so that the result holds wherever the checkout is moved to.
+    write(&out.join("runtime_sources.rs"), format!("&{sources:?}"));
+
+    let mut embedded = match env::var_os("MOUSEC_EMBED") {
+        Some(cache) => cached_objects(Path::new(&cache), &fingerprint)?,
+        None => Vec::new(),
+    };
+    let host = host_target();
+    println!("cargo::rustc-env=MOUSEC_HOST={}", host.unwrap_or_default());
+    if let Some(host) = host
+        && embedded.iter().all(|object| object.target != host)
+    {
+        embedded.extend(compile(host, &triple, &libm, &out)?);
+    }
+    let mut list = String::new();
+    for Object { target, part, bytes } in embedded {
+        let name = format!("{target}-{}", part.object_name());
+        write(&out.join(&name), bytes);
+        list += &format!("({target:?}, Part::{part:?}, include_bytes!(concat!(env!(\"OUT_DIR\"), \"/{name}\"))),\n");
+    }
+    write(&out.join("embedded_runtimes.rs"), format!("&[\n{list}]"));
+    Ok(())
+}
+
+struct Object {
+    target: String,
+    part: Part,
+    bytes: Vec<u8>,
+}
+
+/// The target that mousec itself will run on. On any other machine it is only a cross compiler.
+fn host_target() -> Option<&'static str> {
+    let [processor, system, order] = ["ARCH", "OS", "ENDIAN"].map(|name| variable(&format!("CARGO_CFG_TARGET_{name}")));
+    match (processor.as_str(), system.as_str()) {
+        ("x86_64", "linux") => Some("x86_64-unknown-linux-gnu"),
+        ("aarch64", "linux") if order == "little" => Some("aarch64-unknown-linux-gnu"),
+        ("riscv64", "linux") => Some("riscv64gc-unknown-linux-gnu"),
+        ("s390x", "linux") => Some("s390x-unknown-linux-gnu"),
+        ("x86_64", "windows") => Some("x86_64-pc-windows-gnu"),
+        ("aarch64", "macos") => Some("aarch64-apple-darwin"),
+        ("x86_64", "macos") => Some("x86_64-apple-darwin"),
+        _ => None,
+    }
+}
+
+/// The `src` folder of the `libm` crate. The runtime is compiled without Cargo, and needs it as source.
+///
+/// Cargo has fetched the crate for the interpreter, and tells its place if asked about a package
+/// that needs nothing else. `MOUSEC_LIBM` can name the crate's folder instead.
+fn find_libm(out: &Path) -> Result<PathBuf, String> {
+    if let Some(folder) = env::var_os("MOUSEC_LIBM") {
+        return Ok(Path::new(&folder).join("src"));
+    }
+    // The version is the one in Cargo.toml, so that compiled code and the interpreter agree.
+    const MANIFEST: &str = "package = { name = 'asker', edition = '2024' }\nlib.path = 'none.rs'\nworkspace = {}\n\
+                            dependencies.libm = '=0.2.16'\n";
+    let manifest = out.join("Cargo.toml");
+    write(&manifest, MANIFEST);
+    let mut cargo = Command::new(variable("CARGO"));
+    cargo.args(["metadata", "--offline", "--format-version=1", "--manifest-path"]).arg(&manifest);
+    let answer = cargo.output().map(|output| output.stdout).unwrap_or_default();
+    let answer = String::from_utf8_lossy(&answer);
+    let package = answer.split_once(r#"{"name":"libm","version":"#).map(|(_, package)| package);
+    let path = package.and_then(|package| package.split_once(r#""manifest_path":""#)?.1.split('"').next());
+    let path = path.ok_or("Cargo did not tell where the libm crate is: set MOUSEC_LIBM to its folder")?;
+    Ok(Path::new(&path.replace(r"\\", r"\")).with_file_name("src"))
+}
+
+/// Adds the name and text of each Rust file under `folder`, in order.
+fn collect_sources(folder: &Path, prefix: &str, sources: &mut Vec<(String, String)>) {
+    let entries = fs::read_dir(folder).unwrap_or_else(|error| panic!("cannot read {}: {error}", folder.display()));
+    let mut names: Vec<_> = entries.flatten().map(|entry| entry.file_name().to_string_lossy().into_owned()).collect();
+    names.sort();
+    for name in names {
+        let path = folder.join(&name);
+        if path.is_dir() {
+            collect_sources(&path, &format!("{prefix}/{name}"), sources);
+        } else if name.ends_with(".rs") {
+            sources.push((format!("{prefix}/{name}"), fs::read_to_string(&path).expect("the source is readable")));
         }
-        let status = rustc().args(part.rustc_arguments(&target)).arg(&out).current_dir("runtime").status();
-        assert!(status.is_ok_and(|status| status.success()), "cannot compile the runtime's {part:?} part");
-        let name = format!("/{}", part.object_name());
-        objects += &format!("(Part::{part:?}, include_bytes!(concat!(env!(\"OUT_DIR\"), {name:?}))),\n");
     }
-    write(&out.join("host_runtime.rs"), &objects);
+}
 
-    let root = Path::new(&variable("CARGO_MANIFEST_DIR")).join("runtime");
-    let mut sources = String::new();
-    for path in rust_files(&root) {
-        let name = path.strip_prefix(&root).expect("it was found there");
-        // The text itself, not its path, so that the result holds wherever the checkout is moved to.
-        let text = fs::read_to_string(&path).expect("the runtime's source is readable");
-        sources += &format!("({name:?}, {text:?}),\n");
+fn cached_objects(cache: &Path, fingerprint: &str) -> Result<Vec<Object>, String> {
+    println!("cargo::rerun-if-changed={}", cache.display());
+    let mut objects = Vec::new();
+    for entry in fs::read_dir(cache).into_iter().flatten().flatten() {
+        let name = entry.file_name().to_string_lossy().into_owned();
+        let Some(target) = name.strip_suffix(&recipe::folder_name("", fingerprint)) else { continue };
+        for &part in Part::all(target) {
+            let bytes = part.load(&entry.path()).ok_or(format!("{} is incomplete", entry.path().display()))?;
+            objects.push(Object { target: target.into(), part, bytes });
+        }
     }
-    write(&out.join("runtime_sources.rs"), &sources);
+    if objects.is_empty() {
+        return Err(format!("MOUSEC_EMBED names {}, which has no runtime for this source", cache.display()));
+    }
+    objects.sort_by_key(|object| object.target.clone());
+    Ok(objects)
+}
+
+fn compile(target: &str, triple: &str, libm: &Path, out: &Path) -> Result<Vec<Object>, String> {
+    let run = |command: &mut Command| {
+        let output =
+            command.arg("--out-dir").arg(out).output().map_err(|error| format!("cannot run rustc: {error}"))?;
+        let complaints = String::from_utf8_lossy(&output.stderr);
+        eprint!("{complaints}");
+        if output.status.success() {
+            Ok(())
+        } else {
+            Err(format!("rustc cannot compile the runtime for {triple}:\n{complaints}"))
+        }
+    };
+    run(Command::new(variable("RUSTC")).args(recipe::libm_arguments(triple)).current_dir(libm))?;
+    let compile_part = |part: Part| {
+        run(linting_rustc().args(part.rustc_arguments(triple)).arg("-L").arg(out).current_dir("runtime"))?;
+        let bytes = fs::read(out.join(part.object_name())).expect("rustc wrote it");
+        Ok(Object { target: target.into(), part, bytes })
+    };
+    thread::scope(|scope| {
+        let threads: Vec<_> = Part::all(triple).iter().map(|&part| scope.spawn(move || compile_part(part))).collect();
+        threads.into_iter().map(|thread| thread.join().expect("it does not panic")).collect()
+    })
 }
 
 /// Under `cargo clippy` this is clippy's driver, which lints the runtime too.
-fn rustc() -> Command {
+fn linting_rustc() -> Command {
     let rustc = variable("RUSTC");
     match env::var_os("RUSTC_WORKSPACE_WRAPPER").filter(|wrapper| !wrapper.is_empty()) {
         Some(wrapper) => {
@@ -56,24 +192,10 @@ fn rustc() -> Command {
     }
 }
 
-fn rust_files(folder: &Path) -> Vec<PathBuf> {
-    let mut found = Vec::new();
-    for entry in fs::read_dir(folder).expect("the runtime's folder is readable") {
-        let path = entry.expect("the runtime's folder is readable").path();
-        if path.is_dir() {
-            found.extend(rust_files(&path));
-        } else if path.extension().is_some_and(|extension| extension == "rs") {
-            found.push(path);
-        }
-    }
-    found.sort();
-    found
-}
-
 fn variable(name: &str) -> String {
     env::var(name).unwrap_or_else(|_| panic!("Cargo sets {name}"))
 }
 
-fn write(path: &Path, items: &str) {
-    fs::write(path, format!("&[\n{items}]\n")).expect("OUT_DIR is writable");
+fn write(path: &Path, contents: impl AsRef<[u8]>) {
+    fs::write(path, contents).expect("OUT_DIR is writable");
 }

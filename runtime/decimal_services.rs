@@ -1,5 +1,4 @@
-//! The functions that only compiled Mouse-2002 calls. They are an object file of their own, so
-//! integer programs link neither them nor libm.
+//! The functions that only compiled Mouse-2002 calls. Integer programs link none of them.
 //!
 //! # Safety
 //! Only compiled code may call them: `state` is the pointer that its machine gave it, and the
@@ -12,7 +11,6 @@ use crate::abi::{Place, State, TextRange, symbol};
 use crate::decimal::{self, Calculator, FUNCTIONS, Format, Host};
 use crate::error::Error;
 use crate::machine::Machine;
-use crate::streams;
 
 impl Host for Machine {
     fn stack_value(&mut self, index: usize) -> Option<f64> {
@@ -57,8 +55,8 @@ unsafe extern "C" fn read_decimal(state: *mut State, place: Place) -> f64 {
 unsafe extern "C" fn write_decimal(state: *mut State, place: Place, value: f64) {
     // SAFETY: see the top of this file.
     let machine = unsafe { Machine::of(state) };
-    let text = calculator(machine).format.show(value);
-    machine.attempt(place, |machine| streams::write_formatted(machine, format_args!("{text}")));
+    let format = calculator(machine).format;
+    machine.attempt(place, |machine| format.write(value, machine));
 }
 
 #[unsafe(export_name = symbol!(show_decimals))]

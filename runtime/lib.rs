@@ -1,13 +1,14 @@
 //! The runtime of compiled Mouse programs: start-up, input, output, tracing and error reports.
 //!
-//! It has no dependencies and no heap. `rustc` builds it, as a single object file, in three forms
-//! that `--cfg part="…"` chooses:
+//! It has no heap, and no dependency but `libm`. `rustc` builds it, as a single object file, in four
+//! forms that `--cfg part="…"` chooses:
 //!
-//! | part         | stands on          | holds                                         |
-//! | ------------ | ------------------ | --------------------------------------------- |
-//! | `standalone` | Linux system calls | the machine and `_start`                      |
-//! | `hosted`     | the C library      | the machine and the C interface for libraries |
-//! | `decimal`    | `hosted` and libm  | Mouse-2002's numbers and functions            |
+//! | part                       | stands on     | holds                                         |
+//! | -------------------------- | ------------- | --------------------------------------------- |
+//! | `standalone`               | the kernel    | the machine and `_start`                      |
+//! | `standalone` and `decimal` | the kernel    | the same, and Mouse-2002                      |
+//! | `hosted`                   | the C library | the machine and the C interface for libraries |
+//! | `decimal`                  | `hosted`      | Mouse-2002's numbers and functions            |
 //!
 //! The compiler includes the portable modules too, for its own tables and for the interpreter.
 
@@ -25,10 +26,10 @@ mod digits;
 #[cfg(part = "hosted")]
 mod embedding;
 mod error;
-#[cfg(not(part = "decimal"))]
+#[cfg(any(part = "standalone", part = "hosted"))]
 mod events;
 mod machine;
-#[cfg(not(part = "decimal"))]
+#[cfg(any(part = "standalone", part = "hosted"))]
 mod services;
 mod streams;
 mod system;

@@ -9,7 +9,6 @@ pub mod abi;
 #[allow(unsafe_code, reason = "it calls the C library")]
 #[path = "../runtime/decimal/mod.rs"]
 pub mod decimal;
-#[cfg(test)]
 #[path = "../runtime/digits.rs"]
 mod digits;
 #[cfg(unix)]

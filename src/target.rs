@@ -61,7 +61,7 @@ impl Target {
 
     /// The machine that mousec itself runs on, if it is one of the targets.
     pub fn host() -> Option<Self> {
-        env!("MOUSEC_HOST").replace("-msvc", "-gnu").parse().ok()
+        env!("MOUSEC_HOST").parse().ok()
     }
 
     pub fn is_host(self) -> bool {

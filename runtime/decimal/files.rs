@@ -1,14 +1,16 @@
 //! Mouse-2002's ten files, `mouse.000` to `mouse.009` in the current folder.
 
+use core::ffi::CStr;
+
 use super::super::error::{Error, FileProblem};
 use super::super::streams::{Input, Output};
-use super::c_library::{self as c, Stream};
+use super::platform::{Mode, Stream};
 use super::{Call, Results, nothing};
 
 #[derive(Default)]
 pub struct Files([Option<File>; 10]);
 
-/// An open file. Its stream is valid until [`File::close`] or the drop.
+/// An open file.
 pub struct File {
     number: u8,
     stream: Stream,
@@ -25,41 +27,41 @@ impl Files {
     }
 }
 
+impl Drop for Files {
+    fn drop(&mut self) {
+        for file in self.0.iter_mut().filter_map(Option::take) {
+            // The end of a run has flushed the files, and reported any error.
+            let _ = file.close();
+        }
+    }
+}
+
 impl File {
     fn error(&self, problem: FileProblem) -> Error {
         Error::File { number: self.number, problem }
     }
 
     fn flush(&mut self) -> Result<(), Error> {
-        // SAFETY: the stream is open.
-        if self.writable && unsafe { c::fflush(self.stream) } != 0 {
-            return Err(self.error(FileProblem::Write(c::last_cause())));
+        if !self.writable {
+            return Ok(());
         }
-        Ok(())
+        self.stream.flush().map_err(|cause| self.error(FileProblem::Write(cause)))
     }
 
     fn close(self) -> Result<(), Error> {
-        let file = core::mem::ManuallyDrop::new(self);
-        // SAFETY: the stream is open, and is not closed again.
-        if unsafe { c::fclose(file.stream) } != 0 && file.writable {
-            return Err(file.error(FileProblem::Write(c::last_cause())));
+        let Self { number, stream, writable, .. } = self;
+        match stream.close() {
+            Err(cause) if writable => Err(Error::File { number, problem: FileProblem::Write(cause) }),
+            _ => Ok(()),
         }
-        Ok(())
     }
 
     pub fn rewind(&mut self) -> Results {
         self.flush()?;
-        // SAFETY: the stream is open.
-        unsafe { c::rewind(self.stream) };
-        (self.ended, self.unread) = (false, [None; 2]);
+        self.stream.rewind();
+        self.ended = false;
+        self.unread = [None; 2];
         nothing()
-    }
-}
-
-impl Drop for File {
-    fn drop(&mut self) {
-        // SAFETY: the stream is open, and is not used again.
-        unsafe { c::fclose(self.stream) };
     }
 }
 
@@ -72,13 +74,11 @@ impl Input for File {
             self.unread = [next, None];
             return Ok(Some(byte));
         }
-        // SAFETY: the stream is open.
-        let byte = u8::try_from(unsafe { c::fgetc(self.stream) }).ok();
-        // SAFETY: as above.
-        if byte.is_none() && unsafe { c::ferror(self.stream) } != 0 {
-            return Err(self.error(FileProblem::Read(c::last_cause())));
+        if self.ended {
+            return Ok(None);
         }
-        self.ended |= byte.is_none();
+        let byte = self.stream.read().map_err(|cause| self.error(FileProblem::Read(cause)))?;
+        self.ended = byte.is_none();
         Ok(byte)
     }
 
@@ -92,11 +92,7 @@ impl Output for File {
         if !self.writable {
             return Err(self.error(FileProblem::NotOpenForWriting));
         }
-        // SAFETY: the stream is open, and the C library reads within the bytes.
-        if unsafe { c::fwrite(bytes.as_ptr().cast(), 1, bytes.len(), self.stream) } < bytes.len() {
-            return Err(self.error(FileProblem::Write(c::last_cause())));
-        }
-        Ok(())
+        self.stream.write(bytes).map_err(|cause| self.error(FileProblem::Write(cause)))
     }
 }
 
@@ -116,17 +112,16 @@ impl Call<'_> {
     /// Opens file `y` in mode `x`, after closing it if it was open.
     pub(super) fn open_file(&mut self) -> Results {
         let number = self.file_number(self.y)?;
-        let mode = self.integer(self.x, 0, 3, "a mode from 0 to 3")? as usize;
+        let mode = self.integer(self.x, 0, 3, "a mode from 0 to 3")?;
+        let mode = Mode { writable: mode % 2 == 1, binary: mode >= 2 };
         let slot = &mut self.calculator.files.0[usize::from(number)];
         slot.take().map_or(Ok(()), File::close)?;
         let mut name = *b"mouse.000\0";
         name[8] += number;
-        // SAFETY: both strings end in a NUL.
-        let stream = unsafe { c::fopen(name.as_ptr().cast(), [c"r", c"w", c"rb", c"wb"][mode].as_ptr()) };
-        if stream.is_null() {
-            return Err(Error::File { number, problem: FileProblem::Open(c::last_cause()) });
-        }
-        *slot = Some(File { number, stream, writable: mode % 2 == 1, ended: false, unread: [None; 2] });
+        let name = CStr::from_bytes_until_nul(&name).unwrap_or_default();
+        let stream =
+            Stream::open(name, mode).map_err(|cause| Error::File { number, problem: FileProblem::Open(cause) })?;
+        *slot = Some(File { number, stream, writable: mode.writable, ended: false, unread: [None; 2] });
         nothing()
     }
 

@@ -1,11 +1,13 @@
 //! Doubles as text, in the manner of C's `%f`, `%E` and `%G`.
 //!
-//! The digits come from `core`, not from `snprintf`, so they are the same on every target and in
-//! every locale.
+//! The digits come from `short_format` or else from `core`, never from `snprintf`, so they are the
+//! same on every target and in every locale.
 
 use core::fmt::{self, Display};
 
-use super::super::streams::Line;
+use super::super::error::Error;
+use super::super::streams::{self, Line, Output};
+use super::short_format::{self, ShortText};
 
 /// The most digits, and the greatest width, that a program may ask for.
 pub const LIMIT: i64 = 1000;
@@ -39,6 +41,25 @@ impl Format {
         fmt::from_fn(move |f| write!(f, "{:>1$}", self.unpadded(value).as_str(), self.width))
     }
 
+    /// Writes what [`Format::show`] shows, and most numbers far more quickly.
+    pub fn write(self, value: f64, output: &mut impl Output) -> Result<(), Error> {
+        let Some(text) = self.short(value) else {
+            return streams::write_formatted(output, format_args!("{}", self.show(value)));
+        };
+        for _ in text.as_bytes().len()..self.width {
+            output.write(b" ")?;
+        }
+        output.write(text.as_bytes())
+    }
+
+    fn short(self, value: f64) -> Option<ShortText> {
+        match self.style {
+            Style::Fixed => short_format::fixed(value, self.digits),
+            Style::Scientific => short_format::scientific(value, self.digits),
+            Style::General => short_format::general(value, self.digits.max(1)),
+        }
+    }
+
     fn unpadded(self, value: f64) -> Digits {
         let digits = self.digits;
         if !value.is_finite() {
@@ -63,10 +84,6 @@ impl Format {
 }
 
 fn general(value: f64, significant: usize) -> Digits {
-    let small_whole_number = value == f64::from(value as i32) && value != 0.0;
-    if small_whole_number && significant >= 10 {
-        return Line::of(format_args!("{}", value as i32));
-    }
     // The exponent after rounding decides the style.
     let text = Digits::of(format_args!("{value:.0$e}", significant - 1));
     let (mantissa, exponent) = split(&text);
@@ -90,4 +107,30 @@ fn scientific(mantissa: &str, exponent: i32) -> Digits {
 
 fn without_trailing_zeros(number: &str) -> &str {
     if number.contains('.') { number.trim_end_matches('0').trim_end_matches('.') } else { number }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_quick_way_gives_the_same_text() {
+        let near_powers = (-30..22).map(|exponent| 10_f64.powi(exponent)).flat_map(|x| [x.next_down(), x, x.next_up()]);
+        let halves = (0..300).map(|count| f64::from(count) / 16.0);
+        let scattered = (0..600).map(|step| 1e-30 * 1.231_f64.powi(step));
+        let special = [f64::NAN, f64::INFINITY, f64::MAX, 5e-324, 9.5, 99.5, 999_999.5, 2_f64.powi(31), 2_f64.powi(63)];
+        let mut quick_count = 0;
+        for value in near_powers.chain(halves).chain(scattered).chain(special).flat_map(|x| [x, -x]) {
+            for style in [Style::Fixed, Style::Scientific, Style::General] {
+                for digits in [0, 1, 2, 3, 6, 9, 10, 15, 17, 18, 19, 27, 28] {
+                    let format = Format { style, digits, width: 0 };
+                    if let Some(text) = format.short(value) {
+                        assert_eq!(str::from_utf8(text.as_bytes()).unwrap(), format.unpadded(value).as_str());
+                        quick_count += 1;
+                    }
+                }
+            }
+        }
+        assert!(quick_count > 40_000, "{quick_count}");
+    }
 }

@@ -1,15 +1,16 @@
 //! The arithmetic of Mouse-2002 that takes more than a line.
 
-use super::c_library as c;
-use super::{Call, Results, one};
+use super::{Call, Results, one, powers};
 
 pub fn truncate(value: f64) -> f64 {
-    c::trunc(value)
+    // From 2^52 on, every double is a whole number.
+    if value.abs() < (1_u64 << 52) as f64 { (value as i64 as f64).copysign(value) } else { value }
 }
 
 /// To the nearest whole number, halves away from zero.
 pub fn round(value: f64) -> f64 {
-    c::round(value)
+    // Adding a full half would carry 0.49…9 up to 1.
+    truncate(value + 0.5_f64.next_down().copysign(value))
 }
 
 /// The integer that stands for `value` where one is needed. Numbers that are too large saturate,
@@ -24,7 +25,35 @@ pub fn fits_integer(value: f64) -> bool {
 
 /// `\`: the remainder of the truncated operands. Like an integer, it is never −0.
 pub fn remainder(y: f64, x: f64) -> f64 {
-    c::fmod(truncate(y), truncate(x)) + 0.0
+    if fits_integer(y)
+        && fits_integer(x)
+        && let Some(remainder) = (y as i64).checked_rem(x as i64)
+    {
+        return remainder as f64;
+    }
+    fmod(truncate(y), truncate(x)) + 0.0
+}
+
+/// C's `fmod`, for a divisor that is not subnormal. That of `libm` would need 128-bit division from
+/// the toolchain, and the runtime is linked without one.
+fn fmod(y: f64, x: f64) -> f64 {
+    if !y.is_finite() || x.is_nan() || x == 0.0 {
+        return f64::NAN;
+    }
+    if y.abs() < x.abs() {
+        return y;
+    }
+    let mantissa = |value: f64| value.to_bits() % (1 << 52) + (1 << 52);
+    let exponent = |value: f64| (value.abs().to_bits() >> 52) as i32 - 1075;
+    // Long division. A mantissa has 53 bits, so each step can bring down 11 more.
+    let mut rest = mantissa(y) % mantissa(x);
+    let mut bits_left = exponent(y) - exponent(x);
+    while bits_left > 0 {
+        let step = bits_left.min(11);
+        rest = (rest << step) % mantissa(x);
+        bits_left -= step;
+    }
+    libm::scalbn(rest as f64, exponent(x)).copysign(y)
 }
 
 /// Seconds, or minutes and seconds, lose their last bits in decimal fractions of an hour. Rounding
@@ -37,10 +66,10 @@ impl Call<'_> {
     pub(super) fn power(&mut self, base: f64, exponent: f64) -> Results {
         self.require(base != 0.0 || exponent > 0.0, "a power above 0 for a base of 0")?;
         self.require(base >= 0.0 || exponent == truncate(exponent), "a whole power for a negative base")?;
-        one(c::pow(base, exponent))
+        one(powers::pow(base, exponent))
     }
 
-    pub(super) fn logarithm(&mut self, log: extern "C" fn(f64) -> f64) -> Results {
+    pub(super) fn logarithm(&mut self, log: fn(f64) -> f64) -> Results {
         one(log(self.require(self.x > 0.0, "a number above 0")?.x))
     }
 
@@ -59,7 +88,7 @@ impl Call<'_> {
         super::nothing()
     }
 
-    pub(super) fn inverse(&mut self, function: extern "C" fn(f64) -> f64) -> Results {
+    pub(super) fn inverse(&mut self, function: fn(f64) -> f64) -> Results {
         self.require(self.x.abs() <= 1.0, "a number from -1 to 1")?;
         one(self.angle(function(self.x)))
     }
@@ -98,8 +127,26 @@ impl Call<'_> {
     pub(super) fn sexagesimal(&mut self, from: f64, to: f64) -> Results {
         self.require(self.x.is_finite(), "a finite number")?;
         let steps = to_microseconds(self.x.abs() * from * from);
-        let (minutes, seconds) = (truncate(steps / from), c::fmod(steps, from));
-        let (hours, minutes) = (truncate(minutes / from), c::fmod(minutes, from));
+        let (minutes, seconds) = (truncate(steps / from), fmod(steps, from));
+        let (hours, minutes) = (truncate(minutes / from), fmod(minutes, from));
         one((((hours * to + minutes) * to + seconds) / (to * to)).copysign(self.x))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn rounding_and_remainders_agree_with_the_standard_library() {
+        let edges =
+            [0.0, 0.5, 1.5, 2.5, 60.0, 2_f64.powi(52), 2_f64.powi(63), 1e300, f64::MAX, f64::INFINITY, f64::NAN];
+        let near_edges = edges.into_iter().flat_map(|x| [x.next_down(), x, x.next_up()]);
+        let values: Vec<f64> = near_edges.chain((0..90).map(|step| 2.9_f64.powi(step))).flat_map(|x| [x, -x]).collect();
+        let same = |ours: f64, theirs: f64| ours.to_bits() == theirs.to_bits() || (ours.is_nan() && theirs.is_nan());
+        for &y in &values {
+            assert!(same(super::truncate(y), y.trunc()) && same(super::round(y), y.round()), "{y}");
+            for &x in &values {
+                assert!(same(super::remainder(y, x), y.trunc() % x.trunc() + 0.0), "{y} {x}");
+            }
+        }
     }
 }

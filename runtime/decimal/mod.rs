@@ -1,9 +1,12 @@
 //! Mouse-2002: doubles in cells, and the functions that `&name` calls.
 
-mod c_library;
 mod files;
 mod format;
 mod maths;
+mod platform;
+mod power_tables;
+mod powers;
+mod short_format;
 mod table;
 
 use self::files::Files;
@@ -126,7 +129,7 @@ impl Call<'_> {
 
     /// SplitMix64, whose top 53 bits become a number from 0 up to 1.
     fn random(&mut self) -> Results {
-        let state = self.calculator.random_state.get_or_insert_with(c_library::entropy);
+        let state = self.calculator.random_state.get_or_insert_with(platform::entropy);
         *state = state.wrapping_add(0x9E37_79B9_7F4A_7C15);
         let mut bits = *state;
         for (shift, multiplier) in [(30, 0xBF58_476D_1CE4_E5B9), (27, 0x94D0_49BB_1331_11EB), (31, 1)] {

@@ -7,7 +7,7 @@ use core::f64::consts::{FRAC_PI_2, PI, TAU};
 
 use super::super::streams::{self, Input, Output};
 use super::format::Style;
-use super::{Call, Results, c_library as c, nothing, one, read_decimal, to_integer, truncate};
+use super::{Call, Results, nothing, one, platform, powers, read_decimal, to_integer, truncate};
 
 pub struct Function {
     pub group: &'static str,
@@ -137,7 +137,7 @@ table! {
         "cube" "x → n" "x³" => Mouse("&dup &dup * *");
         "4th" "x → n" "x⁴" => Mouse("&dup * &dup *");
         "sqrt" "x → n" "square root, for x ≥ 0" => Op(SquareRoot);
-        "cubert" "x → n" "cube root, for x ≥ 0" => run(|f| one(c::cbrt(f.require(f.x >= 0.0, "a number that is not negative")?.x)));
+        "cubert" "x → n" "cube root, for x ≥ 0" => run(|f| one(libm::cbrt(f.require(f.x >= 0.0, "a number that is not negative")?.x)));
         "4thrt" "x → n" "fourth root, for x ≥ 0" => Mouse("&sqrt &sqrt");
         "recip" "x → n" "1/x, for x ≠ 0" => Mouse("1 &swap /");
         "pow" "y x → n" "y to the power x; not 0 to a power ≤ 0, nor y < 0 to a fraction" => run(|f| f.power(f.y, f.x));
@@ -145,17 +145,17 @@ table! {
             f.require(f.x != 0.0, "a degree other than 0")?;
             f.power(f.y, 1.0 / f.x)
         });
-        "2x" "x → n" "2 to the power x" => run(|f| one(c::pow(2.0, f.x)));
-        "10x" "x → n" "10 to the power x" => run(|f| one(c::pow(10.0, f.x)));
-        "exp" "x → n" "e to the power x" => run(|f| one(c::exp(f.x)));
+        "2x" "x → n" "2 to the power x" => run(|f| one(powers::pow(2.0, f.x)));
+        "10x" "x → n" "10 to the power x" => run(|f| one(powers::pow(10.0, f.x)));
+        "exp" "x → n" "e to the power x" => run(|f| one(powers::exp(f.x)));
         "y2x" "y x → n" "y times 2 to the power x" => Mouse("&2x *");
         "eex" "y x → n" "y times 10 to the power x" => Mouse("&10x *");
     }
     "Logarithms" {
-        "ln" "x → n" "natural logarithm, for x > 0" => run(|f| f.logarithm(c::log));
-        "log" "x → n" "natural logarithm, for x > 0" => run(|f| f.logarithm(c::log));
-        "log2" "x → n" "logarithm to base 2, for x > 0" => run(|f| f.logarithm(c::log2));
-        "log10" "x → n" "logarithm to base 10, for x > 0" => run(|f| f.logarithm(c::log10));
+        "ln" "x → n" "natural logarithm, for x > 0" => run(|f| f.logarithm(powers::log));
+        "log" "x → n" "natural logarithm, for x > 0" => run(|f| f.logarithm(powers::log));
+        "log2" "x → n" "logarithm to base 2, for x > 0" => run(|f| f.logarithm(powers::log2));
+        "log10" "x → n" "logarithm to base 10, for x > 0" => run(|f| f.logarithm(powers::log10));
     }
     "Counting" {
         "fact" "x → n" "factorial, for x ≥ 0" => run(|f| f.count(f.x, f.x, true));
@@ -169,26 +169,26 @@ table! {
         "rev" "→" "measure angles in revolutions" => run(|f| f.set_angle_unit(TAU));
     }
     "Trigonometry, in the angle unit" {
-        "sin" "θ → n" "sine" => run(|f| one(c::sin(f.radians(f.x)?)));
-        "cos" "θ → n" "cosine" => run(|f| one(c::cos(f.radians(f.x)?)));
-        "tan" "θ → n" "tangent" => run(|f| one(c::tan(f.radians(f.x)?)));
-        "asin" "x → θ" "inverse sine, for −1 ≤ x ≤ 1" => run(|f| f.inverse(c::asin));
-        "acos" "x → θ" "inverse cosine, for −1 ≤ x ≤ 1" => run(|f| f.inverse(c::acos));
-        "atan" "x → θ" "inverse tangent" => run(|f| one(f.angle(c::atan(f.x))));
-        "atan2" "y x → θ" "the angle of the point (x, y)" => run(|f| one(f.angle(c::atan2(f.y, f.x))));
+        "sin" "θ → n" "sine" => run(|f| one(libm::sin(f.radians(f.x)?)));
+        "cos" "θ → n" "cosine" => run(|f| one(libm::cos(f.radians(f.x)?)));
+        "tan" "θ → n" "tangent" => run(|f| one(libm::tan(f.radians(f.x)?)));
+        "asin" "x → θ" "inverse sine, for −1 ≤ x ≤ 1" => run(|f| f.inverse(libm::asin));
+        "acos" "x → θ" "inverse cosine, for −1 ≤ x ≤ 1" => run(|f| f.inverse(libm::acos));
+        "atan" "x → θ" "inverse tangent" => run(|f| one(f.angle(libm::atan(f.x))));
+        "atan2" "y x → θ" "the angle of the point (x, y)" => run(|f| one(f.angle(libm::atan2(f.y, f.x))));
         "p>r" "θ r → x y" "polar to rectangular: r·cos θ, then r·sin θ" => run(|f| {
             let angle = f.radians(f.y)?;
-            Ok([f.x * c::cos(angle), f.x * c::sin(angle)])
+            Ok([f.x * libm::cos(angle), f.x * libm::sin(angle)])
         });
-        "r>p" "y x → θ r" "rectangular to polar" => run(|f| Ok([f.angle(c::atan2(f.y, f.x)), c::hypot(f.y, f.x)]));
+        "r>p" "y x → θ r" "rectangular to polar" => run(|f| Ok([f.angle(libm::atan2(f.y, f.x)), libm::hypot(f.y, f.x)]));
     }
     "Hyperbolic" {
-        "sinh" "x → n" "hyperbolic sine" => run(|f| one(c::sinh(f.x)));
-        "cosh" "x → n" "hyperbolic cosine" => run(|f| one(c::cosh(f.x)));
-        "tanh" "x → n" "hyperbolic tangent" => run(|f| one(c::tanh(f.x)));
-        "asinh" "x → n" "inverse hyperbolic sine" => run(|f| one(c::asinh(f.x)));
-        "acosh" "x → n" "inverse hyperbolic cosine, for x ≥ 1" => run(|f| one(c::acosh(f.require(f.x >= 1.0, "a number of at least 1")?.x)));
-        "atanh" "x → n" "inverse hyperbolic tangent, for −1 < x < 1" => run(|f| one(c::atanh(f.require(f.x.abs() < 1.0, "a number between -1 and 1")?.x)));
+        "sinh" "x → n" "hyperbolic sine" => run(|f| one(libm::sinh(f.x)));
+        "cosh" "x → n" "hyperbolic cosine" => run(|f| one(libm::cosh(f.x)));
+        "tanh" "x → n" "hyperbolic tangent" => run(|f| one(libm::tanh(f.x)));
+        "asinh" "x → n" "inverse hyperbolic sine" => run(|f| one(libm::asinh(f.x)));
+        "acosh" "x → n" "inverse hyperbolic cosine, for x ≥ 1" => run(|f| one(libm::acosh(f.require(f.x >= 1.0, "a number of at least 1")?.x)));
+        "atanh" "x → n" "inverse hyperbolic tangent, for −1 < x < 1" => run(|f| one(libm::atanh(f.require(f.x.abs() < 1.0, "a number between -1 and 1")?.x)));
     }
     "Bits, of values rounded to 64-bit integers" {
         "and" "y x → n" "bitwise and" => run(|f| f.bits(|y, x| y & x));
@@ -254,8 +254,8 @@ table! {
         "f?" "n → v" "read a number, as ? does" => run(|f| one(read_decimal(f.file()?)?));
         "f?'" "n → v" "read a byte, or −1 at the end" => run(|f| one(f.file()?.read()?.map_or(-1.0, f64::from)));
         "f!" "v n →" "write a number, as ! does" => run(|f| {
-            let text = f.calculator.format.show(f.y);
-            streams::write_formatted(f.file()?, format_args!("{text}")).and(nothing())
+            let (format, value) = (f.calculator.format, f.y);
+            format.write(value, f.file()?).and(nothing())
         });
         "f!'" "v n →" "write a byte" => run(|f| {
             let byte = to_integer(f.y) as u8;
@@ -267,15 +267,15 @@ table! {
         });
     }
     "Local time" {
-        "year" "→ n" "year" => run(|_| one((c::local_time().years_since_1900 + 1900).into()));
-        "month" "→ n" "month, from 1" => run(|_| one((c::local_time().months_since_january + 1).into()));
-        "dom" "→ n" "day of the month" => run(|_| one(c::local_time().day_of_month.into()));
-        "dow" "→ n" "day of the week; Sunday is 1" => run(|_| one((c::local_time().days_since_sunday + 1).into()));
-        "doy" "→ n" "day of the year, from 1" => run(|_| one((c::local_time().days_since_new_year + 1).into()));
-        "hour" "→ n" "hour, 0 to 23" => run(|_| one(c::local_time().hour.into()));
-        "min" "→ n" "minute" => run(|_| one(c::local_time().minute.into()));
-        "sec" "→ n" "second" => run(|_| one(c::local_time().second.into()));
-        "time" "→ n" "seconds since the start of 1970, UTC" => run(|_| one(c::unix_seconds() as f64));
+        "year" "→ n" "year" => run(|_| one((platform::local_time().years_since_1900 + 1900).into()));
+        "month" "→ n" "month, from 1" => run(|_| one((platform::local_time().months_since_january + 1).into()));
+        "dom" "→ n" "day of the month" => run(|_| one(platform::local_time().day_of_month.into()));
+        "dow" "→ n" "day of the week; Sunday is 1" => run(|_| one((platform::local_time().days_since_sunday + 1).into()));
+        "doy" "→ n" "day of the year, from 1" => run(|_| one((platform::local_time().days_since_new_year + 1).into()));
+        "hour" "→ n" "hour, 0 to 23" => run(|_| one(platform::local_time().hour.into()));
+        "min" "→ n" "minute" => run(|_| one(platform::local_time().minute.into()));
+        "sec" "→ n" "second" => run(|_| one(platform::local_time().second.into()));
+        "time" "→ n" "seconds since the start of 1970, UTC" => run(|_| one(platform::unix_seconds() as f64));
     }
     "Random numbers" {
         "rand" "→ n" "a number from 0 up to 1; without &seed, each run differs" => run(|f| f.random());

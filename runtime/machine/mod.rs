@@ -39,7 +39,7 @@ pub enum Outcome {
 }
 
 type Flush = unsafe fn(*mut c_void) -> Result<(), Error>;
-pub type ExtensionRoom = [u64; 64];
+pub type ExtensionRoom = [u64; 96];
 
 /// State that the part for Mouse-2002 attaches when it is first used.
 #[repr(C)]

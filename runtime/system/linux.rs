@@ -9,7 +9,7 @@ use super::{Action, GUARD_BYTES, Poll, Stream, Timer, period, retry};
 use crate::error::Cause;
 
 /// A system call's number on x86_64, on s390x, and in the table that later architectures share.
-const fn number(x86_64: usize, s390x: usize, generic: usize) -> usize {
+pub(super) const fn number(x86_64: usize, s390x: usize, generic: usize) -> usize {
     if cfg!(target_arch = "x86_64") {
         x86_64
     } else if cfg!(target_arch = "s390x") {
@@ -19,8 +19,8 @@ const fn number(x86_64: usize, s390x: usize, generic: usize) -> usize {
     }
 }
 
-const READ: usize = number(0, 3, 63);
-const WRITE: usize = number(1, 4, 64);
+pub(super) const READ: usize = number(0, 3, 63);
+pub(super) const WRITE: usize = number(1, 4, 64);
 const MMAP: usize = number(9, 90, 222);
 const MPROTECT: usize = number(10, 125, 226);
 const MUNMAP: usize = number(11, 91, 215);
@@ -36,7 +36,7 @@ const PPOLL: usize = number(271, 302, 73);
 
 /// # Safety
 /// The arguments must be what the kernel expects for that call.
-unsafe fn system_call(number: usize, [a, b, c, d, e, f]: [usize; 6]) -> Result<usize, Cause> {
+pub(super) unsafe fn system_call(number: usize, [a, b, c, d, e, f]: [usize; 6]) -> Result<usize, Cause> {
     let result: isize;
     // SAFETY: these are the registers of each architecture's system call convention.
     unsafe {

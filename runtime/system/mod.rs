@@ -10,12 +10,16 @@ mod disposition;
 mod keyboard;
 #[cfg(all(part = "standalone", unix))]
 mod linux;
+#[cfg(all(part = "standalone", unix))]
+mod linux_files;
 #[cfg(part = "standalone")]
 mod memory_functions;
 #[cfg(all(not(part = "standalone"), unix))]
 mod posix;
 #[cfg(all(part = "standalone", unix))]
 mod start;
+#[cfg(all(part = "standalone", target_arch = "s390x"))]
+mod wide_shifts;
 #[cfg(windows)]
 mod windows;
 
@@ -26,7 +30,11 @@ pub use self::windows::*;
 #[cfg(all(not(part = "standalone"), unix))]
 pub use self::{disposition::has_default_action, posix::*};
 #[cfg(all(part = "standalone", unix))]
-pub use self::{linux::*, start::variable};
+pub use self::{
+    linux::*,
+    linux_files::{File, clock},
+    start::variable,
+};
 use crate::error::Cause;
 
 /// A standard stream, with its file descriptor.

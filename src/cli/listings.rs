@@ -13,10 +13,12 @@ use crate::target::Target;
 pub fn targets() -> String {
     let mut text = format!("{:<34}{}\n", "TARGET", "CAN EMIT NOW");
     for target in Target::ALL {
-        let (kinds, lack) = driver::abilities(target);
+        let (kinds, lacks) = driver::abilities(target);
         let name = if target.is_host() { format!("{target} (host)") } else { target.to_string() };
         text += &format!("{name:<34}{kinds}\n");
-        text.extend(lack.map(|lack| format!("    {lack}\n")));
+        for lack in lacks {
+            text += &format!("    {lack}\n");
+        }
     }
     text
 }

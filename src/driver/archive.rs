@@ -5,13 +5,14 @@ use std::io::Cursor;
 use ar_archive_writer::{ArchiveKind, DEFAULT_OBJECT_READER, NewArchiveMember, write_archive_to_stream};
 
 use super::Result;
-use super::link::Object;
+use super::runtime::Object;
 use crate::diagnostic::Diagnostic;
 use crate::target::{System, Target};
 
 /// An archive with a symbol index and no time stamps.
 pub fn pack(objects: &[Object], target: Target) -> Result<Vec<u8>> {
-    let member = |(name, bytes): &Object| NewArchiveMember::new(bytes.clone(), &DEFAULT_OBJECT_READER, name.clone());
+    let member =
+        |Object { name, bytes }: &Object| NewArchiveMember::new(bytes.to_vec(), &DEFAULT_OBJECT_READER, name.clone());
     let members: Vec<NewArchiveMember<'_>> = objects.iter().map(member).collect();
     let kind = if target.system == System::MacOs { ArchiveKind::Darwin } else { ArchiveKind::Gnu };
     let mut archive = Cursor::new(Vec::new());

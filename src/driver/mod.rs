@@ -1,13 +1,15 @@
 //! The driver: the only part that touches files and processes. It reads sources, leads them
 //! through the compiler, and has the results linked and written.
 
+mod advice;
 mod archive;
 mod compile;
+mod executable;
+mod external;
 mod header;
 mod input;
 mod interrupts;
-mod link;
-mod linkers;
+mod linker;
 mod output;
 mod process;
 mod run;
@@ -17,17 +19,17 @@ mod toolchain;
 use std::path::{Path, PathBuf};
 
 pub use self::compile::generate;
+use self::external::Linked;
 pub use self::header::{identifier, is_identifier};
 pub use self::input::Input;
 #[allow(unused_imports)]
 pub use self::interrupts::is_ignored;
 pub use self::output::Destination;
-use self::output::Scratch;
+use self::runtime::Object;
 use crate::codegen::{self, Form};
 use crate::diagnostic::Diagnostic;
 use crate::ir::{Type, stack};
 use crate::opt::Pass;
-use crate::runtime::recipe::Part;
 use crate::target::{System, Target};
 
 /// Something outside the program went wrong. The diagnostic says what to do about it.
@@ -68,11 +70,7 @@ impl Build {
         destination: &Destination,
     ) -> Result<()> {
         let bytes = match emit {
-            Emit::Exe => {
-                let scratch = Scratch::new()?;
-                let executable = self.link(program, &scratch)?;
-                return destination.stage(&output::read_back(&executable)?, true)?.commit();
-            }
+            Emit::Exe => return self.executable(program, destination),
             Emit::Lib => return self.library(program, destination),
             Emit::Ir => compile::intermediate_code(program, &self.codegen, after)?.into_bytes(),
             Emit::Obj => self.generate(program, Form::Object)?,
@@ -82,36 +80,47 @@ impl Build {
         destination.stage(&bytes, false)?.commit()
     }
 
-    /// Builds in a temporary place and runs the result. On Linux that program replaces this one.
+    /// Builds a program and runs it. On Linux it takes the place of this process.
     pub fn run(&self, program: stack::Program) -> Result<u8> {
-        let scratch = Scratch::new()?;
-        run::run(&self.link(program, &scratch)?, scratch, self.verbose)
+        // Text that comes from no file has a name such as `<stdin>`.
+        let source = program.context.file_names.first().filter(|name| !name.starts_with('<'));
+        let stem = source.and_then(|source| Path::new(source).file_stem()?.to_str());
+        let name = stem.unwrap_or("mouse").to_owned();
+        run::run(&self.link(program)?.executable, &name, self.verbose)
     }
 
     fn generate(&self, program: stack::Program, form: Form) -> Result<Vec<u8>> {
         generate(program, &self.codegen, form)
     }
 
-    fn link(&self, program: stack::Program, scratch: &Scratch) -> Result<PathBuf> {
-        let (target, cell) = (self.codegen.target, program.context.cell);
-        let parts = executable_parts(target, cell);
-        let linker = linkers::find(target, parts, self.linker.as_deref());
-        // Asking for the runtime first lets its error name one command that mends both lacks.
-        let runtime = runtime::Supply::find(target)?;
-        let (linker, runtime) = (linker?, runtime.objects(parts, self.verbose)?);
-        let mut objects = vec![("program.o".into(), self.generate(program, Form::Object)?)];
-        objects.extend(runtime);
-        let job = link::Job { target, parts, debug_info: self.codegen.debug_info, verbose: self.verbose };
-        job.run(&linker, &objects, scratch.path())
+    fn link(&self, program: stack::Program) -> Result<Linked> {
+        let request = executable::Request {
+            target: self.codegen.target,
+            cell: program.context.cell,
+            linker: self.linker.as_deref(),
+            debug_info: self.codegen.debug_info,
+            verbose: self.verbose,
+        };
+        request.link(|| self.generate(program, Form::Object))
+    }
+
+    fn executable(&self, program: stack::Program, destination: &Destination) -> Result<()> {
+        let Linked { executable, debug_file } = self.link(program)?;
+        let staged = destination.stage(&executable, true)?;
+        if let Some(bytes) = debug_file
+            && let Some(place) = destination.debug_file()?
+        {
+            place.stage(&bytes, false)?.commit()?;
+        }
+        staged.commit()
     }
 
     fn library(&self, program: stack::Program, destination: &Destination) -> Result<()> {
         let name = self.codegen.library_name.as_deref().expect("a library has a name");
         let header = header::text(name, &program);
-        let parts =
-            if program.context.cell == Type::Double { &[Part::Hosted, Part::Decimal][..] } else { &[Part::Hosted] };
-        let mut members = vec![("program.o".into(), self.generate(program, Form::Object)?)];
-        members.extend(runtime::Supply::find(self.codegen.target)?.objects(parts, self.verbose)?);
+        let parts = executable::hosted_parts(program.context.cell);
+        let mut members = runtime::objects(self.codegen.target, parts, self.verbose)?;
+        members.insert(0, Object::of_program(self.generate(program, Form::Object)?));
         let library = archive::pack(&members, self.codegen.target)?;
         // Both files are written in full before either takes its place.
         let header = destination.beside(&format!("{name}.h"))?.stage(header.as_bytes(), false)?;
@@ -120,30 +129,21 @@ impl Build {
     }
 }
 
-/// The runtime that an executable needs. On Linux, integer programs do without the C library.
-fn executable_parts(target: Target, cell: Type) -> &'static [Part] {
-    match (cell, target.system) {
-        (Type::Double, _) => &[Part::Hosted, Part::Decimal],
-        (Type::Integer, System::Linux) => &[Part::Standalone],
-        (Type::Integer, _) => &[Part::Hosted],
-    }
-}
-
 /// Writes the archive that completes an object file.
 pub fn write_runtime(target: Target, destination: &Destination, verbose: bool) -> Result<()> {
-    let members = runtime::Supply::find(target)?.objects(&[Part::Hosted, Part::Decimal], verbose)?;
+    let members = runtime::objects(target, executable::hosted_parts(Type::Double), verbose)?;
     destination.stage(&archive::pack(&members, target)?, false)?.commit()
 }
 
 /// What this machine can produce for a target now, and what it would take to get the rest.
-pub fn abilities(target: Target) -> (&'static str, Option<String>) {
-    let linker = |cell| linkers::find(target, executable_parts(target, cell), None);
-    match (runtime::Supply::find(target), linker(Type::Integer), linker(Type::Double)) {
-        (Err(lack), ..) => ("obj", Some(lack.title)),
-        (_, Err(lack), _) => ("obj lib", Some(lack.title)),
-        (_, _, Err(lack)) => ("obj lib exe", Some(lack.title)),
-        _ => ("obj lib exe", None),
-    }
+pub fn abilities(target: Target) -> (&'static str, Vec<String>) {
+    let (runtime, linker) = (runtime::lack(target), executable::linker_lack(target));
+    let kinds = match (&runtime, &linker) {
+        (Some(_), _) => "obj",
+        (None, Some(_)) => "obj lib",
+        (None, None) => "obj lib exe",
+    };
+    (kinds, runtime.into_iter().chain(linker).collect())
 }
 
 /// The usual name of what a build makes from a source with this stem.

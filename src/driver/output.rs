@@ -27,7 +27,9 @@ pub struct Scratch {
 impl Scratch {
     pub fn new() -> Result<Self> {
         let hold = Hold::new();
-        let folder = tempfile::Builder::new().prefix("mousec-").tempdir().map_err(|error| temporary_error(&error))?;
+        let parent = std::path::absolute(std::env::temp_dir());
+        let folder = parent.and_then(|parent| tempfile::Builder::new().prefix("mousec-").tempdir_in(parent));
+        let folder = folder.map_err(|error| temporary_error(&error))?;
         Ok(Self { folder, _hold: hold })
     }
 
@@ -43,11 +45,6 @@ pub fn temporary_error(error: &io::Error) -> Diagnostic {
         folder.display(),
         reason(error)
     ))
-}
-
-pub fn read_back(path: &Path) -> Result<Vec<u8>> {
-    fs::read(path)
-        .map_err(|_| Diagnostic::plain("the linker reported success but wrote no program: name another with --linker"))
 }
 
 /// Where a result goes: a file, or standard output.
@@ -103,6 +100,14 @@ impl Destination {
             )));
         };
         Self::new(Some(path.with_file_name(name)), self.sources.clone())
+    }
+
+    /// The file in `OUT.dSYM` where debuggers for macOS look for DWARF. This makes its folders.
+    pub(super) fn debug_file(&self) -> Result<Option<Self>> {
+        let Some(path) = self.path.as_ref().filter(|path| !is_stream(path)) else { return Ok(None) };
+        let folder = path.with_added_extension("dSYM").join("Contents/Resources/DWARF");
+        fs::create_dir_all(&folder).map_err(|error| write_error(&folder, &error))?;
+        Self::new(Some(folder.join(path.file_name().unwrap_or_default())), self.sources.clone()).map(Some)
     }
 
     pub(super) fn stage<'a>(&self, bytes: &'a [u8], executable: bool) -> Result<Staged<'a>> {

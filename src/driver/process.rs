@@ -1,6 +1,6 @@
 //! Running other tools. No shell is involved, so a file name is never more than an argument.
 
-use std::io::Write;
+use std::io::{IsTerminal, Write};
 use std::path::Path;
 use std::process::{Command, Stdio};
 
@@ -11,6 +11,13 @@ use crate::diagnostic::Diagnostic;
 /// Writes a line to standard error, if that can be done.
 pub fn note(line: &str) {
     let _ = writeln!(std::io::stderr(), "{line}");
+}
+
+/// The same for a line that only someone who is waiting cares about.
+pub fn note_to_terminal(line: &str) {
+    if std::io::stderr().is_terminal() {
+        note(line);
+    }
 }
 
 /// Prints a command as a shell would take it.

@@ -1,18 +1,23 @@
-//! Running a program that was built in a temporary folder.
+//! Running a program that was just built.
 
 use std::io;
 use std::path::Path;
 use std::process::Command;
 
-use super::output::{Scratch, reason};
+use super::output::{Destination, Scratch, reason};
 use super::{Result, process};
 use crate::diagnostic::Diagnostic;
 
-pub fn run(executable: &Path, scratch: Scratch, verbose: bool) -> Result<u8> {
-    if verbose {
-        process::show(&Command::new(executable));
-    }
-    start(executable, scratch).map_err(|error| {
+/// Runs an executable as a process called `name`, and gives its exit status.
+pub fn run(executable: &[u8], name: &str, verbose: bool) -> Result<u8> {
+    // This returns only where the system refuses it.
+    #[cfg(target_os = "linux")]
+    let _ = run_from_memory(executable, name, verbose);
+
+    let scratch = Scratch::new()?;
+    let path = scratch.path().join(format!("{name}{}", std::env::consts::EXE_SUFFIX));
+    Destination::new(Some(path.clone()), Vec::new())?.stage(executable, true)?.commit()?;
+    run_file(&path, scratch, verbose).map_err(|error| {
         Diagnostic::plain(format!(
             "cannot run the program ({}): set TMPDIR to a folder where programs may run",
             reason(&error)
@@ -20,22 +25,32 @@ pub fn run(executable: &Path, scratch: Scratch, verbose: bool) -> Result<u8> {
     })
 }
 
-fn start(executable: &Path, scratch: Scratch) -> io::Result<u8> {
-    // The program takes the place of this process, through a file that is already deleted. So it
-    // gets every signal itself, and nothing is left behind however it ends.
-    #[cfg(target_os = "linux")]
-    {
-        use std::os::fd::AsRawFd;
-        use std::os::unix::process::CommandExt;
-        let file = std::fs::File::open(executable)?;
-        let name = format!("/proc/self/fd/{}", file.as_raw_fd());
-        if Path::new(&name).exists() {
-            drop(scratch);
-            return Err(Command::new(name).arg0("mouse").exec());
-        }
+/// The program takes the place of this process, from a file that exists only in memory. So it gets
+/// every signal itself, and nothing is left behind however it ends.
+#[cfg(target_os = "linux")]
+fn run_from_memory(executable: &[u8], name: &str, verbose: bool) -> io::Result<()> {
+    use std::io::Write;
+    use std::os::fd::AsRawFd;
+    use std::os::unix::process::CommandExt;
+
+    // The file stays open across `exec`, because an emulator opens the path only afterwards.
+    let mut file = std::fs::File::from(rustix::fs::memfd_create("mouse", rustix::fs::MemfdFlags::empty())?);
+    file.write_all(executable)?;
+    let mut command = Command::new(format!("/proc/self/fd/{}", file.as_raw_fd()));
+    if verbose {
+        process::show(&command);
+    }
+    // The runtime names the process after its first argument.
+    Err(command.arg0(name).exec())
+}
+
+fn run_file(path: &Path, scratch: Scratch, verbose: bool) -> io::Result<u8> {
+    let mut command = Command::new(path);
+    if verbose {
+        process::show(&command);
     }
     // Ctrl-C reaches the program too, and takes effect here once the folder is gone.
-    let status = Command::new(executable).status();
+    let status = command.status();
     drop(scratch);
     Ok(status?.code().map_or(1, |code| code as u8))
 }

@@ -9,7 +9,7 @@ use super::process;
 use crate::target::{System, Target};
 
 /// The oldest rustc that can compile the runtime.
-const OLDEST: (u32, u32) = (1, 95);
+pub const OLDEST: (u32, u32) = (1, 95);
 
 pub struct Rustc {
     pub program: PathBuf,
@@ -99,12 +99,6 @@ pub fn lld() -> Option<PathBuf> {
     hosts.find_map(|host| which::which_in("rust-lld", Some(host.join("bin")), &host).ok())
 }
 
-/// The one command that gives this machine a compiler for the target, and a linker if it lacks one.
-pub fn advice(target: Target, lacks_linker: bool) -> String {
-    let linker = if lacks_linker { " lld" } else { "" };
-    let (major, minor) = OLDEST;
-    format!(
-        "the runtime for {target} needs rustc {major}.{minor} or later with that target: run `rustup target add {target}`, \
-         or on Debian `apt-get install rustc-web rust-web-src{linker}`"
-    )
+pub fn has_usable_rustc() -> bool {
+    !ALL.is_empty()
 }

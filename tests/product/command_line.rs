@@ -129,10 +129,8 @@ fn trouble_with_files_takes_one_sentence() {
         ("mousec build p.mou --emit asm > /dev/full", "cannot write to standard output"),
         ("mousec build p.mou --emit lib -o /dev/null", "needs a file of its own"),
         ("mousec build p.mou --linker no-such-ld", "there is no linker `no-such-ld`"),
-        ("PATH= HOME= RUSTUP_HOME=gone $0 build p.mou", "install binutils"),
-        ("PATH= $0 build p.mou --dialect 2002", "install gcc"),
-        ("PATH= $0 build p.mou --target s390x-linux", "`rustup target add s390x-unknown-linux-gnu`"),
-        ("TMPDIR=gone mousec run p.mou", "set TMPDIR"),
+        ("PATH= MOUSEC_CACHE=empty $0 build p.mou --target s390x-linux", "`rustup target add s390x-unknown-linux-gnu`"),
+        ("TMPDIR=gone mousec run p.mou --linker ld", "set TMPDIR"),
     ] {
         let outcome = folder.shell(&line.replace("$0", MOUSEC));
         assert_eq!(outcome.fails(1, words).stderr.lines().count(), 1, "{outcome:?}");

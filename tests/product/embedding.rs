@@ -87,7 +87,7 @@ fn in_a_library_every_macro_can_be_reached() {
 fn the_example_c_host_runs() {
     let line =
         "mousec build statistics.mou --emit lib && cc -Wall -Wextra -Werror host.c libstatistics.a -o host && ./host";
-    let expected = "too early: statistics.mou:8:16: error: division by zero\n10 numbers, the largest 100\n";
+    let expected = "too early: statistics.mou:9:12: error: division by zero\n10 numbers, the largest 100\n";
     assert_eq!(copy_of("examples/c-host").shell(line).quiet(), expected);
 }
 

@@ -2,10 +2,14 @@
 //!
 //! One whose tools are missing says so and is ignored. With `MOUSEC_REQUIRE_TOOLS` set, it fails.
 
+mod cache;
+mod checks;
 mod debugging;
+mod macos;
 #[path = "../support/mod.rs"]
 mod support;
 mod targets;
+mod windows;
 
 use libtest_mimic::{Arguments, Trial};
 
@@ -17,6 +21,10 @@ struct Needs {
 }
 
 impl Needs {
+    fn runtime(target: &'static str) -> Self {
+        Self { runtime: Some(target), ..Self::default() }
+    }
+
     fn program(mut self, name: impl Into<String>) -> Self {
         self.programs.push(name.into());
         self
@@ -36,7 +44,14 @@ impl Needs {
     fn trial(&self, name: impl Into<String>, test: impl FnOnce() + Send + 'static) -> Trial {
         let (name, lacks) = (name.into(), self.lacks().join(" and "));
         if lacks.is_empty() {
-            support::trial(name, test)
+            let runtime = self.runtime;
+            support::trial(name, move || {
+                // Building a runtime prints a note, which no test should have to expect.
+                if let Some(target) = runtime {
+                    support::Folder::new().mousec(&["runtime", "--target", target, "-o", "runtime.a"]).ok();
+                }
+                test();
+            })
         } else if std::env::var_os("MOUSEC_REQUIRE_TOOLS").is_some() {
             Trial::test(name, move || Err(format!("this needs {lacks}").into()))
         } else {
@@ -47,6 +62,6 @@ impl Needs {
 }
 
 fn main() {
-    libtest_mimic::run(&Arguments::from_args(), targets::trials().into_iter().chain(debugging::trials()).collect())
-        .exit();
+    let groups = [targets::trials(), windows::trials(), macos::trials(), cache::trials(), debugging::trials()];
+    libtest_mimic::run(&Arguments::from_args(), groups.into_iter().flatten().collect()).exit();
 }
