@@ -43,7 +43,7 @@ impl Callee {
         let callable = all.filter(|callee| callee.is_arithmetic() && callee.takes() > 0);
         let distance = |callee: &Self| strsim::osa_distance(&name, callee.name());
         let nearest = callable.min_by_key(|callee| (distance(callee), callee.name().len().abs_diff(name.len())))?;
-        (distance(&nearest) <= name.len().div_ceil(3)).then_some(nearest)
+        (distance(&nearest) <= (name.len() / 3).max(1)).then_some(nearest)
     }
 
     pub fn name(self) -> &'static str {
