@@ -140,3 +140,17 @@ fn the_history_of_the_first_release_opens() {
     let mut terminal = Dialogue::on_terminal(&folder, &format!("{MOUSEC} repl"));
     terminal.expect("> ").say("\x1B[A\r").expect("[1]");
 }
+
+#[test]
+fn a_paste_runs_line_by_line_unless_it_is_a_whole_program() {
+    let folder = Folder::new();
+    let paste = |text: &str| format!("\x1B[200~{text}\x1B[201~\r");
+    let mut terminal = Dialogue::on_terminal(&folder, &format!("{MOUSEC} repl"));
+    terminal.expect("> ").say(paste("$S 1%\n1% * @\n#S,3; x:\n:vars\n")).expect("x = 9");
+    terminal.expect("> ").say(paste("#T,5;\n$T 1% 3 * @\nIt triples.\n")).expect("[15]");
+}
+
+#[test]
+fn code_after_a_definition_is_not_dropped_in_silence() {
+    repl("$S 1% 1% * @ #S,3;").fails(0, "does not run");
+}

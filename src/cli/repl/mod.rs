@@ -76,6 +76,11 @@ fn read_entry(session: &Session<'_>, terminal: &Terminal) -> Outcome<Entry> {
             Err(error) => return Err(Diagnostic::plain(format!("cannot read the input: {error}")).into()),
         };
         let typed = String::from_utf8_lossy(&line);
+        // As one entry, a paste would lose the lines after a macro's `@`, and run its commands as stores.
+        if typed.lines().count() > 1 && !session.is_whole_program(&typed) {
+            terminal.queue(&line);
+            continue;
+        }
         match commands::parse(&typed) {
             Some(command) if text.is_empty() => {
                 terminal.remember(typed.trim_end());

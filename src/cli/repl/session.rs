@@ -14,6 +14,7 @@ use crate::interpreter::{Console, Interpreter, Machine};
 use crate::ir::stack::Program;
 use crate::rpn;
 use crate::source::{FileId, SourceFile, Sources};
+use crate::warning::Warning;
 
 const NAME: &str = "<repl>";
 
@@ -86,6 +87,16 @@ impl<'a> Session<'a> {
             .any(|token| token.symbol == Symbol::UnclosedString)
     }
 
+    /// Whether the text is laid out as a file: its main program has a `$`, or calls a macro that follows.
+    pub fn is_whole_program(&self, text: &str) -> bool {
+        let tokens = Tokens::scan(text, FileId::MAIN, self.options.dialect);
+        let is_defined = |letter| tokens.sections.iter().any(|section| section.letter == Some(letter));
+        tokens.code(tokens.sections[0].tokens.clone()).any(|(_, symbol)| match symbol {
+            Symbol::Call(letter) => is_defined(letter),
+            other => other == Symbol::End,
+        })
+    }
+
     /// Runs an entry, or shows why it cannot run.
     pub fn enter(&mut self, text: &[u8]) {
         match self.decode(text) {
@@ -95,6 +106,9 @@ impl<'a> Session<'a> {
                 // With values on the stack, `3 + 4` is good Mouse.
                 let may_be_infix = self.machine.stack.is_empty();
                 rpn::add_hints(&tokens, may_be_infix, &mut input.parsed.diagnostics);
+                if !self.is_whole_program(tokens.source) {
+                    input.parsed.diagnostics.extend(warning_of_prose(&tokens));
+                }
                 self.run(input).unwrap_or_default();
             }
             Err(error) => report::show(&[error], &Sources::new()),
@@ -149,6 +163,8 @@ impl<'a> Session<'a> {
         let _ = self.terminal.end_run();
         let error = match outcome {
             _ if was_interrupted => {
+                // Ctrl-C stops the rest of a paste too.
+                self.terminal.queue(b"");
                 // The terminal has echoed `^C`, and the message should not follow on that line.
                 let _ = Destination::print(if self.terminal.is_interactive() { b"\n" } else { b"" });
                 Diagnostic::plain("interrupted")
@@ -200,4 +216,11 @@ impl<'a> Session<'a> {
         }
         if latest.is_empty() { "There are no macros.\n".into() } else { latest.into_values().collect() }
     }
+}
+
+/// In a file, text after a macro's last `@` is often a comment. In an entry it was meant to run.
+fn warning_of_prose(tokens: &Tokens<'_>) -> Option<Diagnostic> {
+    let prose = tokens.list.iter().find(|token| token.symbol == Symbol::Prose)?;
+    let warning = Warning::IgnoredText.at(prose.span, "this follows the end of a macro, so it does not run");
+    Some(warning.help("enter it on a line of its own"))
 }

@@ -1,6 +1,7 @@
 //! The REPL's lines: from a line editor on a terminal, or plainly from a pipe.
 
 use std::cell::RefCell;
+use std::collections::VecDeque;
 use std::io::{self, BufRead, BufReader, ErrorKind, IsTerminal, Read, Write};
 use std::path::PathBuf;
 
@@ -28,6 +29,8 @@ enum Lines {
 /// A running program reads and writes through two shared references to this.
 pub struct Terminal {
     lines: RefCell<Lines>,
+    /// The lines of a paste that have not had their turn.
+    queued: RefCell<VecDeque<Vec<u8>>>,
     screen: RefCell<Screen>,
     /// What a program has printed since its last line break.
     open_line: RefCell<Vec<u8>>,
@@ -61,6 +64,7 @@ impl Terminal {
         };
         Self {
             lines: RefCell::new(lines),
+            queued: RefCell::default(),
             screen: RefCell::new(Screen::new()),
             open_line: RefCell::default(),
             unread: RefCell::default(),
@@ -72,7 +76,16 @@ impl Terminal {
         matches!(*self.lines.borrow(), Lines::Edited(_))
     }
 
+    /// Has the lines of this text come one by one, as if they were typed.
+    pub fn queue(&self, text: &[u8]) {
+        self.queued.replace(text.split_inclusive(|&byte| byte == b'\n').map(Vec::from).collect());
+    }
+
+    /// From the editor, a paste or an entry of the history may hold several lines.
     pub fn line(&self, prompt: &str) -> io::Result<Line> {
+        if let Some(line) = self.queued.borrow_mut().pop_front() {
+            return Ok(Line::Text(line));
+        }
         match &mut *self.lines.borrow_mut() {
             Lines::Edited(editor) => self.edited_line(editor, prompt),
             Lines::Plain(input) => {
