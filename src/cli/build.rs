@@ -29,7 +29,8 @@ pub fn build(arguments: BuildArguments, verbose: bool) -> Outcome {
     let options = front::Options { library: emit == Emit::Lib, ..code.front_options(source.dialect_of(&file)) };
     let (program, sources) = source.read(&file, options)?;
     let output = output.or_else(|| driver::default_output(stem.unwrap_or("program".as_ref()), emit, &build.codegen));
-    Ok(build.emit(program, emit, after, &Destination::new(output, sources)?)?)
+    let products = build.emit(program, emit, after, Destination::new(output, sources)?)?;
+    Ok(driver::write_all(&products)?)
 }
 
 pub fn run(file: &Path, source: &SourceArguments, code: &CodeArguments, verbose: bool) -> Outcome {

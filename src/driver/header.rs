@@ -5,6 +5,9 @@ use crate::ir::{Role, Type};
 
 const SHARED: &str = include_str!("../../runtime/mouse.h");
 
+/// By these words in its first line a header is known to be one that a build may replace.
+pub const SIGNATURE: &str = "Written by mousec; do not edit.";
+
 pub fn is_identifier(name: &str) -> bool {
     identifier(name) == name
 }
@@ -26,7 +29,7 @@ pub fn text(name: &str, program: &Program) -> String {
     };
     let functions: String = program.entries.iter().map(|entry| declare(entry.role)).collect();
     format!(
-        r#"/* The Mouse library {name}. Written by mousec; do not edit. */
+        r#"/* The Mouse library {name}. {SIGNATURE} */
 #ifndef MOUSE_LIBRARY_{name}_INCLUDED
 #define MOUSE_LIBRARY_{name}_INCLUDED
 

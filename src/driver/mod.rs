@@ -11,6 +11,7 @@ mod input;
 mod interrupts;
 mod linker;
 mod output;
+mod precious;
 mod process;
 mod run;
 mod runtime;
@@ -22,9 +23,8 @@ pub use self::compile::generate;
 use self::external::Linked;
 pub use self::header::{identifier, is_identifier};
 pub use self::input::Input;
-#[allow(unused_imports)]
 pub use self::interrupts::is_ignored;
-pub use self::output::Destination;
+pub use self::output::{Destination, Product, write_all};
 use self::runtime::Object;
 use crate::codegen::{self, Form};
 use crate::diagnostic::Diagnostic;
@@ -61,14 +61,14 @@ pub struct Build {
 }
 
 impl Build {
-    /// Makes `emit`, and puts it at `destination`. `after` picks a stage of the IR.
+    /// Makes `emit` for `destination`, with the files that go beside it. `after` picks a stage of the IR.
     pub fn emit(
         &self,
         program: stack::Program,
         emit: Emit,
         after: Option<Pass>,
-        destination: &Destination,
-    ) -> Result<()> {
+        destination: Destination,
+    ) -> Result<Vec<Product>> {
         let bytes = match emit {
             Emit::Exe => return self.executable(program, destination),
             Emit::Lib => return self.library(program, destination),
@@ -77,7 +77,7 @@ impl Build {
             Emit::Clif => self.generate(program, Form::Clif)?,
             Emit::Asm => self.generate(program, Form::Assembly)?,
         };
-        destination.stage(&bytes, false)?.commit()
+        Ok(vec![Product::plain(destination, bytes)])
     }
 
     /// Builds a program and runs it. On Linux it takes the place of this process.
@@ -86,7 +86,7 @@ impl Build {
         let source = program.context.file_names.first().filter(|name| !name.starts_with('<'));
         let stem = source.and_then(|source| Path::new(source).file_stem()?.to_str());
         let name = stem.unwrap_or("mouse").to_owned();
-        run::run(&self.link(program)?.executable, &name, self.verbose)
+        run::run(self.link(program)?.executable, &name, self.verbose)
     }
 
     fn generate(&self, program: stack::Program, form: Form) -> Result<Vec<u8>> {
@@ -104,35 +104,31 @@ impl Build {
         request.link(|| self.generate(program, Form::Object))
     }
 
-    fn executable(&self, program: stack::Program, destination: &Destination) -> Result<()> {
+    fn executable(&self, program: stack::Program, destination: Destination) -> Result<Vec<Product>> {
         let Linked { executable, debug_file } = self.link(program)?;
-        let staged = destination.stage(&executable, true)?;
+        let mut products = vec![Product { destination: destination.clone(), bytes: executable, is_executable: true }];
         if let Some(bytes) = debug_file
             && let Some(place) = destination.debug_file()?
         {
-            place.stage(&bytes, false)?.commit()?;
+            products.push(Product::plain(place, bytes));
         }
-        staged.commit()
+        Ok(products)
     }
 
-    fn library(&self, program: stack::Program, destination: &Destination) -> Result<()> {
+    fn library(&self, program: stack::Program, destination: Destination) -> Result<Vec<Product>> {
         let name = self.codegen.library_name.as_deref().expect("a library has a name");
-        let header = header::text(name, &program);
+        let header = Product::plain(destination.header(&format!("{name}.h"))?, header::text(name, &program));
         let parts = executable::hosted_parts(program.context.cell);
         let mut members = runtime::objects(self.codegen.target, parts, self.verbose)?;
         members.insert(0, Object::of_program(self.generate(program, Form::Object)?));
-        let library = archive::pack(&members, self.codegen.target)?;
-        // Both files are written in full before either takes its place.
-        let header = destination.beside(&format!("{name}.h"))?.stage(header.as_bytes(), false)?;
-        destination.stage(&library, false)?.commit()?;
-        header.commit()
+        Ok(vec![Product::plain(destination, archive::pack(&members, self.codegen.target)?), header])
     }
 }
 
 /// Writes the archive that completes an object file.
 pub fn write_runtime(target: Target, destination: &Destination, verbose: bool) -> Result<()> {
     let members = runtime::objects(target, executable::hosted_parts(Type::Double), verbose)?;
-    destination.stage(&archive::pack(&members, target)?, false)?.commit()
+    write_all(&[Product::plain(destination.clone(), archive::pack(&members, target)?)])
 }
 
 /// What this machine can produce for a target now, and what it would take to get the rest.

@@ -7,8 +7,8 @@ use std::path::{Path, PathBuf};
 
 use tempfile::{TempDir, TempPath};
 
-use super::Result;
 use super::interrupts::Hold;
+use super::{Result, precious};
 use crate::diagnostic::Diagnostic;
 
 /// The system's own words for an error, without its number.
@@ -48,13 +48,38 @@ pub fn temporary_error(error: &io::Error) -> Diagnostic {
 }
 
 /// Where a result goes: a file, or standard output.
+#[derive(Clone)]
 pub struct Destination {
     path: Option<PathBuf>,
     sources: Vec<PathBuf>,
 }
 
+/// One of the files that a build makes.
+pub struct Product {
+    pub destination: Destination,
+    pub bytes: Vec<u8>,
+    pub is_executable: bool,
+}
+
+impl Product {
+    pub fn plain(destination: Destination, bytes: impl Into<Vec<u8>>) -> Self {
+        Self { destination, bytes: bytes.into(), is_executable: false }
+    }
+}
+
+/// Writes all products in full before any of them takes its place.
+pub fn write_all(products: &[Product]) -> Result<()> {
+    let mut staged = Vec::new();
+    for product in products {
+        staged.push(product.destination.stage(&product.bytes, product.is_executable)?);
+    }
+    // Writing to a stream is the step that may still fail.
+    staged.sort_by_key(|result| matches!(result, Staged::File { .. }));
+    staged.into_iter().try_for_each(Staged::commit)
+}
+
 /// A result that is ready to take its place.
-pub enum Staged<'a> {
+enum Staged<'a> {
     File {
         temporary: TempPath,
         path: PathBuf,
@@ -78,8 +103,11 @@ impl Destination {
             if path.is_dir() {
                 return refuse("is a folder");
             }
-            if path.is_file() && sources.iter().any(|source| is_same_file(source, path)) {
+            if path.is_file() && sources.iter().any(|source| precious::is_same_file(source, path)) {
                 return refuse("would overwrite the source");
+            }
+            if precious::is_mouse_source(path) {
+                return refuse("would overwrite a Mouse source");
             }
         }
         Ok(Self { path, sources })
@@ -90,32 +118,44 @@ impl Destination {
         Staged::Stream { path: None, bytes }.commit()
     }
 
-    /// Another file in the same folder.
-    pub(super) fn beside(&self, name: &str) -> Result<Self> {
-        let Some(path) =
-            self.path.as_ref().filter(|path| !is_stream(path) && path.file_name().is_some_and(|own| own != name))
-        else {
+    /// The path, unless this is standard output, a device or a pipe.
+    pub fn file(&self) -> Option<&Path> {
+        self.path.as_deref().filter(|path| !is_stream(path))
+    }
+
+    /// A library's header, in the same folder.
+    pub(super) fn header(&self, name: &str) -> Result<Self> {
+        let Some(library) = self.file().filter(|path| path.file_name().is_some_and(|own| own != name)) else {
             return Err(Diagnostic::plain(format!(
                 "a library needs a file of its own beside `{name}`: name one with -o"
             )));
         };
-        Self::new(Some(path.with_file_name(name)), self.sources.clone())
+        let path = library.with_file_name(name);
+        let header = Self::new(Some(path.clone()), self.sources.clone())?;
+        if precious::is_foreign_header(&path) {
+            return Err(Diagnostic::plain(format!(
+                "the library's header would overwrite `{}`, which mousec did not write: \
+                 give the library another --name, or another folder with -o",
+                path.display()
+            )));
+        }
+        Ok(header)
     }
 
     /// The file in `OUT.dSYM` where debuggers for macOS look for DWARF. This makes its folders.
     pub(super) fn debug_file(&self) -> Result<Option<Self>> {
-        let Some(path) = self.path.as_ref().filter(|path| !is_stream(path)) else { return Ok(None) };
+        let Some(path) = self.file() else { return Ok(None) };
         let folder = path.with_added_extension("dSYM").join("Contents/Resources/DWARF");
         fs::create_dir_all(&folder).map_err(|error| write_error(&folder, &error))?;
         Self::new(Some(folder.join(path.file_name().unwrap_or_default())), self.sources.clone()).map(Some)
     }
 
-    pub(super) fn stage<'a>(&self, bytes: &'a [u8], executable: bool) -> Result<Staged<'a>> {
-        let Some(given) = self.path.as_ref().filter(|path| !is_stream(path)) else {
+    fn stage<'a>(&self, bytes: &'a [u8], executable: bool) -> Result<Staged<'a>> {
+        let Some(given) = self.file() else {
             return Ok(Staged::Stream { path: self.path.clone(), bytes });
         };
         // A symbolic link stays one, and the file behind it is replaced.
-        let path = fs::canonicalize(given).unwrap_or_else(|_| given.clone());
+        let path = fs::canonicalize(given).unwrap_or_else(|_| given.to_owned());
         let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
         let hold = Hold::new();
         let mut builder = tempfile::Builder::new();
@@ -130,7 +170,7 @@ impl Destination {
 }
 
 impl Staged<'_> {
-    pub(super) fn commit(self) -> Result<()> {
+    fn commit(self) -> Result<()> {
         let (path, outcome) = match self {
             Self::File { temporary, path, _hold } => {
                 let outcome = temporary.persist(&path).map_err(|failure| failure.error);
@@ -163,16 +203,4 @@ fn write_error(path: &Path, error: &io::Error) -> Diagnostic {
         }
         _ => format!("cannot write `{}` ({}): name another place with -o", path.display(), reason(error)),
     })
-}
-
-#[cfg(unix)]
-fn is_same_file(one: &Path, other: &Path) -> bool {
-    use std::os::unix::fs::MetadataExt;
-    let identity = |path| fs::metadata(path).ok().map(|found| (found.dev(), found.ino()));
-    identity(one).is_some_and(|found| Some(found) == identity(other))
-}
-
-#[cfg(not(unix))]
-fn is_same_file(one: &Path, other: &Path) -> bool {
-    fs::canonicalize(one).is_ok_and(|found| fs::canonicalize(other).is_ok_and(|other| other == found))
 }

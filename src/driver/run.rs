@@ -4,19 +4,20 @@ use std::io;
 use std::path::Path;
 use std::process::Command;
 
-use super::output::{Destination, Scratch, reason};
+use super::output::{self, Destination, Product, Scratch, reason};
 use super::{Result, process};
 use crate::diagnostic::Diagnostic;
 
 /// Runs an executable as a process called `name`, and gives its exit status.
-pub fn run(executable: &[u8], name: &str, verbose: bool) -> Result<u8> {
+pub fn run(executable: Vec<u8>, name: &str, verbose: bool) -> Result<u8> {
     // This returns only where the system refuses it.
     #[cfg(target_os = "linux")]
-    let _ = run_from_memory(executable, name, verbose);
+    let _ = run_from_memory(&executable, name, verbose);
 
     let scratch = Scratch::new()?;
     let path = scratch.path().join(format!("{name}{}", std::env::consts::EXE_SUFFIX));
-    Destination::new(Some(path.clone()), Vec::new())?.stage(executable, true)?.commit()?;
+    let destination = Destination::new(Some(path.clone()), Vec::new())?;
+    output::write_all(&[Product { destination, bytes: executable, is_executable: true }])?;
     run_file(&path, scratch, verbose).map_err(|error| {
         Diagnostic::plain(format!(
             "cannot run the program ({}): set TMPDIR to a folder where programs may run",

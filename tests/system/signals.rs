@@ -138,3 +138,11 @@ fn a_library_installs_no_handler_and_shows_unfinished_lines() {
     folder.shell("mousec build p.mou --emit lib && cc host.c libp.a -o host").quiet();
     Dialogue::on_terminal(&folder, "env --default-signal ./host").expect("bWorking").say("\x03");
 }
+
+#[test]
+fn run_names_the_process_after_the_source() {
+    let folder = Folder::with("counting.mou", "\"ready!\" ?");
+    let mut dialogue = Dialogue::start(folder.command(MOUSEC).args(["run", "counting.mou"]));
+    let process = dialogue.expect("ready").child.id();
+    assert_eq!(std::fs::read_to_string(format!("/proc/{process}/comm")).unwrap(), "counting\n");
+}
