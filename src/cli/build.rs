@@ -10,7 +10,7 @@ use crate::front;
 use crate::ir::stack;
 
 pub fn build(arguments: BuildArguments, verbose: bool) -> Outcome {
-    let BuildArguments { file, output, emit, after, name, target, source, code } = arguments;
+    let BuildArguments { file, output, depfile, emit, after, name, target, source, code } = arguments;
     if after.is_some() && emit != Emit::Ir {
         return Err(Failed::usage("--after needs --emit ir"));
     }
@@ -29,7 +29,14 @@ pub fn build(arguments: BuildArguments, verbose: bool) -> Outcome {
     let options = front::Options { library: emit == Emit::Lib, ..code.front_options(source.dialect_of(&file)) };
     let (program, sources) = source.read(&file, options)?;
     let output = output.or_else(|| driver::default_output(stem.unwrap_or("program".as_ref()), emit, &build.codegen));
-    let products = build.emit(program, emit, after, Destination::new(output, sources)?)?;
+    let destination = Destination::new(output, sources.clone())?;
+    if depfile.is_some() && destination.file().is_none() {
+        return Err(Failed::usage("--depfile needs an output file to be the rule's target: name one with -o"));
+    }
+    let mut products = build.emit(program, emit, after, destination)?;
+    if let Some(path) = depfile {
+        products.push(driver::depfile(path, &products, &file, sources)?);
+    }
     Ok(driver::write_all(&products)?)
 }
 

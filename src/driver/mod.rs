@@ -4,6 +4,7 @@
 mod advice;
 mod archive;
 mod compile;
+mod depfile;
 mod executable;
 mod external;
 mod header;
@@ -20,6 +21,7 @@ mod toolchain;
 use std::path::{Path, PathBuf};
 
 pub use self::compile::generate;
+pub use self::depfile::depfile;
 use self::external::Linked;
 pub use self::header::{identifier, is_identifier};
 pub use self::input::Input;

@@ -52,6 +52,8 @@ pub fn temporary_error(error: &io::Error) -> Diagnostic {
 pub struct Destination {
     path: Option<PathBuf>,
     sources: Vec<PathBuf>,
+    /// The option by which the user can name another.
+    option: &'static str,
 }
 
 /// One of the files that a build makes.
@@ -71,11 +73,11 @@ impl Product {
 pub fn write_all(products: &[Product]) -> Result<()> {
     let mut staged = Vec::new();
     for product in products {
-        staged.push(product.destination.stage(&product.bytes, product.is_executable)?);
+        staged.push((product.destination.stage(&product.bytes, product.is_executable)?, product.destination.option));
     }
     // Writing to a stream is the step that may still fail.
-    staged.sort_by_key(|result| matches!(result, Staged::File { .. }));
-    staged.into_iter().try_for_each(Staged::commit)
+    staged.sort_by_key(|(result, _)| matches!(result, Staged::File { .. }));
+    staged.into_iter().try_for_each(|(result, option)| result.commit(option))
 }
 
 /// A result that is ready to take its place.
@@ -95,10 +97,14 @@ enum Staged<'a> {
 impl Destination {
     /// `None` and `-` are standard output.
     pub fn new(path: Option<PathBuf>, sources: Vec<PathBuf>) -> Result<Self> {
+        Self::named_by("-o", path, sources)
+    }
+
+    pub(super) fn named_by(option: &'static str, path: Option<PathBuf>, sources: Vec<PathBuf>) -> Result<Self> {
         let path = path.filter(|path| path != Path::new("-"));
         if let Some(path) = &path {
             let refuse = |what: &str| {
-                Err(Diagnostic::plain(format!("the output `{}` {what}: name another with -o", path.display())))
+                Err(Diagnostic::plain(format!("the output `{}` {what}: name another with {option}", path.display())))
             };
             if path.is_dir() {
                 return refuse("is a folder");
@@ -110,12 +116,12 @@ impl Destination {
                 return refuse("would overwrite a Mouse source");
             }
         }
-        Ok(Self { path, sources })
+        Ok(Self { path, sources, option })
     }
 
     /// Writes to standard output, and reports a failure like that of any other output.
     pub fn print(bytes: &[u8]) -> Result<()> {
-        Staged::Stream { path: None, bytes }.commit()
+        Staged::Stream { path: None, bytes }.commit("-o")
     }
 
     /// The path, unless this is standard output, a device or a pipe.
@@ -146,7 +152,7 @@ impl Destination {
     pub(super) fn debug_file(&self) -> Result<Option<Self>> {
         let Some(path) = self.file() else { return Ok(None) };
         let folder = path.with_added_extension("dSYM").join("Contents/Resources/DWARF");
-        fs::create_dir_all(&folder).map_err(|error| write_error(&folder, &error))?;
+        fs::create_dir_all(&folder).map_err(|error| write_error(&folder, &error, self.option))?;
         Self::new(Some(folder.join(path.file_name().unwrap_or_default())), self.sources.clone()).map(Some)
     }
 
@@ -163,14 +169,15 @@ impl Destination {
         builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(if executable { 0o777 } else { 0o666 }));
         #[cfg(not(unix))]
         let _ = executable;
-        let mut file = builder.prefix(".mousec-").tempfile_in(folder).map_err(|error| write_error(given, &error))?;
-        file.as_file_mut().write_all(bytes).map_err(|error| write_error(given, &error))?;
+        let mut file =
+            builder.prefix(".mousec-").tempfile_in(folder).map_err(|error| write_error(given, &error, self.option))?;
+        file.as_file_mut().write_all(bytes).map_err(|error| write_error(given, &error, self.option))?;
         Ok(Staged::File { temporary: file.into_temp_path(), path, _hold: hold })
     }
 }
 
 impl Staged<'_> {
-    fn commit(self) -> Result<()> {
+    fn commit(self, option: &str) -> Result<()> {
         let (path, outcome) = match self {
             Self::File { temporary, path, _hold } => {
                 let outcome = temporary.persist(&path).map_err(|failure| failure.error);
@@ -185,9 +192,9 @@ impl Staged<'_> {
             }
         };
         // Whoever closed the pipe has seen enough.
-        outcome.or_else(
-            |error| if error.kind() == ErrorKind::BrokenPipe { Ok(()) } else { Err(write_error(&path, &error)) },
-        )
+        outcome.or_else(|error| {
+            if error.kind() == ErrorKind::BrokenPipe { Ok(()) } else { Err(write_error(&path, &error, option)) }
+        })
     }
 }
 
@@ -195,12 +202,12 @@ fn is_stream(path: &Path) -> bool {
     path.starts_with("/dev/stdout") || fs::metadata(path).is_ok_and(|found| !found.is_file())
 }
 
-fn write_error(path: &Path, error: &io::Error) -> Diagnostic {
+fn write_error(path: &Path, error: &io::Error, option: &str) -> Diagnostic {
     Diagnostic::plain(match error.kind() {
         _ if path == Path::new("-") => format!("cannot write to standard output ({})", reason(error)),
         ErrorKind::NotFound => {
-            format!("cannot write `{}` (no such folder): create it, or name another with -o", path.display())
+            format!("cannot write `{}` (no such folder): create it, or name another with {option}", path.display())
         }
-        _ => format!("cannot write `{}` ({}): name another place with -o", path.display(), reason(error)),
+        _ => format!("cannot write `{}` ({}): name another place with {option}", path.display(), reason(error)),
     })
 }

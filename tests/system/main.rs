@@ -1,5 +1,6 @@
 //! Programs and the system around them: signals, terminals, and the files that a build writes.
 
+mod depfile;
 mod files;
 mod signals;
 #[path = "../support/mod.rs"]

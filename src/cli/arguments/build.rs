@@ -17,6 +17,9 @@ pub struct BuildArguments {
     /// The file to write [default: the source's stem; standard output for text]
     #[arg(short, long, value_name = "OUT")]
     pub output: Option<PathBuf>,
+    /// Also write a rule for make that names every source that was read
+    #[arg(long, value_name = "FILE")]
+    pub depfile: Option<PathBuf>,
     /// What to make
     #[arg(long, value_name = "KIND", default_value = "exe")]
     pub emit: Emit,
