@@ -1,6 +1,6 @@
 //! `eval` and `rpn`.
 
-use std::io::{self, BufReader, Read, Write};
+use std::io::{self, BufReader, BufWriter, Read, Write};
 use std::path::Path;
 
 use super::arguments::{EvalArguments, RpnArguments, WarningArguments};
@@ -95,12 +95,16 @@ fn interpret(arguments: &EvalArguments, postfix: &Sources, options: front::Optio
             .map_err(|error| fail(error, &sources))?
     } else {
         // A table shows the output below it. Only a person who must answer a prompt needs it sooner.
-        let (mut screen, mut nowhere) = (Screen::new(), io::sink());
+        let screen = Screen::new();
         let is_live = !arguments.steps || (screen.is_terminal() && rpn::reads_input(&program));
-        let output: &mut dyn Write = if is_live { &mut screen } else { &mut nowhere };
+        let mut output: Box<dyn Write> = match (is_live, screen.is_terminal()) {
+            (true, true) => Box::new(screen),
+            (true, false) => Box::new(BufWriter::new(screen)),
+            (false, _) => Box::new(io::sink()),
+        };
         let surroundings = Surroundings {
             input: &mut BufReader::new(InterruptibleInput::new(&signals)),
-            output,
+            output: &mut output,
             is_output_seen: is_live,
             must_stop: &|| signals.is_pending(),
         };
