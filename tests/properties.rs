@@ -36,7 +36,7 @@ fn narrow_kinds() -> Vec<Kind> {
 
 #[test]
 fn integer_programs_agree() {
-    compare(34, &[Kind::executable("83")]);
+    compare(35, &[Kind::executable("83")]);
 }
 
 #[test]
@@ -56,7 +56,7 @@ fn mouse_79_programs_agree() {
 
 #[test]
 fn libraries_agree() {
-    compare(4, &["83", "83", "2002", "2002", "cpm", "79"].map(Kind::library));
+    compare(3, &["83", "83", "2002", "2002", "cpm", "79"].map(Kind::library));
 }
 
 #[test]
