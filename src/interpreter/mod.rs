@@ -5,48 +5,18 @@
 
 mod console;
 mod failure;
+mod machine;
 mod services;
-
-use std::collections::HashMap;
 
 pub use self::console::Console;
 pub use self::failure::Failure;
+pub use self::machine::Machine;
 
-use crate::ir::arithmetic::{Relation, double};
+use crate::ir::arithmetic::Relation;
 use crate::ir::stack::{Base, Block, Exit, Instruction, Op, Program, Store};
-use crate::ir::{BlockId, FRAME_CELLS, Fault, RoutineId, START, SiteId, Type};
+use crate::ir::{BlockId, FRAME_CELLS, Fault, RoutineId, START, SiteId};
 use crate::runtime::abi::ARRAY_CELLS;
-use crate::runtime::decimal::{Calculator, Format};
 use crate::runtime::error::Error;
-
-/// What outlasts a run.
-#[derive(Default)]
-pub struct Machine {
-    pub stack: Vec<i64>,
-    memory: HashMap<i64, i64>,
-    array: HashMap<i64, i64>,
-    tracing: bool,
-    calculator: Calculator,
-}
-
-impl Machine {
-    /// What the memory holds at this address.
-    pub fn cell(&self, address: i64) -> i64 {
-        self.memory.get(&address).copied().unwrap_or(0)
-    }
-
-    /// A cell as `!` would print it.
-    pub fn show(&self, cell: Type, value: i64) -> String {
-        show(cell, self.calculator.format, value)
-    }
-}
-
-fn show(cell: Type, format: Format, value: i64) -> String {
-    match cell {
-        Type::Integer => value.to_string(),
-        Type::Double => format.show(double(value)).to_string(),
-    }
-}
 
 /// What runs next.
 #[derive(Clone, Copy)]

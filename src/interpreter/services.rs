@@ -1,7 +1,8 @@
 //! What the runtime does for compiled code: input, output, tracing and Mouse-2002's functions.
 
+use super::Interpreter;
 use super::console::Streams;
-use super::{Interpreter, Machine, show};
+use super::machine::{Machine, show};
 use crate::ir::arithmetic::{bits, double};
 use crate::ir::stack::Service;
 use crate::ir::{SiteId, Type};
