@@ -6,7 +6,7 @@ use std::path::Path;
 use crate::codegen::{self, Form};
 use crate::diagnostic::{self, Diagnostic};
 use crate::driver::{self, Input};
-use crate::front::{self, Dialect};
+use crate::front::{self, Dialect, Symbol, Tokens};
 use crate::interpreter::{Console, Interpreter, Machine};
 use crate::ir::arithmetic::CellBits;
 use crate::ir::{Limits, stack};
@@ -37,7 +37,6 @@ fn rendered(diagnostic: Diagnostic, sources: &Sources) -> Error {
 /// A Mouse program without compile errors.
 pub struct Program {
     code: stack::Program,
-    sources: Sources,
     warnings: String,
 }
 
@@ -94,7 +93,7 @@ impl Program {
         let Input { sources, parsed, .. } = Input::parse(source, &[], path.as_ref(), None, options);
         let text = diagnostic::render(&parsed.diagnostics, &sources, false);
         match parsed.program {
-            Some(code) => Ok(Self { code, sources, warnings: text }),
+            Some(code) => Ok(Self { code, warnings: text }),
             None => Err(Error(text)),
         }
     }
@@ -149,6 +148,11 @@ pub fn to_postfix(infix: &str, dialect: Dialect) -> Result<String, Error> {
 /// # Errors
 /// Compile errors, or the reason why the text is not a single arithmetic expression.
 pub fn to_infix(postfix: &str, dialect: Dialect) -> Result<String, Error> {
-    let Program { code, sources, .. } = Program::parse("<rpn>", postfix.as_bytes(), dialect, Limits::default())?;
-    rpn::to_infix(&code, &sources).map_err(|error| rendered(error, &sources))
+    let sources = Sources::from_iter([SourceFile::decode("<rpn>", postfix.as_bytes(), None).map_err(plain)?]);
+    let tokens = Tokens::scan(&sources[FileId::MAIN].text, FileId::MAIN, dialect);
+    if tokens.has(|symbol| matches!(symbol, Symbol::Invalid(_))) {
+        // The parser has the best words for these.
+        Program::parse("<rpn>", postfix.as_bytes(), dialect, Limits::default())?;
+    }
+    rpn::infix_of(&tokens, false).map_err(|error| rendered(error, &sources))
 }

@@ -47,10 +47,6 @@ impl Diagnostic {
         Self { span: Some(span), ..Self::plain(title) }
     }
 
-    pub fn warning(span: Span, title: impl Into<String>) -> Self {
-        Self { severity: Severity::Warning, ..Self::error(span, title) }
-    }
-
     /// An error that has no place in a source file.
     pub fn plain(title: impl Into<String>) -> Self {
         Self { severity: Severity::Error, title: title.into(), span: None, help: Vec::new(), name: None, fix: None }

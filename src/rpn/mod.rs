@@ -30,15 +30,3 @@ pub struct Report {
     pub text: Vec<u8>,
     pub diagnostics: Vec<Diagnostic>,
 }
-
-/// The infix form of a program that has been parsed.
-pub fn to_infix(program: &crate::ir::stack::Program, sources: &crate::source::Sources) -> Result<String, Diagnostic> {
-    use crate::front::{Dialect, Tokens};
-    use crate::source::FileId;
-    let is_its_dialect = |dialect: &Dialect| dialect.cell() == program.context.cell;
-    let dialect = match program.context.first_frame {
-        0 => Dialect::ALL.into_iter().find(is_its_dialect).unwrap_or_default(),
-        _ => Dialect::Mouse79,
-    };
-    infix_of(&Tokens::scan(&sources[FileId::MAIN].text, FileId::MAIN, dialect), false)
-}
