@@ -129,7 +129,9 @@ impl Sweeper<'_> {
                 Unreached
             }
             (Symbol::Comma | Symbol::Semicolon, Some(call)) => {
-                if let Some(callee) = self.routines.called(self.tokens[call].symbol) {
+                if let Some(callee) = self.routines.called(self.tokens[call].symbol)
+                    && self.tokens[call].partner().is_some()
+                {
                     self.return_from(self.routines.owner(index), depth);
                     self.return_from(callee.any_parameter, depth);
                 }

@@ -10,6 +10,8 @@ mod frames;
 mod memory;
 mod operands;
 mod routines;
+#[cfg(test)]
+mod tests;
 
 pub use self::depth::Depth;
 pub use self::effects::Effects;

@@ -50,6 +50,7 @@ impl Routines {
         }
         for (index, symbol) in tokens.code(0..tokens.list.len()) {
             if let Symbol::Call(letter) = symbol
+                && tokens[index].partner().is_some()
                 && let Some(callee) = &mut routines.macros[alphabet_index(letter)]
             {
                 let given = tokens.parameters(index).count();

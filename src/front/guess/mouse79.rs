@@ -23,7 +23,7 @@ pub struct Likeness {
 
 /// Whether a text that was read as `current`, with errors or without, looks like Mouse-79.
 pub fn likeness(current: &Tokens<'_>, has_errors: bool) -> Option<Likeness> {
-    if current.dialect == Mouse79 {
+    if current.dialect == Mouse79 || has_undisputed_colon(current) {
         return None;
     }
     let old = Tokens::scan(current.source, current.file, Mouse79);
@@ -58,6 +58,16 @@ pub fn likeness(current: &Tokens<'_>, has_errors: bool) -> Option<Likeness> {
         _ if is_suspect => mark.map(|(span, evidence)| Likeness { is_plain, may_be_slip, span, evidence }),
         _ => None,
     }
+}
+
+/// Whether there is a `:` that Mouse-79 would read as code too. This spares most files a second scan.
+fn has_undisputed_colon(current: &Tokens<'_>) -> bool {
+    let Some(colon) = current.list.iter().find(|token| token.symbol == Symbol::Store) else { return false };
+    let before = &current.source[..colon.span.range().start];
+    let has_quote = (0..current.list.len()).take_while(|&index| current[index].span < colon.span).any(|index| {
+        !matches!(current[index].symbol, Symbol::Comment | Symbol::Text) && current.text(index).contains('\'')
+    });
+    !has_quote && !before.contains("$$")
 }
 
 /// The first `'` of a Mouse-79 comment in which the `current` reading finds the words of a sentence.

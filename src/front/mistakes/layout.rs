@@ -12,11 +12,14 @@ use crate::warning::Warning;
 /// `$A "a" $B "b" @`: the program ends where A should have returned.
 pub fn missing_returns(context: &mut Context<'_>) {
     let tokens = context.tokens;
+    let main_is_empty = tokens.code(tokens.sections[0].tokens.clone()).next().is_none();
     for (number, section) in tokens.sections.iter().enumerate() {
         let Some(letter) = section.letter else { continue };
         let mut code = tokens.code(section.tokens.clone()).filter(|&(_, symbol)| symbol != Symbol::EndOfText);
-        let Some((last, _)) = code.next_back() else { continue };
-        if context.muted[number] || context.analysis.flow.after(last) == Depth::Unreached {
+        let Some((last, symbol)) = code.next_back() else { continue };
+        // In `$A "a" #A;` the main program was meant to follow A, which now calls itself for ever.
+        let swallows_main = main_is_empty && symbol == Symbol::Semicolon;
+        if context.muted[number] || context.analysis.flow.after(last) == Depth::Unreached && !swallows_main {
             continue;
         }
         let next = match tokens.sections.get(number + 1).and_then(|next| next.letter) {
@@ -72,7 +75,6 @@ fn is_main_program(context: &Context<'_>, prose: &str, main_is_empty: bool) -> b
     let is_invalid = code().any(|(_, symbol)| matches!(symbol, Symbol::Invalid(_) | Symbol::UnclosedString));
     let calls_macro = code().any(|(_, symbol)| context.analysis.routines.called(symbol).is_some());
     let prints = code().any(|(_, symbol)| matches!(symbol, Symbol::Text | Symbol::WriteNumber | Symbol::WriteByte));
-    let ends = matches!(code().next_back(), Some((_, Symbol::End)));
     let has_words = code().any(|(index, _)| tokens.is_word_of_prose(index));
-    !is_invalid && !has_words && (calls_macro || main_is_empty && prints && ends)
+    !is_invalid && !has_words && (calls_macro || main_is_empty && prints)
 }

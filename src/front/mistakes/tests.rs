@@ -60,6 +60,7 @@ fn missing_return() {
     mends(Mouse79, MissingReturn, &[("#A; $A \"a\" $$", "#A; $A \"a\" @ $$")]);
     quiet(Mouse83, &["#A; $A ( ? [ @ ] )", "#A; $A ? [ @ | $ ]", "#A; $A #B; $B $", "$ Look in $HOME for more"]);
     quiet(Mouse2002, &["#A; $A &exit"]);
+    points(Mouse83, MissingReturn, &["$A 1% !\n#A,3›;"]);
 }
 
 #[test]
@@ -252,5 +253,21 @@ fn an_unclosed_string_is_blamed_on_the_likely_line() {
         let found = check_in(Mouse83, &text.replace('›', ""));
         let places: Vec<_> = found.iter().map(|found| found.span.map(|span| span.range().start)).collect();
         assert_eq!(places, [text.find('›')], "{text}");
+    }
+}
+
+proptest::proptest! {
+    #[test]
+    fn any_text_is_checked_and_its_fixes_do_not_overlap(
+        text in r#"( |\n|x|count|G|5|100|\.|:|=|<|!|//|\+|\?|1%|%A|'|"|~|\[|\]|\(|\^|\)|#A|,|;|@|\$|\$A|&dup |é){0,30}"#
+    ) {
+        for dialect in Dialect::ALL {
+            let found = check(&text, Options { dialect, detect_dialect: dialect == Mouse83, ..Options::default() });
+            for mut fix in found.into_iter().filter_map(|found| found.fix) {
+                fix.edits.sort();
+                assert!(fix.edits.iter().all(|(span, _)| text.get(span.range()).is_some()));
+                assert!(fix.edits.windows(2).all(|pair| pair[0].0.range().end <= pair[1].0.range().start));
+            }
+        }
     }
 }

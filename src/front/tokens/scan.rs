@@ -58,6 +58,7 @@ impl<'a> Scanner<'a> {
                 break;
             }
         }
+        scanner.tokens.list.shrink_to_fit();
         scanner.tokens
     }
 
