@@ -49,6 +49,7 @@ fn dispatch(Arguments { command, verbose }: Arguments) -> Outcome {
             &Destination::new(Some(output), Vec::new())?,
             verbose,
         )?),
+        Command::Lsp { .. } => Ok(crate::lsp::serve()?),
         Command::Targets => print(&listings::targets()),
         Command::Functions => print(&listings::functions()),
         Command::Completions { shell } => print(&listings::completions(shell)),

@@ -53,7 +53,8 @@ pub fn capabilities(unit: Unit) -> Value {
     })
 }
 
-pub fn answer(request: Request, client: &Client, documents: &BTreeMap<String, Document>) -> Answer<Value> {
+/// The result is JSON.
+pub fn answer(request: Request, client: &Client, documents: &BTreeMap<String, Document>) -> Answer<String> {
     let call = Call { given: request.params, documents };
     match request.method.as_str() {
         CodeActionRequest::METHOD => call.to::<CodeActionRequest>(diagnostics::quick_fixes),
@@ -86,12 +87,16 @@ struct Call<'a> {
 }
 
 impl Call<'_> {
-    fn to<R: request::Request>(self, feature: impl FnOnce(&View<'_>, R::Params) -> Answer<R::Result>) -> Answer<Value> {
+    fn to<R: request::Request>(
+        self,
+        feature: impl FnOnce(&View<'_>, R::Params) -> Answer<R::Result>,
+    ) -> Answer<String> {
         let uri = serde_json::from_value(self.given["textDocument"]["uri"].clone());
         let parameters = parameters::<R>(self.given)?;
         let uri: Uri = uri.map_err(|error| wrong_parameters(R::METHOD, &error))?;
         let document = self.documents.get(uri.as_str()).ok_or_else(|| not_open(&uri))?;
-        Ok(json!(feature(&View::new(document), parameters)?))
+        let result = feature(&View::new(document), parameters)?;
+        serde_json::to_string(&result).map_err(|error| refusal(ErrorCode::InternalError, error.to_string()))
     }
 }
 

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::io::{self, Write};
 use std::panic::{self, AssertUnwindSafe};
 
-use lsp_server::{ErrorCode, Message, Notification, Request, Response};
+use lsp_server::{ErrorCode, Message, Notification, Request};
 use lsp_types::notification::{
     self as notice, DidChangeConfiguration, DidChangeTextDocument, DidChangeWatchedFiles, DidCloseTextDocument,
     DidOpenTextDocument, DidSaveTextDocument, Exit, LogMessage, Notification as _, PublishDiagnostics, ShowMessage,
@@ -51,8 +51,7 @@ impl Server {
                 Err(malformed) => malformed.answer(output)?,
                 Ok(Message::Request(request)) => {
                     let id = request.id.clone();
-                    let response_result = self.guarded(|server| server.request(request));
-                    self.outbox.insert(0, Response { id, response_result }.into());
+                    transport::respond(output, id, self.guarded(|server| server.request(request)))?;
                 }
                 Ok(Message::Notification(notification)) if notification.method == Exit::METHOD => break,
                 Ok(Message::Notification(notification)) => {
@@ -80,15 +79,18 @@ impl Server {
         self.outbox.push(Notification::new(N::METHOD.into(), parameters).into());
     }
 
-    fn request(&mut self, request: Request) -> Answer<Value> {
+    /// The result is JSON.
+    fn request(&mut self, request: Request) -> Answer<String> {
         match (request.method.as_str(), &self.client) {
             _ if self.is_shut_down => Err(refusal(ErrorCode::InvalidRequest, "the server has been shut down")),
-            (Initialize::METHOD, None) => Ok(self.initialize(&requests::parameters::<Initialize>(request.params)?)),
+            (Initialize::METHOD, None) => {
+                Ok(self.initialize(&requests::parameters::<Initialize>(request.params)?).to_string())
+            }
             (Initialize::METHOD, Some(_)) => Err(refusal(ErrorCode::InvalidRequest, "`initialize` came twice")),
             (_, None) => Err(refusal(ErrorCode::ServerNotInitialized, "`initialize` must come first")),
             (Shutdown::METHOD, Some(_)) => {
                 self.is_shut_down = true;
-                Ok(Value::Null)
+                Ok(Value::Null.to_string())
             }
             (_, Some(client)) => requests::answer(request, client, &self.documents),
         }

@@ -4,7 +4,7 @@
 
 use std::io::{self, BufRead, Read, Write};
 
-use lsp_server::{ErrorCode, Message};
+use lsp_server::{ErrorCode, Message, RequestId, Response, ResponseError};
 use serde_json::{Value, json};
 
 use crate::source::SIZE_LIMIT;
@@ -75,7 +75,19 @@ impl Malformed {
     pub fn answer(self, output: &mut impl Write) -> io::Result<()> {
         let error = json!({ "code": self.code as i32, "message": self.problem });
         let body = json!({ "jsonrpc": "2.0", "id": self.id, "error": error }).to_string();
-        write!(output, "Content-Length: {}\r\n\r\n{body}", body.len())?;
-        output.flush()
+        write_frame(output, &body)
     }
+}
+
+/// Writes a response whose result is JSON text already. A tree of a long file's tokens would be slow to build.
+pub fn respond(output: &mut impl Write, id: RequestId, result: Result<String, ResponseError>) -> io::Result<()> {
+    match result {
+        Ok(result) => write_frame(output, &format!(r#"{{"jsonrpc":"2.0","id":{},"result":{result}}}"#, json!(id))),
+        Err(error) => Message::from(Response { id, response_result: Err(error) }).write(output),
+    }
+}
+
+fn write_frame(output: &mut impl Write, body: &str) -> io::Result<()> {
+    write!(output, "Content-Length: {}\r\n\r\n{body}", body.len())?;
+    output.flush()
 }

@@ -91,6 +91,12 @@ pub enum Command {
     Rpn(RpnArguments),
     /// Run Mouse line by line, keeping the stack, memory and macros
     Repl(ReplArguments),
+    /// Serve an editor as a language server, over standard input and output
+    Lsp {
+        /// Change nothing: some editors always pass this
+        #[arg(long, hide = true)]
+        stdio: bool,
+    },
     /// Write the archive that completes an object file
     Runtime {
         /// The machine to build for [default: this one]

@@ -12,14 +12,13 @@ pub fn within(view: &View<'_>, range: Range) -> Vec<InlayHint> {
     let mut hints = Vec::new();
     let mut code = tokens.code(0..tokens.list.len()).peekable();
     while let Some((index, symbol)) = code.next() {
-        let end = view.range(index).end;
-        if !(range.start.line..=range.end.line).contains(&end.line) {
-            continue;
-        }
+        let end = tokens[index].span.range().end;
+        let ends_line =
+            code.peek().is_none_or(|&(next, _)| tokens.source[end..tokens[next].span.range().start].contains('\n'));
         if let Symbol::Define(_) = symbol {
-            hints.push(hint(end, macros::effect(view, tokens.section_of(index))));
-        } else if code.peek().is_none_or(|&(next, _)| view.range(next).start.line > end.line) {
-            hints.extend(depth_after(view, index).map(|label| hint(end, label)));
+            hints.push(hint(view.lines.position(end), macros::effect(view, tokens.section_of(index))));
+        } else if ends_line {
+            hints.extend(depth_after(view, index).map(|label| hint(view.lines.position(end), label)));
         }
     }
     hints.retain(|hint| (range.start..=range.end).contains(&hint.position));

@@ -4,8 +4,8 @@ use std::collections::BTreeMap;
 
 use lsp_types::{MarkupContent, MarkupKind};
 
-use crate::front::analysis::{Callee, Depth, Use};
-use crate::front::{Dialect, Symbol};
+use crate::front::analysis::{Callee, Depth};
+use crate::front::{Dialect, Symbol, Tokens};
 use crate::lsp::view::View;
 
 /// A signature names no more parameters than this.
@@ -38,18 +38,14 @@ pub fn effect(view: &View<'_>, routine: usize) -> String {
 impl Description {
     /// `section` is a macro's.
     pub fn new(view: &View<'_>, section: usize) -> Self {
-        let (tokens, operands) = (&view.tokens, &view.analysis.operands);
+        let tokens = &view.tokens;
         let mut names: BTreeMap<usize, Option<&str>> = BTreeMap::new();
         let mut takes_more = false;
         for (index, symbol) in tokens.code(tokens.sections[section].tokens.clone()) {
             match tokens.parameter_number(index) {
                 Some(number @ 1..=SHOWN_PARAMETERS) => {
-                    let kept_in = operands.sibling(index).filter(|&address| {
-                        matches!(tokens[address].symbol, Symbol::Letter(_))
-                            && operands.use_of(tokens, address) == Use::Stored
-                    });
                     let name = names.entry(number).or_default();
-                    *name = name.or(kept_in.map(|letter| tokens.text(letter)));
+                    *name = name.or_else(|| kept_in(tokens, index));
                 }
                 Some(0) => {}
                 _ => takes_more |= matches!(symbol, Symbol::Parameter(_)),
@@ -94,6 +90,16 @@ impl Description {
             (count, false) => format!("{count} parameters"),
         };
         format!("{text}\n\n{parameters}. Stack: {}.", self.effect).trim_start().to_owned()
+    }
+}
+
+/// The `n` of `1% n:`, or of Mouse-79's `N %A =`, where `run` is the `%`.
+fn kept_in<'a>(tokens: &Tokens<'a>, run: usize) -> Option<&'a str> {
+    let mut after = tokens.code(run + 1..tokens.list.len());
+    match (tokens.code(0..run).next_back(), after.next(), after.next()) {
+        (_, Some((letter, Symbol::Letter(_))), Some((_, Symbol::Store)))
+        | (Some((letter, Symbol::Letter(_))), Some((_, Symbol::StoreAddressFirst)), _) => Some(tokens.text(letter)),
+        _ => None,
     }
 }
 
