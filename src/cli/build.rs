@@ -27,6 +27,9 @@ pub fn build(arguments: BuildArguments, verbose: bool) -> Outcome {
         build.codegen.library_name = Some(name.unwrap_or_else(|| driver::identifier(&stem.to_string_lossy())));
     }
     let options = front::Options { library: emit == Emit::Lib, ..code.front_options(source.dialect_of(&file)) };
+    if options.library && options.single_keys == Some(true) {
+        return Err(Failed::usage("--input keys needs an executable: a library leaves the terminal to its host"));
+    }
     let (program, sources) = source.read(&file, options)?;
     let output = output.or_else(|| driver::default_output(stem.unwrap_or("program".as_ref()), emit, &build.codegen));
     let destination = Destination::new(output, sources.clone())?;

@@ -38,6 +38,7 @@ pub fn describe(
         (offset_of!(Descriptor, version), abi::VERSION),
         (offset_of!(Descriptor, decimal), (context.cell == Type::Double).into()),
         (offset_of!(Descriptor, tracing), context.starts_tracing.into()),
+        (offset_of!(Descriptor, single_keys), context.single_keys.into()),
         (offset_of!(Descriptor, memory_limit), limits.memory),
         (offset_of!(Descriptor, stack_limit), limits.stack),
         (offset_of!(Descriptor, call_limit), limits.calls),

@@ -2,6 +2,7 @@
 
 mod depfile;
 mod files;
+mod keys;
 mod signals;
 #[path = "../support/mod.rs"]
 mod support;
