@@ -61,12 +61,15 @@ fn run() -> Result<(), String> {
         Some(cache) => cached_objects(Path::new(&cache), &fingerprint)?,
         None => Vec::new(),
     };
-    let host = host_target();
-    println!("cargo::rustc-env=MOUSEC_HOST={}", host.unwrap_or_default());
-    if let Some(host) = host
-        && embedded.iter().all(|object| object.target != host)
-    {
-        embedded.extend(compile(host, &triple, &libm, &out)?);
+    println!("cargo::rustc-env=MOUSEC_HOST={}", target_for(&triple).unwrap_or_default());
+    // The mousec that filled the cache had its own machine's runtime inside, and so stored none for it.
+    let builder = if embedded.is_empty() { None } else { Some(variable("HOST")) };
+    for triple in [triple].into_iter().chain(builder) {
+        if let Some(target) = target_for(&triple)
+            && embedded.iter().all(|object| object.target != target)
+        {
+            embedded.extend(compile(target, &triple, &libm, &out)?);
+        }
     }
     let mut list = String::new();
     for Object { target, part, bytes } in embedded {
@@ -84,17 +87,17 @@ struct Object {
     bytes: Vec<u8>,
 }
 
-/// The target that mousec itself will run on. On any other machine it is only a cross compiler.
-fn host_target() -> Option<&'static str> {
-    let [processor, system, order] = ["ARCH", "OS", "ENDIAN"].map(|name| variable(&format!("CARGO_CFG_TARGET_{name}")));
-    match (processor.as_str(), system.as_str()) {
-        ("x86_64", "linux") => Some("x86_64-unknown-linux-gnu"),
-        ("aarch64", "linux") if order == "little" => Some("aarch64-unknown-linux-gnu"),
-        ("riscv64", "linux") => Some("riscv64gc-unknown-linux-gnu"),
-        ("s390x", "linux") => Some("s390x-unknown-linux-gnu"),
-        ("x86_64", "windows") => Some("x86_64-pc-windows-gnu"),
-        ("aarch64", "macos") => Some("aarch64-apple-darwin"),
-        ("x86_64", "macos") => Some("x86_64-apple-darwin"),
+/// The target of mousec that suits one of rustc's. On any other machine mousec is only a cross compiler.
+fn target_for(triple: &str) -> Option<&'static str> {
+    let words: Vec<&str> = triple.split('-').collect();
+    match words[..] {
+        ["x86_64", _, "linux", "gnu" | "musl"] => Some("x86_64-unknown-linux-gnu"),
+        ["aarch64", _, "linux", "gnu" | "musl"] => Some("aarch64-unknown-linux-gnu"),
+        ["riscv64gc", _, "linux", "gnu" | "musl"] => Some("riscv64gc-unknown-linux-gnu"),
+        ["s390x", _, "linux", "gnu" | "musl"] => Some("s390x-unknown-linux-gnu"),
+        ["x86_64", _, "windows", _] => Some("x86_64-pc-windows-gnu"),
+        ["aarch64", "apple", "darwin"] => Some("aarch64-apple-darwin"),
+        ["x86_64", "apple", "darwin"] => Some("x86_64-apple-darwin"),
         _ => None,
     }
 }
