@@ -1,10 +1,12 @@
-//! The tests that need more than a Rust and a C compiler: emulators, cross linkers, gdb and g++.
+//! The tests that need more than a Rust and a C compiler: emulators, cross compilers, gdb, g++,
+//! Neovim and npm.
 //!
 //! One whose tools are missing says so and is ignored. With `MOUSEC_REQUIRE_TOOLS` set, it fails.
 
 mod cache;
 mod checks;
 mod debugging;
+mod editors;
 mod macos;
 #[path = "../support/mod.rs"]
 mod support;
@@ -62,6 +64,13 @@ impl Needs {
 }
 
 fn main() {
-    let groups = [targets::trials(), windows::trials(), macos::trials(), cache::trials(), debugging::trials()];
+    let groups = [
+        targets::trials(),
+        windows::trials(),
+        macos::trials(),
+        cache::trials(),
+        debugging::trials(),
+        editors::trials(),
+    ];
     libtest_mimic::run(&Arguments::from_args(), groups.into_iter().flatten().collect()).exit();
 }
