@@ -44,6 +44,12 @@ fn run() -> Result<(), String> {
             SYSTEMS.join(", ")
         ));
     }
+    if triple.ends_with("linux-gnu")
+        && !env::var("CARGO_CFG_TARGET_FEATURE").is_ok_and(|all| all.contains("crt-static"))
+    {
+        // At a fixed address mousec need not patch its tables each time it starts, which is a tenth of a small build.
+        println!("cargo::rustc-link-arg-bins=-no-pie");
+    }
     let out = PathBuf::from(variable("OUT_DIR"));
     let libm = find_libm(&out)?;
 
