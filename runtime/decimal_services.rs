@@ -10,7 +10,7 @@ use core::sync::atomic::{Ordering, compiler_fence};
 use crate::abi::{Place, State, TextRange, symbol};
 use crate::decimal::{self, Calculator, FUNCTIONS, Format, Host};
 use crate::error::Error;
-use crate::machine::Machine;
+use crate::machine::{Extension, ExtensionRoom, Machine};
 
 impl Host for Machine {
     fn stack_value(&mut self, index: usize) -> Option<f64> {
@@ -19,7 +19,18 @@ impl Host for Machine {
 }
 
 /// The machine's calculator, which is set up in the machine's spare room on first use.
+#[inline]
 fn calculator<'a>(machine: &mut Machine) -> &'a mut Calculator {
+    if machine.extension.flush.is_none() {
+        attach_calculator(&mut machine.extension);
+    }
+    // SAFETY: the room holds a calculator, and nothing else touches it during a service.
+    unsafe { &mut *(&raw mut machine.extension.room).cast() }
+}
+
+#[cold]
+#[inline(never)]
+fn attach_calculator(extension: &mut Extension) {
     unsafe fn flush(room: *mut c_void) -> Result<(), Error> {
         // SAFETY: the room holds a calculator, or this function would not be attached.
         unsafe { &mut *room.cast::<Calculator>() }.flush_files()
@@ -29,20 +40,13 @@ fn calculator<'a>(machine: &mut Machine) -> &'a mut Calculator {
         unsafe { room.cast::<Calculator>().drop_in_place() };
     }
 
-    let extension = &mut machine.extension;
-    const { assert!(size_of::<Calculator>() <= size_of::<crate::machine::ExtensionRoom>()) };
-    let room = (&raw mut extension.room).cast::<Calculator>();
-    // SAFETY: the room is large enough and aligned, and nothing else touches it during a service.
-    unsafe {
-        if extension.flush.is_none() {
-            room.write(Calculator::default());
-            // From the next store on, a handler may flush the calculator's files.
-            compiler_fence(Ordering::Release);
-            extension.flush = Some(flush);
-            extension.release = Some(release);
-        }
-        &mut *room
-    }
+    const { assert!(size_of::<Calculator>() <= size_of::<ExtensionRoom>()) };
+    // SAFETY: the room is large enough and aligned.
+    unsafe { (&raw mut extension.room).cast::<Calculator>().write(Calculator::default()) };
+    // From the next store on, a handler may flush the calculator's files.
+    compiler_fence(Ordering::Release);
+    extension.flush = Some(flush);
+    extension.release = Some(release);
 }
 
 #[unsafe(export_name = symbol!(read_decimal))]
@@ -78,16 +82,54 @@ extern "C" fn remainder(y: f64, x: f64) -> f64 {
     decimal::remainder(y, x)
 }
 
-/// Calls the function at `index` of the table. A second result goes to the state.
-#[unsafe(export_name = symbol!(function))]
-unsafe extern "C" fn function(state: *mut State, place: Place, index: usize, text: TextRange, y: f64, x: f64) -> f64 {
+/// Calls the function at `INDEX` of the table. A second result goes to the state.
+///
+/// With a constant index the optimiser puts the function's body here, so that `&exp` costs little
+/// more than a call of `exp`.
+#[inline(always)]
+unsafe fn call<const INDEX: usize>(state: *mut State, place: Place, text: TextRange, y: f64, x: f64) -> f64 {
+    let Some(function) = FUNCTIONS.get(INDEX) else { return 0.0 };
     // SAFETY: see the top of this file.
     let machine = unsafe { Machine::of(state) };
     let (calculator, text) = (calculator(machine), machine.text(text));
-    let function = &FUNCTIONS[index];
-    let mut call = |machine: &mut Machine| calculator.call(machine, function, y, x, text);
-    let results = if function.uses_files { machine.with_buffers_locked(call) } else { call(machine) };
+    let results = if function.uses_files {
+        machine.with_buffers_locked(|machine| calculator.call(machine, function, y, x, text))
+    } else {
+        calculator.call(machine, function, y, x, text)
+    };
     let [first, second] = machine.attempt(place, |_| results);
-    machine.state().second_result = second;
+    if function.leaves == 2 {
+        machine.state().second_result = second;
+    }
     first
+}
+
+type Service = unsafe extern "C" fn(*mut State, Place, usize, TextRange, f64, f64) -> f64;
+
+/// Defines a service for each index below 140, from `mouse_rt_function_00` to `mouse_rt_function_139`.
+/// A program that calls them by name links only the functions that it uses.
+macro_rules! services {
+    ($($tens:literal)*) => {
+        [$(services!($tens: 0 1 2 3 4 5 6 7 8 9)),*]
+    };
+    ($tens:literal: $($units:literal)*) => {
+        [$({
+            #[unsafe(export_name = concat!(symbol!(function), "_", $tens, $units))]
+            unsafe extern "C" fn service(state: *mut State, place: Place, _: usize, text: TextRange, y: f64, x: f64) -> f64 {
+                // SAFETY: see the top of this file.
+                unsafe { call::<{ 10 * $tens + $units }>(state, place, text, y, x) }
+            }
+            service
+        }),*]
+    };
+}
+
+static SERVICES: [[Service; 10]; 14] = services!(0 1 2 3 4 5 6 7 8 9 10 11 12 13);
+const _: () = assert!(FUNCTIONS.len() <= SERVICES.as_flattened().len());
+
+/// Calls the function at `index` of the table.
+#[unsafe(export_name = symbol!(function))]
+unsafe extern "C" fn function(state: *mut State, place: Place, index: usize, text: TextRange, y: f64, x: f64) -> f64 {
+    // SAFETY: see the top of this file.
+    unsafe { SERVICES.as_flattened()[index](state, place, index, text, y, x) }
 }

@@ -16,7 +16,14 @@ pub fn round(value: f64) -> f64 {
 /// The integer that stands for `value` where one is needed. Numbers that are too large saturate,
 /// and a NaN counts as the lowest, so that none of them is a valid address.
 pub fn to_integer(value: f64) -> i64 {
-    if value.is_nan() { i64::MIN } else { round(value) as i64 }
+    let truncated = value as i64;
+    if truncated as f64 == value {
+        truncated
+    } else if value.is_nan() {
+        i64::MIN
+    } else {
+        round(value) as i64
+    }
 }
 
 pub fn fits_integer(value: f64) -> bool {

@@ -43,6 +43,7 @@ impl Default for Calculator {
 impl Calculator {
     /// Calls a function that has a [`Body::Runtime`]. It gives as many results as the table says,
     /// the lowest on the stack first.
+    #[inline(always)]
     pub fn call(
         &mut self,
         host: &mut dyn Host,
