@@ -13,7 +13,9 @@ use super::short_format::{self, ShortText};
 pub const LIMIT: i64 = 1000;
 
 /// Room for that many digits after the 309 that the largest double has before its point.
-type Digits = Line<1320>;
+const LONGEST: usize = 1320;
+/// Most numbers need far less room, and clearing and copying all of it would take most of the time.
+const USUAL: usize = 48;
 
 #[derive(Clone, Copy)]
 pub enum Style {
@@ -38,7 +40,15 @@ impl Default for Format {
 
 impl Format {
     pub fn show(self, value: f64) -> impl Display {
-        fmt::from_fn(move |f| write!(f, "{:>1$}", self.unpadded(value).as_str(), self.width))
+        // Beside its digits, a number in these styles has at most a sign, a point, and zeros or an exponent.
+        let is_usual = !matches!(self.style, Style::Fixed) && self.digits + 10 < USUAL;
+        fmt::from_fn(move |f| {
+            if is_usual {
+                write!(f, "{:>1$}", self.unpadded::<USUAL>(value).as_str(), self.width)
+            } else {
+                write!(f, "{:>1$}", self.unpadded::<LONGEST>(value).as_str(), self.width)
+            }
+        })
     }
 
     /// Writes what [`Format::show`] shows, and most numbers far more quickly.
@@ -60,7 +70,7 @@ impl Format {
         }
     }
 
-    fn unpadded(self, value: f64) -> Digits {
+    fn unpadded<const ROOM: usize>(self, value: f64) -> Line<ROOM> {
         let digits = self.digits;
         if !value.is_finite() {
             // Processors disagree on the sign of a NaN, so it has none.
@@ -74,8 +84,8 @@ impl Format {
         match self.style {
             Style::Fixed => Line::of(format_args!("{value:.digits$}")),
             Style::Scientific => {
-                let text = Digits::of(format_args!("{value:.digits$e}"));
-                let (mantissa, exponent) = split(&text);
+                let text = Line::<ROOM>::of(format_args!("{value:.digits$e}"));
+                let (mantissa, exponent) = split(text.as_str());
                 scientific(mantissa, exponent)
             }
             Style::General => general(value, digits.max(1)),
@@ -83,25 +93,25 @@ impl Format {
     }
 }
 
-fn general(value: f64, significant: usize) -> Digits {
+fn general<const ROOM: usize>(value: f64, significant: usize) -> Line<ROOM> {
     // The exponent after rounding decides the style.
-    let text = Digits::of(format_args!("{value:.0$e}", significant - 1));
-    let (mantissa, exponent) = split(&text);
+    let text = Line::<ROOM>::of(format_args!("{value:.0$e}", significant - 1));
+    let (mantissa, exponent) = split(text.as_str());
     if !(-4..significant as i32).contains(&exponent) {
         return scientific(without_trailing_zeros(mantissa), exponent);
     }
     let decimals = (significant as i32 - 1 - exponent) as usize;
-    let fixed = Digits::of(format_args!("{value:.decimals$}"));
+    let fixed = Line::<ROOM>::of(format_args!("{value:.decimals$}"));
     Line::of(format_args!("{}", without_trailing_zeros(fixed.as_str())))
 }
 
 /// The mantissa and exponent of Rust's `{:e}`.
-fn split(text: &Digits) -> (&str, i32) {
-    let (mantissa, exponent) = text.as_str().split_once('e').unwrap_or_default();
+fn split(text: &str) -> (&str, i32) {
+    let (mantissa, exponent) = text.split_once('e').unwrap_or_default();
     (mantissa, exponent.parse().unwrap_or(0))
 }
 
-fn scientific(mantissa: &str, exponent: i32) -> Digits {
+fn scientific<const ROOM: usize>(mantissa: &str, exponent: i32) -> Line<ROOM> {
     Line::of(format_args!("{mantissa}E{exponent:+03}"))
 }
 
@@ -125,7 +135,7 @@ mod tests {
                 for digits in [0, 1, 2, 3, 6, 9, 10, 15, 17, 18, 19, 27, 28] {
                     let format = Format { style, digits, width: 0 };
                     if let Some(text) = format.short(value) {
-                        assert_eq!(str::from_utf8(text.as_bytes()).unwrap(), format.unpadded(value).as_str());
+                        assert_eq!(str::from_utf8(text.as_bytes()).unwrap(), format.show(value).to_string());
                         quick_count += 1;
                     }
                 }

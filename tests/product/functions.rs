@@ -120,7 +120,7 @@ fn numbers_print_as_printf_prints_them() {
                    2147483648 1e100 1.7976931348623157e308 5e-324 -1234.5678 9.9999 1e-5 0.125";
     let (mut mouse, mut c, count) = (String::new(), String::new(), numbers.split(' ').count());
     for (function, style) in [("fix", 'f'), ("sci", 'E'), ("gen", 'G')] {
-        for (width, digits) in [(0, 0), (0, 1), (12, 2), (0, 5), (0, 15), (30, 17), (0, 60)] {
+        for (width, digits) in [(0, 0), (0, 1), (12, 2), (0, 5), (0, 15), (30, 17), (0, 37), (0, 38), (0, 60)] {
             mouse +=
                 &format!("{width} &width {digits} &{function} 0 i: ( i. {count} < ^ i. &rcl ! \"!\" i. 1 + i: )\n");
             c.extend(
