@@ -14,7 +14,7 @@ use crate::diagnostic::Diagnostic;
 /// The system's own words for an error, without its number.
 pub fn reason(error: &io::Error) -> String {
     let text = error.to_string();
-    text.split(" (os error").next().unwrap_or_default().to_lowercase()
+    text.split(" (os error").next().unwrap_or_default().trim_end_matches('.').to_lowercase()
 }
 
 /// A temporary folder, which is removed even after Ctrl-C.
@@ -184,7 +184,11 @@ impl Staged<'_> {
                 (path, outcome)
             }
             Self::Stream { path: Some(path), bytes } => {
-                let outcome = OpenOptions::new().append(true).open(&path).and_then(|mut file| file.write_all(bytes));
+                let outcome = OpenOptions::new()
+                    .write(true)
+                    .append(cfg!(unix))
+                    .open(&path)
+                    .and_then(|mut file| file.write_all(bytes));
                 (path, outcome)
             }
             Self::Stream { path: None, bytes } => {
@@ -199,7 +203,10 @@ impl Staged<'_> {
 }
 
 fn is_stream(path: &Path) -> bool {
-    path.starts_with("/dev/stdout") || fs::metadata(path).is_ok_and(|found| !found.is_file())
+    // Windows turns a name such as `NUL` or `CON` into a path to a device.
+    let is_device =
+        cfg!(windows) && std::path::absolute(path).is_ok_and(|full| full.to_string_lossy().starts_with(r"\\.\"));
+    is_device || path.starts_with("/dev/stdout") || fs::metadata(path).is_ok_and(|found| !found.is_file())
 }
 
 fn write_error(path: &Path, error: &io::Error, option: &str) -> Diagnostic {
