@@ -5,7 +5,8 @@ use std::sync::atomic::{AtomicBool, AtomicUsize};
 use std::sync::{Arc, LazyLock};
 
 use signal_hook::consts::{SIGINT, SIGTERM};
-use signal_hook::{flag, low_level};
+
+use super::signals::{catch_signal, end_by_signal};
 
 #[cfg(unix)]
 pub use crate::runtime::disposition::is_ignored;
@@ -26,12 +27,7 @@ struct Handler {
 static HANDLER: LazyLock<Handler> = LazyLock::new(|| {
     let handler = Handler { holds: AtomicUsize::new(0), is_free: Arc::new(true.into()), received: Arc::default() };
     for signal in [SIGINT, SIGTERM] {
-        if is_ignored(signal) {
-            continue;
-        }
-        // Without these handlers an interrupt merely leaves a temporary file behind.
-        let _ = flag::register_conditional_default(signal, handler.is_free.clone());
-        let _ = flag::register_usize(signal, handler.received.clone(), signal as usize);
+        catch_signal(signal, handler.received.clone(), handler.is_free.clone());
     }
     handler
 });
@@ -52,7 +48,7 @@ impl Drop for Hold {
         if HANDLER.holds.fetch_sub(1, SeqCst) == 1 {
             HANDLER.is_free.store(true, SeqCst);
             if let signal @ 1.. = HANDLER.received.load(SeqCst) {
-                let _ = low_level::emulate_default_handler(signal as i32);
+                end_by_signal(signal as i32);
             }
         }
     }

@@ -16,6 +16,7 @@ mod precious;
 mod process;
 mod run;
 mod runtime;
+mod signals;
 mod toolchain;
 
 use std::path::{Path, PathBuf};
@@ -28,6 +29,8 @@ pub use self::input::Input;
 pub use self::interrupts::is_ignored;
 pub use self::output::{Destination, Product, write_all};
 use self::runtime::Object;
+#[allow(unused_imports)]
+pub use self::signals::{catch_signal, end_by_signal};
 use crate::codegen::{self, Form};
 use crate::diagnostic::Diagnostic;
 use crate::ir::{Type, stack};
