@@ -127,7 +127,8 @@ macro_rules! services {
 static SERVICES: [[Service; 10]; 14] = services!(0 1 2 3 4 5 6 7 8 9 10 11 12 13);
 const _: () = assert!(FUNCTIONS.len() <= SERVICES.as_flattened().len());
 
-/// Calls the function at `index` of the table.
+/// Calls the function at `index` of the table. An object of the first release needs this symbol in
+/// order to link, and so to be refused in clear words.
 #[unsafe(export_name = symbol!(function))]
 unsafe extern "C" fn function(state: *mut State, place: Place, index: usize, text: TextRange, y: f64, x: f64) -> f64 {
     // SAFETY: see the top of this file.

@@ -11,9 +11,10 @@ use crate::target::{System, Target};
 
 /// An archive with a symbol index and no time stamps.
 pub fn pack(objects: &[Object], target: Target) -> Result<Vec<u8>> {
-    let member =
-        |Object { name, bytes }: &Object| NewArchiveMember::new(bytes.to_vec(), &DEFAULT_OBJECT_READER, name.clone());
-    let members: Vec<NewArchiveMember<'_>> = objects.iter().map(member).collect();
+    let mut members = Vec::new();
+    for Object { name, bytes } in objects {
+        members.push(NewArchiveMember::new(&**bytes, &DEFAULT_OBJECT_READER, name.clone()));
+    }
     let kind = if target.system == System::MacOs { ArchiveKind::Darwin } else { ArchiveKind::Gnu };
     let mut archive = Cursor::new(Vec::new());
     write_archive_to_stream(&mut archive, &members, kind, false, None)
