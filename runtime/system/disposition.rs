@@ -3,8 +3,12 @@
 use core::ffi::c_int;
 use core::ptr;
 
-/// Room for the `struct sigaction` of any system. The handler comes first.
+/// Room for the `struct sigaction` of any system.
 type Action = [usize; 32];
+
+/// The word that holds the handler. Some systems put the flags before it.
+const HANDLER: usize =
+    if cfg!(any(target_os = "android", target_os = "illumos", target_os = "solaris")) { 1 } else { 0 };
 
 unsafe extern "C" {
     fn sigaction(signal: c_int, new: *const Action, old: *mut Action) -> c_int;
@@ -14,7 +18,7 @@ fn handler(signal: i32) -> usize {
     let mut current: Action = [0; _];
     // SAFETY: without a new action this only writes the current one, which fits.
     unsafe { sigaction(signal, ptr::null(), &mut current) };
-    current[0]
+    current[HANDLER]
 }
 
 /// Whether the signal is neither ignored nor handled.
