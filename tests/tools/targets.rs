@@ -26,7 +26,9 @@ pub fn trials() -> Vec<Trial> {
         let prefix = format!("{}-linux-gnu-", emulator.trim_start_matches("qemu-"));
         let compiler = format!("{prefix}gcc");
         let with_compiler = bare.clone().program(&compiler);
+        let with_gdb = bare.clone().program("gdb-multiarch");
         trials.extend([
+            with_gdb.trial(format!("{target}: gdb breaks and unwinds"), move || backtrace(platform)),
             bare.trial(format!("{target}: programs"), move || checks::programs(platform)),
             bare.trial(format!("{target}: functions give the interpreter's digits"), move || checks::digits(platform)),
             bare.trial(format!("{target}: an interrupt loses no output"), move || interrupt(platform)),
@@ -89,4 +91,24 @@ fn interrupt(platform: Platform) {
         platform.emulator.unwrap()
     );
     assert_eq!(folder.shell(&line).ok(), "143 kept\n");
+}
+
+/// Breaks inside the runtime, so that both objects' unwind tables are needed.
+fn backtrace(platform: Platform) {
+    let folder = Folder::with("prog.mou", SOURCE);
+    platform.build(&folder, &["prog.mou", "-g", "-O0"]).quiet();
+    let line = format!(
+        "{} -g socket program.exe & until [ -S socket ]; do sleep 0.05; done; gdb-multiarch -nx -batch program.exe \
+         -ex 'target remote socket' -ex 'break mouse_rt_write_integer' -ex continue -ex backtrace -ex kill; wait",
+        platform.emulator.unwrap()
+    );
+    let transcript = folder.shell(&line).ok();
+    let frames: Vec<&str> = transcript.lines().filter(|line| line.starts_with('#')).collect();
+    let expected = [
+        "mouse_rt_write_integer ()",
+        "macro_B () at prog.mou:10",
+        "macro_A () at prog.mou:6",
+        "main_program () at prog.mou:2",
+    ];
+    assert!(frames.len() >= 4 && frames.iter().zip(expected).all(|(frame, end)| frame.ends_with(end)), "{transcript}");
 }
