@@ -60,7 +60,6 @@ fn libraries_agree() {
 }
 
 #[test]
-#[ignore = "compiled code does not wrap narrow cells yet"]
 fn narrow_programs_agree() {
     compare(10, &narrow_kinds());
 }

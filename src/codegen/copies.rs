@@ -1,10 +1,10 @@
-//! Adds copies that help Cranelift's register allocator, after its optimiser has run.
+//! Adds copies that help Cranelift's register allocator.
 //!
 //! Parameters, arguments, results and some arithmetic are tied to fixed registers. The allocator
 //! tries to keep such a value in that register all its life. When it cannot, it cuts the life into
 //! scraps, and loops fill with moves. A copy at each tie leaves the long-lived value free.
 //!
-//! Cranelift has no copy instruction, and its optimiser would remove one. Adding 0 serves.
+//! Cranelift has no copy instruction. Adding 0 serves.
 
 use cranelift_codegen::cursor::{Cursor, FuncCursor};
 use cranelift_codegen::ir::types::I64;
@@ -16,7 +16,9 @@ type UseCounts = SecondaryMap<Value, u32>;
 pub fn add(function: &mut Function) {
     let mut uses = UseCounts::new();
     let instructions = function.layout.blocks().flat_map(|block| function.layout.block_insts(block));
-    instructions.flat_map(|instruction| function.dfg.inst_values(instruction)).for_each(|value| uses[value] += 1);
+    for value in instructions.flat_map(|instruction| function.dfg.inst_values(instruction)) {
+        uses[value] += 1;
+    }
     let mut cursor = FuncCursor::new(function);
     while cursor.next_block().is_some() {
         while let Some(instruction) = cursor.next_inst() {

@@ -3,12 +3,12 @@
 use cranelift_codegen::isa::{self, OwnedTargetIsa};
 use cranelift_codegen::settings::{self, Configurable};
 
-use super::{Error, Options};
+use super::options::{Error, Options};
 use crate::target::{Processor, System};
 
 pub fn create(options: &Options) -> Result<OwnedTargetIsa, Error> {
     let mut flags = settings::builder();
-    flags.set("opt_level", if options.optimise { "speed" } else { "none" })?;
+    flags.set("opt_level", "none")?;
     for (name, value) in [
         ("enable_verifier", cfg!(debug_assertions)),
         // COFF has no global offset table. Its references are relative anyway, as all are colocated.

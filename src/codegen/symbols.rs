@@ -2,22 +2,24 @@
 
 use std::collections::HashMap;
 
-use cranelift_codegen::ir::types::{F64, I32, I64};
+use cranelift_codegen::ir::types::{F64, F64X2, I32, I64, I64X2};
 use cranelift_codegen::ir::{self, AbiParam, FuncRef, Signature};
 use cranelift_codegen::isa::CallConv;
-use cranelift_entity::SecondaryMap;
+use cranelift_entity::PrimaryMap;
 use cranelift_module::{DataId, FuncId, Linkage, Module};
 use cranelift_object::ObjectModule;
 
-use super::Error;
-use crate::ir::register::Program;
-use crate::ir::{RoutineId, Type};
+use super::options::Error;
+use crate::ir::RoutineId;
+use crate::ir::ssa::{Program, Type};
 use crate::runtime::abi::symbol;
 
 /// A function of the runtime. `runtime/services.rs` has the other side of each signature.
 #[derive(Clone, Copy)]
 pub struct Import {
     name: &'static str,
+    /// For a function of Mouse-2002, its row in the table, which ends its name.
+    row: Option<usize>,
     parameters: &'static [ir::Type],
     results: &'static [ir::Type],
 }
@@ -25,7 +27,7 @@ pub struct Import {
 macro_rules! imports {
     ($($constant:ident = $name:ident($($parameter:ident),*) $(-> $result:ident)?;)*) => {
         impl Import {
-            $(pub const $constant: Self = Self { name: symbol!($name), parameters: &[$($parameter),*], results: &[$($result)?] };)*
+            $(pub const $constant: Self = Self { name: symbol!($name), row: None, parameters: &[$($parameter),*], results: &[$($result)?] };)*
         }
     };
 }
@@ -53,8 +55,10 @@ imports! {
 
 pub fn machine_type(kind: Type) -> ir::Type {
     match kind {
-        Type::Integer => I64,
+        Type::Integer | Type::Address | Type::Pointer => I64,
         Type::Double => F64,
+        Type::Integers => I64X2,
+        Type::Doubles => F64X2,
     }
 }
 
@@ -72,48 +76,47 @@ pub fn signature(convention: CallConv, parameters: &[ir::Type], results: &[ir::T
 pub const INNER_CONVENTION: CallConv = CallConv::Tail;
 
 pub struct Symbols {
-    functions: SecondaryMap<RoutineId, Option<FuncId>>,
+    functions: PrimaryMap<RoutineId, FuncId>,
     pub descriptor: DataId,
 }
 
 impl Symbols {
     /// `public` are the names that the outside world will see. A library called `macro` needs them kept free.
-    pub fn declare(
-        module: &mut ObjectModule,
-        program: &Program,
-        order: &[RoutineId],
-        public: &[String],
-    ) -> Result<Self, Error> {
-        let (mut functions, mut copies) =
-            (SecondaryMap::new(), HashMap::<_, u32>::from_iter(public.iter().map(|name| (name, 1))));
-        for &id in order {
-            let function = &program.routines[id];
+    pub fn declare(module: &mut ObjectModule, program: &Program, public: &[String]) -> Result<Self, Error> {
+        let mut functions = PrimaryMap::new();
+        let mut copies = HashMap::<_, u32>::from_iter(public.iter().map(|name| (name, 1)));
+        for (id, function) in &program.functions {
             // Every function gets the state first. An entry gets nothing else, and C calls it.
             let signature = if program.role_of(id).is_some() {
                 signature(module.isa().default_call_conv(), &[I64], &[])
             } else {
-                let parameters = function.parameters.iter().map(|&register| machine_type(function.registers[register]));
+                let parameters = function.parameters().iter().map(|&parameter| machine_type(function.types[parameter]));
                 let results: Vec<_> = function.results.iter().copied().map(machine_type).collect();
                 signature(INNER_CONVENTION, &[I64].into_iter().chain(parameters).collect::<Vec<_>>(), &results)
             };
             let count = copies.entry(&function.heading.name).and_modify(|count| *count += 1).or_insert(1);
             let name =
                 if *count == 1 { function.heading.name.clone() } else { format!("{}.{count}", function.heading.name) };
-            functions[id] = Some(module.declare_function(&name, Linkage::Local, &signature)?);
+            functions.push(module.declare_function(&name, Linkage::Local, &signature)?);
         }
         Ok(Self { functions, descriptor: module.declare_data("mouse.descriptor", Linkage::Local, false, false)? })
     }
 
     pub fn function(&self, id: RoutineId) -> FuncId {
-        self.functions[id].expect("each reachable function is declared")
+        self.functions[id]
     }
 }
 
 impl Import {
+    pub fn function(row: usize) -> Self {
+        Self { row: Some(row), ..Self::FUNCTION }
+    }
+
     /// Only the services that a program uses are declared, so only those get linked.
     pub fn declare(self, module: &mut ObjectModule) -> FuncId {
         let signature = signature(module.isa().default_call_conv(), self.parameters, self.results);
-        module.declare_function(self.name, Linkage::Import, &signature).expect("each service has one signature")
+        let name = self.row.map_or(self.name.into(), |row| format!("{}_{row:02}", self.name));
+        module.declare_function(&name, Linkage::Import, &signature).expect("each service has one signature")
     }
 }
 

@@ -114,6 +114,33 @@ impl Unary {
 }
 
 impl Relation {
+    /// The relation that holds between two cells exactly when this one does not, if there is one.
+    pub fn negated(self, cell: Type) -> Option<Self> {
+        Some(match (self, cell) {
+            (Self::Equal, _) => Self::NotEqual,
+            (Self::NotEqual, _) => Self::Equal,
+            (Self::NotLess, _) => Self::Less,
+            (Self::Less, Double) => Self::NotLess,
+            (Self::Below, _) | (_, Double) => return None,
+            (Self::Less, Integer) => Self::GreaterOrEqual,
+            (Self::LessOrEqual, Integer) => Self::Greater,
+            (Self::GreaterOrEqual, Integer) => Self::Less,
+            (Self::Greater, Integer) => Self::LessOrEqual,
+        })
+    }
+
+    /// The same relation with its sides exchanged, if there is one.
+    pub fn mirrored(self) -> Option<Self> {
+        Some(match self {
+            Self::Less => Self::Greater,
+            Self::LessOrEqual => Self::GreaterOrEqual,
+            Self::GreaterOrEqual => Self::LessOrEqual,
+            Self::Greater => Self::Less,
+            Self::Equal | Self::NotEqual => self,
+            Self::NotLess | Self::Below => return None,
+        })
+    }
+
     pub fn holds(self, cell: Type, y: i64, x: i64) -> bool {
         use std::cmp::Ordering::{Equal, Greater, Less};
         let order = match cell {

@@ -3,8 +3,6 @@
 //! Nothing here recurses, so no input is too deep. Crossing brackets can make a loop with two ways
 //! in, so nothing here assumes that there is only one.
 
-use std::collections::BTreeSet;
-
 use cranelift_entity::{EntityRef, EntitySet, SecondaryMap};
 use smallvec::SmallVec;
 
@@ -15,15 +13,9 @@ pub struct Graph<N: EntityRef> {
     /// Reverse postorder: each node comes before its successors, except along edges that go back.
     pub order: Vec<N>,
     pub successors: Edges<N>,
+    /// A node is listed once for each edge from it.
     pub predecessors: Edges<N>,
     position: SecondaryMap<N, Option<usize>>,
-}
-
-/// A cycle of blocks.
-pub struct Loop<N> {
-    pub header: N,
-    /// All its nodes in reverse postorder, so the header comes first.
-    pub body: Vec<N>,
 }
 
 /// Nodes that can all reach each other.
@@ -47,7 +39,9 @@ impl<N: EntityRef> Graph<N> {
         let (mut predecessors, mut position) = (Edges::new(), SecondaryMap::new());
         for (index, &node) in order.iter().enumerate() {
             position[node] = Some(index);
-            successors[node].iter().for_each(|&successor| predecessors[successor].push(node));
+            for &successor in &successors[node] {
+                predecessors[successor].push(node);
+            }
         }
         Self { order, successors, predecessors, position }
     }
@@ -56,37 +50,14 @@ impl<N: EntityRef> Graph<N> {
         self.position[node].is_some()
     }
 
+    /// Where a node of the graph stands in `order`.
+    pub fn position(&self, node: N) -> usize {
+        self.position[node].expect("the node can be reached")
+    }
+
     /// Every cycle has an edge for which this holds.
     pub fn goes_back(&self, from: N, to: N) -> bool {
         self.position[to] <= self.position[from]
-    }
-
-    /// The loops of at most `most` nodes, outer ones before those inside them.
-    pub fn loops(&self, most: usize) -> Vec<Loop<N>> {
-        let loop_at = |header: N| {
-            let latches = self.predecessors[header].iter().copied().filter(|&from| self.goes_back(from, header));
-            let mut waiting: Vec<N> = latches.collect();
-            if waiting.is_empty() {
-                return None;
-            }
-            let mut body = BTreeSet::from([self.position[header]]);
-            while let Some(node) = waiting.pop() {
-                if self.goes_back(node, header) && body.insert(self.position[node]) {
-                    waiting.extend(&self.predecessors[node]);
-                }
-                if body.len() > most {
-                    return None;
-                }
-            }
-            Some(Loop { header, body: body.into_iter().flatten().map(|index| self.order[index]).collect() })
-        };
-        self.order.iter().filter_map(|&header| loop_at(header)).collect()
-    }
-
-    /// Whether no other loop lies inside this one.
-    pub fn is_innermost(&self, cycle: &Loop<N>) -> bool {
-        let is_header = |node: N| self.predecessors[node].iter().any(|&from| self.goes_back(from, node));
-        !cycle.body[1..].iter().any(|&node| is_header(node))
     }
 
     /// The strongly connected components, each after those that it leads to (Kosaraju's method).
@@ -108,7 +79,11 @@ impl<N: EntityRef> Graph<N> {
     /// The nodes that lie on a cycle.
     pub fn cyclic_nodes(&self) -> EntitySet<N> {
         let mut nodes = EntitySet::new();
-        nodes.extend(self.components().into_iter().filter(|found| found.is_cyclic).flat_map(|found| found.members));
+        for component in self.components() {
+            if component.is_cyclic {
+                nodes.extend(component.members);
+            }
+        }
         nodes
     }
 }
@@ -128,33 +103,5 @@ fn postorder<N: EntityRef>(root: N, edges: &Edges<N>, seen: &mut EntitySet<N>, o
                 path.pop();
             }
         }
-    }
-}
-
-/// The nodes that a data-flow analysis must visit again, in the order that settles soonest.
-pub struct Worklist<'a, N: EntityRef> {
-    graph: &'a Graph<N>,
-    waiting: BTreeSet<usize>,
-}
-
-impl<'a, N: EntityRef> Worklist<'a, N> {
-    pub fn new(graph: &'a Graph<N>, nodes: impl IntoIterator<Item = N>) -> Self {
-        let mut list = Self { graph, waiting: BTreeSet::new() };
-        list.extend(nodes);
-        list
-    }
-
-    pub fn extend(&mut self, nodes: impl IntoIterator<Item = N>) {
-        self.waiting.extend(nodes.into_iter().filter_map(|node| self.graph.position[node]));
-    }
-
-    /// The next node for an analysis that runs forward.
-    pub fn earliest(&mut self) -> Option<N> {
-        self.waiting.pop_first().map(|index| self.graph.order[index])
-    }
-
-    /// The next node for an analysis that runs backward.
-    pub fn latest(&mut self) -> Option<N> {
-        self.waiting.pop_last().map(|index| self.graph.order[index])
     }
 }

@@ -1,12 +1,13 @@
 //! The intermediate representation, in its two forms.
 //!
 //! The parser produces [`stack`] code: Mouse's own operations, in basic blocks. The pass `slots`
-//! names every value on the stack, which gives [`register`] code. Both share what is defined here.
+//! names every value on the stack, which gives [`ssa`] code. Both share what is defined here.
 
 pub mod arithmetic;
 pub mod graph;
+pub mod interval;
 mod print;
-pub mod register;
+pub mod ssa;
 pub mod stack;
 
 use cranelift_entity::{PrimaryMap, entity_impl};
@@ -36,21 +37,6 @@ entity_impl!(SiteId, "site");
 pub struct Site {
     pub place: Place,
     pub span: Span,
-}
-
-/// A whole program, made of routines of either form.
-pub struct Program<R> {
-    pub routines: PrimaryMap<RoutineId, R>,
-    /// The main program comes first.
-    pub entries: Vec<Entry>,
-    pub context: Context,
-}
-
-impl<R> Program<R> {
-    /// `None` unless the routine is an entry.
-    pub fn role_of(&self, routine: RoutineId) -> Option<Role> {
-        self.entries.iter().find(|entry| entry.routine == routine).map(|entry| entry.role)
-    }
 }
 
 /// A routine at which a run can begin.

@@ -1,11 +1,10 @@
-//! Both forms of the IR as text, for `--emit ir`.
+//! Stack code as text, for `--emit ir`.
 
 use std::fmt::{self, Debug, Display, Formatter};
 
 use cranelift_entity::EntityRef;
 
 use super::arithmetic::{Relation, double};
-use super::register::{self, Access, ExitKind, Operand};
 use super::stack::{self, Argument, Base, Callee, Service};
 use super::{Context, Heading, RoutineId, SiteId, Type};
 use crate::runtime::decimal::FUNCTIONS;
@@ -126,7 +125,6 @@ impl stack::Program {
             Op::Resume { rest, arguments } => format!("resume {}({})", self.name(*rest), list(arguments)),
             Op::Get(temp) => format!("get {temp}"),
             Op::Set(temp) => format!("set {temp}"),
-            Op::Assign(temp, argument) => format!("{temp} = {}", self.argument(argument)),
             Op::Unpack { to, closure, index } => format!("{to} = {closure}[{index}]"),
             Op::Reserve => "reserve".into(),
             Op::Deepen(offset) => format!("deepen to frame+{offset}"),
@@ -136,101 +134,6 @@ impl stack::Program {
             }
             Op::HostHas(temp) => format!("host has {temp}"),
             Op::HostGet(temp) => format!("host get {temp}"),
-        }
-    }
-}
-
-impl Display for Operand {
-    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        match *self {
-            Self::Register(register::FRAME) => f.write_str("frame"),
-            Self::Register(register) => write!(f, "{register}"),
-            Self::Constant(constant) => write!(f, "{constant}"),
-        }
-    }
-}
-
-fn typed(operand: Operand, kind: Type) -> String {
-    if let Operand::Constant(bits) = operand { constant(bits, kind) } else { operand.to_string() }
-}
-
-fn test(test: register::Test, inputs: &[Operand]) -> String {
-    format!("{} {} {}", typed(inputs[0], test.operands), sign(test.relation), typed(inputs[1], test.operands))
-}
-
-fn access(Access { area, offset }: Access, base: Operand) -> String {
-    match (base, offset) {
-        (Operand::Constant(base), _) => format!("{}[{}]", word(area), base.wrapping_add(offset)),
-        (_, 0) => format!("{}[{base}]", word(area)),
-        _ => format!("{}[{base}{offset:+}]", word(area)),
-    }
-}
-
-impl Display for register::Program {
-    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        let reachable = self.call_graph();
-        for (id, function) in self.routines.iter().filter(|(id, _)| reachable.contains(*id)) {
-            let parameters = list(function.parameters.iter().map(|&parameter| Operand::from(parameter)));
-            writeln!(f, "{}({parameters}) -> ({}):", self.name(id), list(function.results.iter().map(word)))?;
-            for id in function.graph().order {
-                let block = &function.blocks[id];
-                writeln!(f, "  {id}{}:", if block.is_cold { " (cold)" } else { "" })?;
-                for instruction in &block.code {
-                    let outputs = list(instruction.outputs.iter().map(|&output| Operand::from(output)));
-                    let equals = if outputs.is_empty() { "" } else { " = " };
-                    let text = format!("{outputs}{equals}{}", self.op(function, instruction));
-                    line(f, &text, instruction.site, &self.context)?;
-                }
-                line(f, &self.exit(&block.exit), block.exit.site, &self.context)?;
-            }
-            writeln!(f)?;
-        }
-        Ok(())
-    }
-}
-
-impl register::Program {
-    fn name(&self, id: RoutineId) -> String {
-        name(&self.routines[id].heading, id)
-    }
-
-    fn op(&self, function: &register::Function, instruction: &register::Instruction) -> String {
-        use register::Op;
-        let inputs = &instruction.inputs[..];
-        let kind = instruction.outputs.first().map_or(self.context.cell, |&output| function.registers[output]);
-        let values = |inputs: &[Operand]| list(inputs.iter().map(|&input| typed(input, kind)));
-        match instruction.op {
-            Op::Copy => values(inputs),
-            Op::Unary(unary) => format!("{} {}", word(unary), values(inputs)),
-            Op::Binary(binary) => format!("{} {}", word(binary), values(inputs)),
-            Op::Unsigned(binary) => format!("unsigned {} {}", word(binary), values(inputs)),
-            Op::Convert(conversion) => format!("{} {}", word(conversion), list(inputs)),
-            Op::Compare(which) => test(which, inputs),
-            Op::Select(which) => format!("select {}, {}", test(which, inputs), values(&inputs[2..])),
-            Op::Check(which, fault) => format!("check {} else {fault:?}", test(which, inputs)),
-            Op::Load(place) => access(place, inputs[0]),
-            Op::Store(place) => format!("{} := {}", access(place, inputs[0]), values(&inputs[1..])),
-            Op::Call { callee, offset } => {
-                let callee = if let Callee::Direct(id) = callee { self.name(id) } else { "closure".into() };
-                format!("call {callee}({}) at {}+{offset}", list(&inputs[1..]), inputs[0])
-            }
-            Op::Closure(dispatcher) => format!("closure {}({})", self.name(dispatcher), list(inputs)),
-            Op::Service(which) => format!("{} {}", service(which, &self.context), list(inputs)),
-            Op::HostDepth => "host depth".into(),
-            Op::HostCount => "host count".into(),
-        }
-    }
-
-    fn exit(&self, register::Exit { kind, inputs, targets, .. }: &register::Exit) -> String {
-        match kind {
-            ExitKind::Jump => format!("jump {}", targets[0]),
-            ExitKind::Branch(which) => format!("if {} {} else {}", test(*which, inputs), targets[0], targets[1]),
-            ExitKind::Switch(cases) => format!("switch {} {cases:?} {}", inputs[0], list(targets)),
-            ExitKind::Return => format!("return {}", list(inputs)),
-            ExitKind::End => format!("end {}", list(inputs)),
-            ExitKind::Chain(entry) => format!("chain {}", self.name(self.entries[*entry].routine)),
-            ExitKind::Continue(piece) => format!("continue {}({})", self.name(*piece), list(inputs)),
-            ExitKind::Unreachable => "unreachable".into(),
         }
     }
 }

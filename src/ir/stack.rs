@@ -5,10 +5,15 @@ use smallvec::SmallVec;
 
 use super::arithmetic::{Binary, Relation, Unary};
 use super::graph::Graph;
-use super::{BlockId, Heading, RoutineId, SiteId, TextRange, Type};
+use super::{BlockId, Context, Entry, Heading, RoutineId, SiteId, TextRange, Type};
 use crate::runtime::decimal::{Body, FUNCTIONS};
 
-pub type Program = super::Program<Routine>;
+pub struct Program {
+    pub routines: PrimaryMap<RoutineId, Routine>,
+    /// The main program comes first.
+    pub entries: Vec<Entry>,
+    pub context: Context,
+}
 
 /// The most values that an expression keeps waiting under a `%`, and its most operations. The
 /// stack in memory has that much room to spare, since expressions are not held to its limit.
@@ -25,8 +30,9 @@ pub enum TempKind {
     Cell,
     /// The base of a frame below the routine's own.
     Frame,
-    /// A closure, or the number of a parameter.
-    Word,
+    Closure,
+    /// The number of a parameter.
+    Number,
 }
 
 /// A main program, a macro or a parameter.
@@ -105,9 +111,8 @@ pub enum Op {
 
     /// Pushes a temp.
     Get(Temp),
-    /// Pops into a temp. A `Word` gets the number truncated.
+    /// Pops into a temp. A `Number` gets the number truncated.
     Set(Temp),
-    Assign(Temp, Argument),
     /// Takes the value with this index out of a closure.
     Unpack {
         to: Temp,
@@ -199,6 +204,11 @@ impl Service {
         Effect { takes, leaves }
     }
 
+    /// Whether it is one of Mouse-2002's functions on bits, whose results are whole.
+    pub fn works_on_bits(self) -> bool {
+        matches!(self, Self::Function(index, _) if FUNCTIONS[index].group.starts_with("Bits"))
+    }
+
     /// Whether the runtime looks at the whole stack, which must then be in memory.
     pub fn reads_stack(self) -> bool {
         match self {
@@ -222,7 +232,7 @@ impl Op {
             Self::Store(_) => (2, 0),
             Self::Set(_) => (1, 0),
             Self::Service(service) => return Some(service.effect()),
-            Self::Assign(..) | Self::Unpack { .. } | Self::Reserve | Self::Deepen(_) => (0, 0),
+            Self::Unpack { .. } | Self::Reserve | Self::Deepen(_) => (0, 0),
             Self::ClearStack | Self::Call { .. } | Self::Parameter | Self::Resume { .. } | Self::Invoke { .. } => {
                 return None;
             }
@@ -236,12 +246,13 @@ impl Op {
         match self {
             Self::Call { callee, parameters } => found.extend([callee].into_iter().chain(parameters).copied()),
             Self::Resume { rest, .. } => found.push(*rest),
-            Self::Assign(_, argument) => argument.find_dispatchers(&mut found),
             Self::Invoke { callee, arguments, .. } => {
                 if let Callee::Direct(callee) = callee {
                     found.push(*callee);
                 }
-                arguments.iter().for_each(|argument| argument.find_dispatchers(&mut found));
+                for argument in arguments {
+                    argument.find_dispatchers(&mut found);
+                }
             }
             _ => {}
         }
@@ -253,7 +264,9 @@ impl Argument {
     fn find_dispatchers(&self, found: &mut SmallVec<[RoutineId; 4]>) {
         if let Self::Closure(dispatcher, captured) = self {
             found.push(*dispatcher);
-            captured.iter().for_each(|argument| argument.find_dispatchers(found));
+            for argument in captured {
+                argument.find_dispatchers(found);
+            }
         }
     }
 }

@@ -107,11 +107,20 @@ fn interrupted_reads_and_writes_are_repeated() {
 
 #[test]
 fn too_little_memory_is_an_error_that_says_what_to_do() {
-    for folder in built_both_ways("\"ran\"") {
+    for folder in built_both_ways("1 ? : \"ran\"") {
         folder.shell("ulimit -v 60000; ./p").fails(1, "--max-memory");
     }
-    let small = "mousec build p.mou --max-memory 1000 --max-stack 1000 --max-calls 30 && ulimit -v 10000 && ./p";
-    assert_eq!(Folder::with("p.mou", "\"ran\"").shell(small).quiet(), "ran");
+    let small = "mousec build p.mou --max-memory 1000 --max-stack 1000 --max-calls 30 && ulimit -v 10000 && ./p <<< 5";
+    assert_eq!(Folder::with("p.mou", "1 ? : \"ran\"").shell(small).quiet(), "ran");
+}
+
+#[test]
+fn a_program_reserves_only_the_memory_that_it_can_reach() {
+    for source in ["\"ran\"", "6 a: #A,a.; $A 1% b: b. [ \"ran\" ] @", "1 5000 : 5000 . [ \"ran\" ]"] {
+        for folder in built_both_ways(source) {
+            assert_eq!(folder.shell("ulimit -v 16000; ./p").quiet(), "ran", "{source}");
+        }
+    }
 }
 
 #[test]

@@ -17,27 +17,33 @@ const FIBONACCI: &str = "$F 1% n: n. 2 < [ n. @ ] #F,n. 1 -; #F,n. 2 -; + @";
 fn known_depths_need_no_stack_in_memory_even_unoptimised() {
     let code = ir("? 2 ? [ 3 | 4 ] #S; ! $S * + @", &["-O0", "--after", "slots"]);
     assert!(code.contains("call macro_S"));
-    assert_lacks(&code, &["stack[", "Stack"]);
+    assert_lacks(&code, &["stack[", "stack_"]);
 }
 
 #[test]
 fn a_recursion_keeps_its_letters_and_parameters_in_registers() {
-    assert_lacks(&ir(&format!("#F,?; ! {FIBONACCI}"), &[]), &["variable[", "memory[", "stack[", "closure"]);
-    assert_lacks(&ir("? n: #S,n.; ! $S 1% [ 1% #S,1% 1 -; + @ ] 0 @", &[]), &["variable[", "closure"]);
+    assert_lacks(&ir(&format!("#F,?; ! {FIBONACCI}"), &[]), &["letter[", "memory[", "stack[", "closure"]);
+    assert_lacks(&ir("? n: #S,n.; ! $S 1% [ 1% #S,1% 1 -; + @ ] 0 @", &[]), &["letter[", "closure"]);
 }
 
 #[test]
 fn one_uneven_macro_does_not_slow_the_others() {
     let code = ir(&format!("#U; #F,?; ! $U ( ? ^ 1 ) @ {FIBONACCI}"), &[]);
     assert!(code.contains("stack["));
-    assert!(code.split("\n\n").any(|function| function.starts_with("macro_F") && !function.contains("tack")), "{code}");
+    assert!(
+        code.split("\n\n").any(|function| function.starts_with("macro macro_F") && !function.contains("stack")),
+        "{code}"
+    );
 }
 
 #[test]
 fn checks_that_cannot_fail_are_gone() {
-    let code = ir("( i. 100 < ^ i. i. 1 + / i. 1000 + : i. 1 + i: )", &[]);
-    assert!(code.contains("unsigned divide"));
-    assert_lacks(&code, &["check", "cold):\n    memory"]);
+    let source = "0 i: ( i. 100 < ^ i. i. 1 + / i. 1000 + : i. 1 + i: )";
+    let unproven = ir(source, &["--after", "simplify"]);
+    assert!(unproven.contains("division_by_zero") && unproven.contains("bad_address"), "{unproven}");
+    let code = ir(source, &[]);
+    assert!(code.contains("unsigned 7 divide"), "{code}");
+    assert_lacks(&code, &["check", "general"]);
 }
 
 #[test]
@@ -67,19 +73,32 @@ fn each_comparison_of_a_loop_s_condition_gets_a_branch() {
 #[test]
 fn a_row_that_is_chosen_by_a_remainder_is_checked_before_the_loop() {
     let code = ir("? r: ? n: ( j. n. < ^ j. r. 2 \\ 5000 * j. + 1000 + : j. 1 + j: )", &["--after", "induction"]);
-    let is_plain_store =
-        |block: &str| block.contains("elsewhere[") && block.contains("add") && !block.contains("remainder");
-    assert!(code.split(":\n").any(is_plain_store), "{code}");
+    let body = code.split("\n  b").find(|block| block.contains("store fenced[")).unwrap();
+    assert_lacks(body, &["remainder", "guard", "check "]);
 }
 
 #[test]
-fn the_inlined_levels_of_a_recursion_are_saved_only_around_its_call() {
-    assert!(ir(include_str!("../../benches/programs/ackermann.mou"), &[]).contains("saved["));
+fn the_names_of_passes_that_have_successors_still_work() {
+    let source = "? n: ( i. n. < ^ i. . m. > [ i. m: ] i. 1 + i: ) m. !";
+    for (name, successor) in
+        [("fences", "speculate"), ("induction", "predicate-loops"), ("selects", "if-conversion"), ("saves", "sink")]
+    {
+        assert_eq!(ir(source, &["--after", name]), ir(source, &["--after", successor]));
+    }
+    let kept = "parse heads bind inline slots partition simplify conditions ranges promote dead-stores tail-calls \
+                recursion merge-checks rotate unroll";
+    for name in kept.split(' ') {
+        assert!(ir(source, &["--after", name]).contains("main_program"));
+    }
 }
 
 #[test]
-fn a_short_condition_becomes_a_select() {
-    assert!(ir("( ? x: x. ^ x. m. > [ x. m: ] ) m. !", &[]).contains("select"));
+fn a_pass_can_be_left_out() {
+    let source = "( ? x: x. ^ x. m. > [ x. m: ] ) m. !";
+    assert!(ir(source, &[]).contains("select"));
+    assert_lacks(&ir(source, &["--disable-pass", "if-conversion"]), &["select"]);
+    // Guards cannot be compiled, so there are none without the pass that expands them.
+    assert_lacks(&ir("( ? ? : )", &["--disable-pass", "expand-guards"]), &["guard", "checkpoint"]);
 }
 
 #[test]

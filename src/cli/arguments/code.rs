@@ -11,6 +11,7 @@ use crate::codegen;
 use crate::diagnostic::Diagnostic;
 use crate::driver::Build;
 use crate::front::{self, Dialect, Tracing};
+use crate::opt::Pass;
 use crate::target::Target;
 
 #[derive(Args)]
@@ -37,6 +38,15 @@ pub struct CodeArguments {
     /// Link with this linker or C compiler [default: mousec links by itself, but for macOS]
     #[arg(long, value_name = "PROGRAM", value_hint = ValueHint::CommandName)]
     pub linker: Option<PathBuf>,
+    /// Leave out a pass of the optimiser
+    #[arg(long, value_name = "PASS")]
+    pub disable_pass: Vec<Pass>,
+    /// Run a pass twice, to test it
+    #[arg(long, hide = true)]
+    pub repeat_pass: Vec<Pass>,
+    /// Cut functions into pieces of this size, to test that
+    #[arg(long, hide = true, value_parser = value_parser!(u16).range(4..))]
+    pub piece_size: Option<u16>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
@@ -87,6 +97,11 @@ impl CodeArguments {
         let mut codegen = codegen::Options::new(target, self.level > 0);
         codegen.debug_info = self.debug_info;
         codegen.native_cpu = native_cpu;
+        codegen.passes.disabled.clone_from(&self.disable_pass);
+        codegen.passes.repeated.clone_from(&self.repeat_pass);
+        if let Some(size) = self.piece_size {
+            codegen.passes.piece_size = size.into();
+        }
         Ok(Build { codegen, linker: self.linker.clone(), verbose })
     }
 }

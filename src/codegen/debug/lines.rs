@@ -8,7 +8,7 @@ use cranelift_codegen::gimli::{Encoding, Format, LineEncoding};
 
 use super::Record;
 use super::sections::Writer;
-use crate::codegen::Error;
+use crate::codegen::options::Error;
 use crate::ir::{Context, Role};
 
 /// The folder of the build is left out, so that the same source gives the same bytes anywhere.

@@ -10,7 +10,7 @@ use cranelift_object::ObjectProduct;
 use cranelift_object::object::write::{self, StandardSection, StandardSegment};
 use cranelift_object::object::{RelocationEncoding, RelocationFlags, RelocationKind, SectionKind};
 
-use crate::codegen::Error;
+use crate::codegen::options::Error;
 use crate::target::{Processor, System, Target};
 
 /// The bytes of one section, and the places in them that the linker fills in.

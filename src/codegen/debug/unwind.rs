@@ -9,7 +9,7 @@ use cranelift_object::object::{RelocationEncoding, RelocationFlags, RelocationKi
 
 use super::Record;
 use super::sections::Writer;
-use crate::codegen::Error;
+use crate::codegen::options::Error;
 use crate::target::{Processor, System, Target};
 
 pub fn write(

@@ -3,12 +3,12 @@
 use std::mem::offset_of;
 
 use cranelift_codegen::ir::types::I64;
-use cranelift_codegen::ir::{InstBuilder, InstructionData, MemFlagsData, Opcode, StackSlotData, StackSlotKind, Value};
+use cranelift_codegen::ir::{InstBuilder, MemFlagsData, StackSlotData, StackSlotKind, Value};
 
-use super::Lowering;
+use super::emitter::{Emitter, Invariant};
 use crate::codegen::symbols::machine_type;
-use crate::ir::register::{Access, Area, Operand};
-use crate::ir::{RoutineId, Type};
+use crate::ir::RoutineId;
+use crate::ir::ssa::{self, Access, Area, FRAME, Operand, Type};
 use crate::runtime::abi::State;
 
 /// Every address has been checked, or is known to be good.
@@ -35,98 +35,110 @@ fields! {
     ARGUMENT_COUNT = argument_count;
     TRACING = tracing;
     SECOND_RESULT = second_result;
+    STRAYED = strayed;
 }
 
-impl Lowering<'_> {
-    pub(super) fn load_field(&mut self, Field(offset): Field) -> Value {
+impl Emitter<'_> {
+    pub fn load_field(&mut self, Field(offset): Field) -> Value {
         self.builder.ins().load(I64, TRUSTED, self.state, offset)
     }
 
-    /// A field that stays the same throughout a run, so that Cranelift can keep it out of loops.
-    pub(super) fn load_fixed_field(&mut self, Field(offset): Field) -> Value {
-        self.builder.ins().load(I64, TRUSTED.with_readonly().with_can_move(), self.state, offset)
+    /// A field that stays the same throughout a run.
+    pub fn load_fixed_field(&mut self, Field(offset): Field) -> Value {
+        self.invariant(Invariant::Field(offset))
     }
 
-    pub(super) fn store_field(&mut self, Field(offset): Field, value: Value) {
+    pub fn store_field(&mut self, Field(offset): Field, value: Value) {
         self.builder.ins().store(TRUSTED, value, self.state, offset);
     }
 
+    pub fn read(&mut self, field: ssa::Field) -> Value {
+        self.load_field(match field {
+            ssa::Field::Depth => DEPTH,
+            ssa::Field::ParameterCount => ARGUMENT_COUNT,
+            ssa::Field::Strayed => STRAYED,
+        })
+    }
+
+    pub fn note_stray(&mut self) {
+        let set = self.integer(1);
+        self.store_field(STRAYED, set);
+    }
+
     /// Tells the runtime how many values the stack in memory holds.
-    pub(super) fn publish_depth(&mut self, depth: Operand) {
-        let depth = self.value(depth, Type::Integer);
+    pub fn publish_depth(&mut self, depth: Operand) {
+        let depth = self.value(depth);
         self.store_field(DEPTH, depth);
     }
 
-    pub(super) fn as_constant(&self, value: Value) -> Option<i64> {
-        let graph = &self.builder.func.dfg;
-        match graph.insts[graph.value_def(value).inst()?] {
-            InstructionData::UnaryImm { opcode: Opcode::Iconst, imm } => Some(imm.bits()),
-            _ => None,
-        }
-    }
-
-    /// An index as a variable part and a constant. The constant can then join the displacement.
-    fn split_index(&self, index: Value) -> (Option<Value>, i64) {
-        let graph = &self.builder.func.dfg;
-        let small = |value| self.as_constant(value).filter(|constant| constant.unsigned_abs() < 1 << 27);
-        match graph.value_def(index).inst().map(|instruction| graph.insts[instruction]) {
-            _ if let Some(constant) = small(index) => (None, constant),
-            Some(InstructionData::Binary { opcode: Opcode::Iadd, args: [rest, addend] })
-                if let Some(constant) = small(addend) =>
-            {
-                (Some(rest), constant)
-            }
-            _ => (Some(index), 0),
-        }
-    }
-
-    fn save_slot(&mut self, index: i64) -> Value {
-        let data = StackSlotData::new(StackSlotKind::ExplicitSlot, CELL_BYTES as u32, 3);
-        let slot = *self.save_slots.entry(index).or_insert_with(|| self.builder.create_sized_stack_slot(data));
-        self.builder.ins().stack_addr(I64, slot, 0)
-    }
-
-    /// A pointer and a displacement.
-    fn locate(&mut self, Access { area, offset }: Access, base: Operand) -> (Value, i32) {
-        let base = self.value(base, Type::Integer);
-        let (start, skipped) = match area {
-            Area::Closure => return (base, (offset * CELL_BYTES) as i32),
-            Area::Saved => return (self.save_slot(offset), 0),
-            Area::Memory | Area::Variable | Area::Elsewhere => (self.state, size_of::<State>() as i64),
+    /// A pointer, and how many bytes beyond it the area's first cell lies.
+    fn start_of(&mut self, area: Area) -> (Value, i64) {
+        match area {
+            Area::Letter | Area::Memory | Area::Fenced => (self.state, size_of::<State>() as i64),
             Area::Array => (self.load_fixed_field(ARRAY), 0),
             Area::Stack => (self.load_fixed_field(STACK), 0),
             Area::HostParameters => (self.load_fixed_field(ARGUMENTS), 0),
+            Area::Closure => unreachable!("a closure is reached by its own pointer"),
+        }
+    }
+
+    fn add_cells(&mut self, pointer: Value, cells: Operand) -> Value {
+        let cells = self.value(cells);
+        let bytes = self.builder.ins().ishl_imm_u(cells, i64::from(CELL_BYTES.ilog2()));
+        self.builder.ins().iadd(pointer, bytes)
+    }
+
+    pub fn pointer_to(&mut self, area: Area, index: Operand) -> Value {
+        let (start, skipped) = self.start_of(area);
+        let (pointer, displacement) = self.displace(start, skipped, index, 0);
+        self.builder.ins().iadd_imm_s(pointer, i64::from(displacement))
+    }
+
+    /// A pointer and a displacement. A constant index joins the displacement if it fits.
+    fn displace(&mut self, start: Value, skipped: i64, index: Operand, offset: i64) -> (Value, i32) {
+        let constant = if index == FRAME.into() { self.function.frames.constant() } else { index.integer() };
+        let bytes = |cells: i64| i32::try_from(cells.checked_mul(CELL_BYTES)?.checked_add(skipped)?).ok();
+        match constant.and_then(|constant| bytes(constant.checked_add(offset)?)) {
+            Some(displacement) => (start, displacement),
+            None => (self.add_cells(start, index), bytes(offset).expect("`simplify` keeps offsets small")),
+        }
+    }
+
+    fn locate(&mut self, access: Access, index: Operand, pointer: Option<&Operand>) -> (Value, i32) {
+        let (start, skipped) = match pointer {
+            _ if access.area == Area::Closure => return (self.value(index), (access.offset * CELL_BYTES) as i32),
+            Some(&pointer) => (self.value(pointer), 0),
+            None => self.start_of(access.area),
         };
-        let (index, constant) = self.split_index(base);
-        let pointer = index.map_or(start, |index| {
-            let bytes = self.builder.ins().ishl_imm_u(index, i64::from(CELL_BYTES.ilog2()));
-            self.builder.ins().iadd(start, bytes)
-        });
-        let displacement = i32::try_from(skipped + (constant + offset) * CELL_BYTES);
-        (pointer, displacement.expect("inlining does not nest a hundred million cells deep"))
+        self.displace(start, skipped, index, access.offset)
     }
 
-    pub(super) fn load(&mut self, access: Access, base: Operand, kind: Type) -> Value {
-        let (pointer, displacement) = self.locate(access, base);
-        self.builder.ins().load(machine_type(kind), TRUSTED, pointer, displacement)
+    pub fn load(&mut self, access: Access, inputs: &[Operand], kind: Type) -> Value {
+        let (pointer, displacement) = self.locate(access, inputs[0], inputs.get(1));
+        self.builder.ins().load(machine_type(kind), flags(access), pointer, displacement)
     }
 
-    pub(super) fn store(&mut self, access: Access, base: Operand, value: Operand) {
-        // The bits of a constant are the same whichever type it has.
-        let ((pointer, displacement), value) = (self.locate(access, base), self.value(value, Type::Integer));
-        self.builder.ins().store(TRUSTED, value, pointer, displacement);
+    pub fn store(&mut self, access: Access, inputs: &[Operand]) {
+        let (pointer, displacement) = self.locate(access, inputs[0], inputs.get(2));
+        // The bits of a constant are the same whichever type it has, and an integer is cheaper to make.
+        let value = if let Operand::Double(bits) = inputs[1] { self.integer(bits) } else { self.value(inputs[1]) };
+        self.builder.ins().store(flags(access), value, pointer, displacement);
     }
 
     /// Fills a record on the native stack, and gives its address.
-    pub(super) fn closure(&mut self, dispatcher: RoutineId, captured: &[Operand]) -> Value {
+    pub fn closure(&mut self, dispatcher: RoutineId, captured: &[Operand]) -> Value {
         let bytes = (captured.len() as u32 + 1) * CELL_BYTES as u32;
         let slot = self.builder.create_sized_stack_slot(StackSlotData::new(StackSlotKind::ExplicitSlot, bytes, 3));
-        let mut words = vec![self.address_of(dispatcher)];
-        words.extend(captured.iter().map(|&value| self.value(value, Type::Integer)));
+        let words = [vec![self.address_of(dispatcher)], self.all_values(captured)].concat();
         let record = self.builder.ins().stack_addr(I64, slot, 0);
         for (index, word) in (0..).zip(words) {
             self.builder.ins().store(TRUSTED, word, record, index * CELL_BYTES as i32);
         }
         record
     }
+}
+
+/// A vector may begin at any cell, so it is not aligned to its own size.
+fn flags(access: Access) -> MemFlagsData {
+    if access.is_pair { MemFlagsData::new().with_notrap() } else { TRUSTED }
 }

@@ -1,318 +1,131 @@
-//! One function of register code, as Cranelift's SSA form.
-//!
-//! A register that lives within one block is simply the value last assigned to it. The others
-//! become Cranelift variables, for which its builder places the block parameters at joins.
+//! Lowering: one function of SSA code, as Cranelift's IR. Both have blocks with parameters, so values
+//! and edges map one to one. Only checks, some divisions and byte I/O add blocks of their own.
 
 mod arithmetic;
+mod control;
+mod division;
+mod doubles;
+mod emitter;
 mod memory;
 mod services;
+mod vectors;
 
-use cranelift_codegen::ir::types::I64;
-use cranelift_codegen::ir::{self, FuncRef, InstBuilder, SourceLoc, TrapCode, Value};
+use cranelift_codegen::ir::{self, InstBuilder};
 use cranelift_entity::SecondaryMap;
-use cranelift_frontend::{FunctionBuilder, Switch, Variable};
-use cranelift_module::{FuncId, Module};
-use cranelift_object::ObjectModule;
+use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
+use cranelift_module::Module;
 use rustc_hash::FxHashMap;
 
-use super::Unit;
-use super::symbols::{self, INNER_CONVENTION, Import, Symbols, machine_type};
-use crate::ir::arithmetic::double;
-use crate::ir::register::{Exit, ExitKind, FRAME, Function, Instruction, Op, Operand, Program, Register};
-use crate::ir::stack::Callee;
-use crate::ir::{BlockId, Kind, RoutineId, START, SiteId, Type};
+use self::control::Labels;
+use self::emitter::Emitter;
+use super::copies;
+use super::options::Options;
+use super::symbols::machine_type;
+use super::unit::Unit;
+use crate::ir::ssa::{Instruction, Op, Origin, Program, Purpose, Type};
+use crate::ir::{BlockId, RoutineId, START};
+use crate::opt::analysis::control_flow::ControlFlow;
+use crate::opt::analysis::definitions::{Definitions, use_counts};
 
-struct Lowering<'a> {
-    builder: FunctionBuilder<'a>,
-    module: &'a mut ObjectModule,
-    symbols: &'a Symbols,
-    program: &'a Program,
-    function: &'a Function,
-    is_entry: bool,
-    /// The pointer to the machine's `State`.
-    state: Value,
-    blocks: SecondaryMap<BlockId, Option<ir::Block>>,
-    variables: SecondaryMap<Register, Option<Variable>>,
-    values: SecondaryMap<Register, Option<Value>>,
-    references: FxHashMap<FuncId, FuncRef>,
-    save_slots: FxHashMap<i64, ir::StackSlot>,
-    site: SiteId,
-    /// Whether the current block may run often enough to deserve larger, faster code.
-    is_warm: bool,
-    is_cold: bool,
-}
-
-pub fn function(unit: &mut Unit, program: &Program, id: RoutineId, optimise: bool) {
-    let function = &program.routines[id];
-    let mut builder = FunctionBuilder::new(&mut unit.context.func, &mut unit.scratch);
-    let graph = function.graph();
-    let mut blocks = SecondaryMap::new();
-    graph.order.iter().for_each(|&block| blocks[block] = Some(builder.create_block()));
-    let first = blocks[START].expect("the first block is reachable");
-    builder.append_block_params_for_function_params(first);
-    let incoming = builder.block_params(first).to_vec();
-    let mut lowering = Lowering {
+/// Gives the origin that each source location in the result stands for.
+pub fn function(
+    result: &mut ir::Function,
+    scratch: &mut FunctionBuilderContext,
+    unit: &mut Unit,
+    program: &Program,
+    id: RoutineId,
+    options: &Options,
+) -> Vec<Origin> {
+    let function = &program.functions[id];
+    let flow = ControlFlow::new(function);
+    let mut builder = FunctionBuilder::new(result, scratch);
+    let labels: Labels = function.blocks.keys().map(|_| builder.create_block()).collect();
+    let state = builder.append_block_param(labels[START], ir::types::I64);
+    let mut values = SecondaryMap::new();
+    // An entry is given only the state. Its frame is a constant.
+    let is_entry = program.role_of(id).is_some();
+    for (id, block) in function.blocks.iter().skip(is_entry.into()) {
+        for &parameter in &block.parameters {
+            values[parameter] = Some(builder.append_block_param(labels[id], machine_type(function.types[parameter])));
+        }
+    }
+    let mut emitter = Emitter {
         builder,
-        module: &mut unit.module,
-        symbols: &unit.symbols,
+        unit,
         program,
         function,
-        is_entry: program.role_of(id).is_some(),
-        state: incoming[0],
-        blocks,
-        variables: SecondaryMap::new(),
-        values: SecondaryMap::new(),
-        references: FxHashMap::default(),
-        save_slots: FxHashMap::default(),
-        site: function.heading.site,
-        is_warm: false,
+        definitions: &Definitions::new(function),
+        uses: use_counts(function),
+        state,
+        values,
+        origins: Vec::new(),
+        is_hot: false,
         is_cold: false,
+        before_loop: None,
+        invariants: FxHashMap::default(),
+        references: FxHashMap::default(),
     };
-    lowering.declare_variables(&graph.order);
 
-    let in_loops = graph.cyclic_nodes();
-    let is_loop_header = |block: BlockId| graph.predecessors[block].iter().any(|&from| graph.goes_back(from, block));
-    for &id in &graph.order {
-        let (block, label) = (&function.blocks[id], lowering.label(id));
-        lowering.builder.switch_to_block(label);
-        if !is_loop_header(id) {
-            lowering.builder.seal_block(label);
-        }
+    // The block of Cranelift's in which each of ours ends.
+    let mut endings: SecondaryMap<BlockId, Option<ir::Block>> = SecondaryMap::new();
+    for &id in &flow.graph.order {
+        let block = &function.blocks[id];
+        emitter.builder.switch_to_block(labels[id]);
         if block.is_cold && id != START {
-            lowering.builder.set_cold_block(label);
+            emitter.builder.set_cold_block(labels[id]);
         }
-        lowering.is_cold = block.is_cold;
-        lowering.is_warm =
-            optimise && !block.is_cold && (function.heading.kind != Kind::Entry || in_loops.contains(id));
-        if id == START {
-            lowering.receive(&incoming[1..]);
+        emitter.is_cold = block.is_cold;
+        emitter.is_hot = options.passes.optimise && flow.is_hot(function, id);
+        let tight_loop =
+            flow.loops.around(id).filter(|around| emitter.is_hot && around.is_innermost && !around.has_calls(function));
+        emitter.before_loop = tight_loop.and_then(|around| endings[flow.dominators.parent(around.header)?]);
+        for instruction in &block.code {
+            lower_instruction(&mut emitter, instruction);
         }
-        block.code.iter().for_each(|instruction| lowering.instruction(instruction));
-        lowering.exit(&block.exit);
+        endings[id] = emitter.builder.current_block();
+        emitter.exit(&block.exit, &labels, is_entry);
     }
-    lowering.builder.seal_all_blocks();
-    lowering.builder.finalize(lowering.module.target_config());
+    emitter.builder.seal_all_blocks();
+    let Emitter { builder, origins, unit, .. } = emitter;
+    builder.finalize(unit.module.target_config());
+    if options.passes.optimise && function.purpose == Purpose::Usual {
+        copies::add(result);
+    }
+    origins
 }
 
-impl Lowering<'_> {
-    fn label(&self, block: BlockId) -> ir::Block {
-        self.blocks[block].expect("only reachable blocks are named")
-    }
-
-    /// Declares a variable for each register that some block reads before it writes it.
-    fn declare_variables(&mut self, order: &[BlockId]) {
-        let mut written_in: SecondaryMap<Register, Option<BlockId>> = SecondaryMap::new();
-        for &id in order {
-            let block = &self.function.blocks[id];
-            let code = block.code.iter().map(|instruction| (&instruction.inputs, &instruction.outputs[..]));
-            for (inputs, outputs) in code.chain([(&block.exit.inputs, &[][..])]) {
-                for register in
-                    inputs.iter().filter_map(|input| input.register()).filter(|&one| written_in[one] != Some(id))
-                {
-                    let kind = machine_type(self.function.registers[register]);
-                    self.variables[register].get_or_insert_with(|| self.builder.declare_var(kind));
-                }
-                outputs.iter().for_each(|&output| written_in[output] = Some(id));
-            }
+fn lower_instruction(emitter: &mut Emitter<'_>, instruction: &Instruction) {
+    let Instruction { op, inputs, outputs, origin } = instruction;
+    emitter.go_to(*origin);
+    let kind = outputs.first().map_or(Type::Integer, |&output| emitter.function.types[output]);
+    let result = match *op {
+        Op::Assume(_) => return,
+        Op::Checkpoint(_) | Op::Guard(_) => unreachable!("`expand-guards` removes these"),
+        Op::Check(relation, fault) => return emitter.check(relation, fault, inputs),
+        Op::Store(access) => return emitter.store(access, inputs),
+        Op::NoteStray => return emitter.note_stray(),
+        Op::Call(call) => return emitter.call(call, inputs, outputs),
+        Op::Service(service) => return emitter.service(service, inputs, outputs),
+        Op::Load(access) => emitter.load(access, inputs, kind),
+        Op::Locate(area) => emitter.pointer_to(area, inputs[0]),
+        Op::Read(field) => emitter.read(field),
+        Op::Closure(dispatcher) => emitter.closure(dispatcher, inputs),
+        _ if matches!(kind, Type::Integers | Type::Doubles) => emitter.vector(*op, inputs, kind),
+        Op::Unary(unary) => emitter.unary(unary, inputs[0]),
+        Op::Binary(binary) if kind == Type::Double => emitter.double_binary(binary, inputs[0], inputs[1]),
+        Op::Binary(binary) => emitter.integer_binary(binary, inputs[0], inputs[1]),
+        Op::Unsigned(binary, bits) => emitter.unsigned_division(binary, bits, inputs[0], inputs[1]),
+        Op::Convert(conversion) => emitter.convert(conversion, inputs[0]),
+        Op::Compare(relation) => {
+            let holds = emitter.test(relation, inputs);
+            emitter.builder.ins().uextend(ir::types::I64, holds)
         }
-    }
-
-    fn receive(&mut self, incoming: &[Value]) {
-        self.function.parameters.iter().zip(incoming).for_each(|(&register, &value)| self.assign(register, value));
-        if let Some(frame) = self.function.fixed_frame {
-            let frame = self.integer(frame);
-            self.assign(FRAME, frame);
+        Op::Select(relation) => {
+            let holds = emitter.test(relation, inputs);
+            let [then, otherwise] = [inputs[2], inputs[3]].map(|input| emitter.value(input));
+            emitter.builder.ins().select(holds, then, otherwise)
         }
-    }
-
-    fn assign(&mut self, register: Register, value: Value) {
-        match self.variables[register] {
-            Some(variable) => self.builder.def_var(variable, value),
-            None => self.values[register] = Some(value),
-        }
-    }
-
-    fn integer(&mut self, constant: i64) -> Value {
-        self.builder.ins().iconst(I64, constant)
-    }
-
-    /// `kind` is the type that a constant should have.
-    fn value(&mut self, operand: Operand, kind: Type) -> Value {
-        match (operand, kind) {
-            (Operand::Constant(bits), Type::Integer) => self.integer(bits),
-            (Operand::Constant(bits), Type::Double) => self.builder.ins().f64const(double(bits)),
-            (Operand::Register(register), _) => match self.variables[register] {
-                Some(variable) => self.builder.use_var(variable),
-                None => self.values[register].expect("the same block wrote it"),
-            },
-        }
-    }
-
-    fn go_to(&mut self, site: SiteId) {
-        self.site = site;
-        self.builder.set_srcloc(SourceLoc::new(site.as_u32()));
-    }
-
-    /// A block for code of one instruction. Its only way in comes next.
-    fn new_block(&mut self, is_cold: bool) -> ir::Block {
-        let block = self.builder.create_block();
-        if is_cold || self.is_cold {
-            self.builder.set_cold_block(block);
-        }
-        block
-    }
-
-    fn enter(&mut self, block: ir::Block) {
-        self.builder.switch_to_block(block);
-        self.builder.seal_block(block);
-    }
-
-    /// Runs `usual` if the condition holds and `rare` if not, and gives whichever result there is.
-    fn either(
-        &mut self,
-        condition: Value,
-        usual: impl FnOnce(&mut Self) -> Option<Value>,
-        rare: impl FnOnce(&mut Self) -> Option<Value>,
-    ) -> Option<Value> {
-        let (then, otherwise, after) = (self.new_block(false), self.new_block(true), self.new_block(false));
-        self.builder.ins().brif(condition, then, &[], otherwise, &[]);
-        self.enter(then);
-        let result = usual(self);
-        self.builder.ins().jump(after, &result.map(Into::into));
-        self.enter(otherwise);
-        let was_cold = std::mem::replace(&mut self.is_cold, true);
-        let other = rare(self);
-        self.is_cold = was_cold;
-        self.builder.ins().jump(after, &other.map(Into::into));
-        let merged =
-            result.map(|result| self.builder.append_block_param(after, self.builder.func.dfg.value_type(result)));
-        self.enter(after);
-        merged
-    }
-
-    fn reference(&mut self, function: FuncId) -> FuncRef {
-        *self.references.entry(function).or_insert_with(|| symbols::refer(self.module, function, self.builder.func))
-    }
-
-    fn address_of(&mut self, routine: RoutineId) -> Value {
-        let reference = self.reference(self.symbols.function(routine));
-        self.builder.ins().func_addr(I64, reference)
-    }
-
-    fn instruction(&mut self, instruction: &Instruction) {
-        self.go_to(instruction.site);
-        let (inputs, outputs) = (&instruction.inputs[..], &instruction.outputs[..]);
-        let kind = outputs.first().map_or(self.program.context.cell, |&output| self.function.registers[output]);
-        let result = match instruction.op {
-            Op::Copy => self.value(inputs[0], kind),
-            Op::Unary(unary) => self.unary(unary, inputs[0]),
-            Op::Binary(binary) if kind == Type::Double => self.double_binary(binary, inputs[0], inputs[1]),
-            Op::Binary(binary) => self.integer_binary(binary, inputs[0], inputs[1]),
-            Op::Unsigned(binary) => self.unsigned_division(binary, inputs[0], inputs[1]),
-            Op::Convert(conversion) => self.convert(conversion, inputs[0]),
-            Op::Compare(test) => {
-                let holds = self.test(test, inputs);
-                self.builder.ins().uextend(I64, holds)
-            }
-            Op::Select(test) => {
-                let (holds, then, otherwise) =
-                    (self.test(test, inputs), self.value(inputs[2], kind), self.value(inputs[3], kind));
-                self.builder.ins().select(holds, then, otherwise)
-            }
-            Op::Check(test, fault) => return self.check(test, fault, inputs),
-            Op::Load(access) => self.load(access, inputs[0], kind),
-            Op::Store(access) => return self.store(access, inputs[0], inputs[1]),
-            Op::Call { callee, offset } => return self.call(callee, offset, inputs, outputs),
-            Op::Closure(dispatcher) => self.closure(dispatcher, inputs),
-            Op::Service(service) => return self.service(service, inputs, outputs),
-            Op::HostDepth => self.load_field(memory::DEPTH),
-            Op::HostCount => self.load_field(memory::ARGUMENT_COUNT),
-        };
-        self.assign(outputs[0], result);
-    }
-
-    /// The state, then each input with the type of the callee's parameter.
-    fn arguments(&mut self, callee: Callee, inputs: &[Operand]) -> Vec<Value> {
-        let program = self.program;
-        let kind = |index: usize| match callee {
-            Callee::Direct(id) => program.routines[id].registers[program.routines[id].parameters[index]],
-            Callee::Closure => Type::Integer,
-        };
-        [self.state]
-            .into_iter()
-            .chain(inputs.iter().enumerate().map(|(index, &input)| self.value(input, kind(index))))
-            .collect()
-    }
-
-    fn call(&mut self, callee: Callee, offset: i64, inputs: &[Operand], outputs: &[Register]) {
-        let mut arguments = self.arguments(callee, inputs);
-        arguments[1] = self.builder.ins().iadd_imm_s(arguments[1], offset);
-        let call = match callee {
-            Callee::Direct(id) => {
-                let reference = self.reference(self.symbols.function(id));
-                self.builder.ins().call(reference, &arguments)
-            }
-            Callee::Closure => {
-                let signature = self.builder.import_signature(symbols::signature(INNER_CONVENTION, &[I64; 5], &[I64]));
-                let dispatcher = self.builder.ins().load(I64, memory::TRUSTED, arguments[2], 0);
-                self.builder.ins().call_indirect(signature, dispatcher, &arguments)
-            }
-        };
-        let results = self.builder.inst_results(call).to_vec();
-        outputs.iter().zip(results).for_each(|(&output, result)| self.assign(output, result));
-    }
-
-    fn exit(&mut self, Exit { kind, inputs, targets, site }: &Exit) {
-        self.go_to(*site);
-        let labels: smallvec::SmallVec<[ir::Block; 2]> = targets.iter().map(|&target| self.label(target)).collect();
-        match *kind {
-            ExitKind::Jump => _ = self.builder.ins().jump(labels[0], &[]),
-            ExitKind::Branch(test) => {
-                let holds = self.test(test, inputs);
-                self.builder.ins().brif(holds, labels[0], &[], labels[1], &[]);
-            }
-            ExitKind::Switch(ref cases) => {
-                let (mut switch, on) = (Switch::new(), self.value(inputs[0], Type::Integer));
-                cases
-                    .iter()
-                    .zip(&labels)
-                    .for_each(|(&case, &label)| switch.set_entry(case.cast_unsigned().into(), label));
-                switch.emit(&mut self.builder, on, labels[cases.len()]);
-            }
-            ExitKind::Return => {
-                let results: Vec<Value> =
-                    inputs.iter().zip(&self.function.results).map(|(&input, &kind)| self.value(input, kind)).collect();
-                self.builder.ins().return_(&results);
-            }
-            ExitKind::Continue(piece) => self.continue_in(piece, inputs),
-            ExitKind::End => {
-                inputs.iter().for_each(|&depth| self.publish_depth(depth));
-                self.call_service(Import::EXIT, &[]);
-                self.unreachable();
-            }
-            ExitKind::Chain(entry) => {
-                let entry = self.address_of(self.program.entries[entry].routine);
-                self.call_runtime(Import::CHAIN, &[self.state, entry]);
-                self.unreachable();
-            }
-            ExitKind::Unreachable => self.unreachable(),
-        }
-    }
-
-    fn continue_in(&mut self, piece: RoutineId, inputs: &[Operand]) {
-        let arguments = self.arguments(Callee::Direct(piece), inputs);
-        let reference = self.reference(self.symbols.function(piece));
-        if self.is_entry {
-            // C's convention has no tail calls, but then an entry never returns.
-            self.builder.ins().call(reference, &arguments);
-            self.unreachable();
-        } else {
-            self.builder.ins().return_call(reference, &arguments);
-        }
-    }
-
-    /// Ends a block after a call that never returns.
-    fn unreachable(&mut self) {
-        self.builder.ins().trap(TrapCode::unwrap_user(1));
-    }
+        Op::Pair => unreachable!("it gives a vector"),
+    };
+    emitter.values[outputs[0]] = Some(result);
 }

@@ -4,24 +4,19 @@ use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{F64, I64};
 use cranelift_codegen::ir::{Endianness, InstBuilder, MemFlagsData, Value};
 
-use super::Lowering;
+use super::emitter::Emitter;
 use super::memory::{INPUT_END, INPUT_NEXT, OUTPUT_END, OUTPUT_NEXT, SECOND_RESULT, TRACING, TRUSTED};
 use crate::codegen::symbols::Import;
-use crate::ir::register::{Operand, Register, Test};
+use crate::ir::arithmetic::Relation;
+use crate::ir::ssa::{self, Operand};
 use crate::ir::stack::Service;
 use crate::ir::{Fault, TextRange, Type};
 
-impl Lowering<'_> {
-    pub(super) fn call_runtime(&mut self, import: Import, arguments: &[Value]) -> Option<Value> {
-        let function = import.declare(self.module);
-        let reference = self.reference(function);
-        let call = self.builder.ins().call(reference, arguments);
-        self.builder.inst_results(call).first().copied()
-    }
-
+impl Emitter<'_> {
     /// Calls a service that takes the state and the current place before its own arguments.
-    pub(super) fn call_service(&mut self, import: Import, arguments: &[Value]) -> Option<Value> {
-        let place = self.word(self.program.context.sites[self.site].place.0);
+    pub fn call_service(&mut self, import: Import, arguments: &[Value]) -> Option<Value> {
+        let origin = self.origins.last().expect("each instruction has an origin");
+        let place = self.word(self.program.context.sites[origin.site].place.0);
         self.call_runtime(import, &[&[self.state, place], arguments].concat())
     }
 
@@ -29,18 +24,18 @@ impl Lowering<'_> {
         self.integer(word.cast_signed())
     }
 
-    pub(super) fn check(&mut self, test: Test, fault: Fault, inputs: &[Operand]) {
-        let (holds, passed, failed) = (self.test(test, inputs), self.new_block(false), self.new_block(true));
+    pub fn check(&mut self, relation: Relation, fault: Fault, inputs: &[Operand]) {
+        let holds = self.test(relation, inputs);
+        let [passed, failed] = [false, true].map(|is_cold| self.new_block(is_cold));
         self.builder.ins().brif(holds, passed, &[], failed, &[]);
-        self.enter(failed);
-        let shown = if matches!(fault, Fault::Address | Fault::ArrayIndex) { inputs[0] } else { 0.into() };
-        let arguments = [self.word(fault as u64), self.value(shown, Type::Integer)];
+        self.builder.switch_to_block(failed);
+        let arguments = [self.word(fault as u64), self.value(inputs[2])];
         self.call_service(Import::FAIL, &arguments);
         self.unreachable();
-        self.enter(passed);
+        self.builder.switch_to_block(passed);
     }
 
-    pub(super) fn service(&mut self, service: Service, mut inputs: &[Operand], outputs: &[Register]) {
+    pub fn service(&mut self, service: Service, mut inputs: &[Operand], outputs: &[ssa::Value]) {
         if service.reads_stack() {
             self.publish_depth(inputs[0]);
             inputs = &[];
@@ -51,20 +46,16 @@ impl Lowering<'_> {
             Service::ReadNumber => self.call_service(by_cell(Import::READ_INTEGER, Import::READ_DECIMAL), &[]),
             Service::ReadByte => self.read_byte(),
             Service::WriteNumber => {
-                let number = self.value(inputs[0], cell);
+                let number = self.value(inputs[0]);
                 self.call_service(by_cell(Import::WRITE_INTEGER, Import::WRITE_DECIMAL), &[number])
             }
             Service::WriteByte => self.write_byte(inputs[0]),
             Service::WriteText(text) => self.write_text(text),
             Service::Function(index, text) => {
-                let from_top = |depth: usize| inputs.iter().rev().nth(depth).copied().unwrap_or(0.into());
-                let arguments = [
-                    self.word(index as u64),
-                    self.word(text.0),
-                    self.value(from_top(1), cell),
-                    self.value(from_top(0), cell),
-                ];
-                self.call_service(Import::FUNCTION, &arguments)
+                let from_top = |depth: usize| inputs.iter().rev().nth(depth).copied().unwrap_or(0.0.into());
+                let arguments =
+                    [self.word(index as u64), self.word(text.0), self.value(from_top(1)), self.value(from_top(0))];
+                self.call_service(Import::function(index), &arguments)
             }
             Service::ShowStack => self.call_service(by_cell(Import::SHOW_INTEGERS, Import::SHOW_DECIMALS), &[]),
             Service::SetTracing(on) => {
@@ -84,16 +75,17 @@ impl Lowering<'_> {
                 )
             }
         };
-        outputs.iter().zip(result).for_each(|(&output, result)| self.assign(output, result));
+        if let Some(&first) = outputs.first() {
+            self.values[first] = result;
+        }
         if let [_, second] = *outputs {
-            let result = self.builder.ins().load(F64, TRUSTED, self.state, SECOND_RESULT.0);
-            self.assign(second, result);
+            self.values[second] = Some(self.builder.ins().load(F64, TRUSTED, self.state, SECOND_RESULT.0));
         }
     }
 
     fn read_byte(&mut self) -> Option<Value> {
         let refill = |this: &mut Self| this.call_service(Import::READ_BYTE, &[]);
-        if !self.is_warm {
+        if !self.is_hot {
             return refill(self);
         }
         let (next, end) = (self.load_field(INPUT_NEXT), self.load_field(INPUT_END));
@@ -107,7 +99,7 @@ impl Lowering<'_> {
     }
 
     fn write_byte(&mut self, byte: Operand) -> Option<Value> {
-        let byte = self.value(byte, Type::Integer);
+        let byte = self.value(byte);
         let store = |this: &mut Self, next| _ = this.builder.ins().istore8(TRUSTED, byte, next, 0);
         self.write(1, 1, store, |this| this.call_service(Import::WRITE_BYTE, &[byte]))
     }
@@ -136,7 +128,7 @@ impl Lowering<'_> {
         store: impl FnOnce(&mut Self, Value),
         call: impl FnOnce(&mut Self) -> Option<Value>,
     ) -> Option<Value> {
-        if !self.is_warm {
+        if !self.is_hot {
             return call(self);
         }
         let (next, end) = (self.load_field(OUTPUT_NEXT), self.load_fixed_field(OUTPUT_END));

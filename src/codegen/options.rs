@@ -1,0 +1,35 @@
+//! What can be asked of the code generator.
+
+use crate::opt::{self, Costs};
+use crate::target::Target;
+
+#[derive(Clone)]
+pub struct Options {
+    pub target: Target,
+    pub passes: opt::Options,
+    pub debug_info: bool,
+    /// Use every feature of this machine's processor.
+    pub native_cpu: bool,
+    /// For a library, what its functions' names begin with.
+    pub library_name: Option<String>,
+}
+
+impl Options {
+    /// The options for a program, without debug information, for any processor of the target.
+    pub fn new(target: Target, optimise: bool) -> Self {
+        let passes = opt::Options::new(optimise, Costs::of(target.processor));
+        Self { target, passes, debug_info: false, native_cpu: false, library_name: None }
+    }
+}
+
+/// What to make of the code.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Form {
+    Object,
+    /// Cranelift's IR.
+    Clif,
+    Assembly,
+}
+
+/// Cranelift refused something. That is a bug in mousec, or a program beyond Cranelift's limits.
+pub type Error = Box<dyn std::error::Error>;

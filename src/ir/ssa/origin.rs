@@ -1,0 +1,81 @@
+//! Where an instruction came from: its symbol, and the calls that it was inlined through.
+
+use cranelift_entity::packed_option::PackedOption;
+use cranelift_entity::{PrimaryMap, entity_impl};
+
+use crate::ir::SiteId;
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Origin {
+    pub site: SiteId,
+    /// The calls between the symbol and the function that now holds the instruction.
+    pub inlined: PackedOption<Chain>,
+}
+
+impl From<SiteId> for Origin {
+    fn from(site: SiteId) -> Self {
+        Self { site, inlined: None.into() }
+    }
+}
+
+/// What a call is in the source, and so in a backtrace.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Step {
+    /// `#X`
+    Macro,
+    /// `%`
+    Parameter,
+    /// A call that only the compiler makes.
+    Hidden,
+}
+
+/// One line of a backtrace.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Link {
+    /// A call that was inlined.
+    Call(Step, SiteId),
+    /// Any number of tail calls, which became jumps.
+    TailCalls,
+}
+
+/// A list of links, innermost first.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Chain(u32);
+entity_impl!(Chain, "chain");
+
+/// Chains share their parts, so joining two takes constant time however deep inlining goes.
+#[derive(Clone, Copy)]
+enum Node {
+    One(Link),
+    Both { inner: Chain, outer: Chain },
+}
+
+/// All the chains of a program.
+#[derive(Default)]
+pub struct Chains(PrimaryMap<Chain, Node>);
+
+impl Chains {
+    pub fn of(&mut self, link: Link) -> Chain {
+        self.0.push(Node::One(link))
+    }
+
+    pub fn join(&mut self, inner: Option<Chain>, outer: Option<Chain>) -> Option<Chain> {
+        match (inner, outer) {
+            (Some(inner), Some(outer)) => Some(self.0.push(Node::Both { inner, outer })),
+            _ => inner.or(outer),
+        }
+    }
+
+    /// The calls that an instruction was inlined through, innermost first.
+    pub fn links(&self, origin: Origin) -> Vec<Link> {
+        let mut links = Vec::new();
+        let mut waiting = Vec::from_iter(origin.inlined.expand());
+        while let Some(chain) = waiting.pop() {
+            match self.0[chain] {
+                Node::One(link) => links.push(link),
+                Node::Both { inner, outer } => waiting.extend([outer, inner]),
+            }
+        }
+        links
+    }
+}

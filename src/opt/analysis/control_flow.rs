@@ -1,0 +1,68 @@
+//! A function's graph of blocks, with its dominator tree and its loop tree.
+
+use super::dominators::Dominators;
+use super::loops::{Loop, Loops};
+use crate::ir::graph::Graph;
+use crate::ir::ssa::{Function, Instruction, Op, Purpose};
+use crate::ir::{BlockId, Kind};
+
+pub struct ControlFlow {
+    pub graph: Graph<BlockId>,
+    pub dominators: Dominators,
+    pub loops: Loops,
+}
+
+impl ControlFlow {
+    pub fn new(function: &Function) -> Self {
+        let graph = function.graph();
+        let dominators = Dominators::new(&graph);
+        let loops = Loops::new(&graph, &dominators);
+        Self { graph, dominators, loops }
+    }
+
+    /// Whether a block may run often enough to deserve larger or faster code. A main program runs
+    /// once, so only its loops do.
+    pub fn is_hot(&self, function: &Function, block: BlockId) -> bool {
+        let may_repeat = function.heading.kind != Kind::Entry || self.loops.repeats(block);
+        function.purpose == Purpose::Usual && may_repeat && !function.blocks[block].is_cold
+    }
+
+    /// The block that leads into a loop and nowhere else, if it is the only way in.
+    pub fn preheader(&self, of: &Loop) -> Option<BlockId> {
+        let parent = self.dominators.parent(of.header)?;
+        let is_only_way_in = self.graph.predecessors[of.header].len() == of.latches.len() + 1;
+        if is_only_way_in && self.graph.successors[parent][..] == [of.header] { Some(parent) } else { None }
+    }
+
+    /// Whether a block of a loop runs in every iteration that goes on to another.
+    pub fn runs_every_iteration(&self, of: &Loop, block: BlockId) -> bool {
+        of.latches.iter().all(|&latch| self.dominators.dominates(block, latch))
+    }
+
+    /// The edges that leave a loop, each as its block and its index there.
+    pub fn exits(&self, of: &Loop) -> Vec<(BlockId, usize)> {
+        let mut exits = Vec::new();
+        for &block in &of.blocks {
+            for (index, &target) in self.graph.successors[block].iter().enumerate() {
+                if !self.loops.contains(of, target) {
+                    exits.push((block, index));
+                }
+            }
+        }
+        exits
+    }
+}
+
+impl Loop {
+    pub fn instructions<'a>(&self, function: &'a Function) -> impl Iterator<Item = &'a Instruction> {
+        self.blocks.iter().flat_map(|&block| &function.blocks[block].code)
+    }
+
+    pub fn size(&self, function: &Function) -> usize {
+        self.blocks.iter().map(|&block| function.blocks[block].size()).sum()
+    }
+
+    pub fn has_calls(&self, function: &Function) -> bool {
+        self.instructions(function).any(|instruction| matches!(instruction.op, Op::Call(_)))
+    }
+}

@@ -1,0 +1,167 @@
+//! Alias analysis: what an instruction may read or write, and whether two locations may be one cell.
+//!
+//! Every pass that moves, drops or reuses a load or a store asks here. When in doubt, the answer is
+//! "it may".
+
+use super::frames::{self, Owner, letter_at};
+use super::summaries::{Reach, Summaries};
+use crate::ir::interval::Interval;
+use crate::ir::ssa::{Access, Area, Call, FRAME, Function, Instruction, Op, Operand};
+use crate::ir::{Context, FRAME_CELLS};
+
+/// The cell that a load or a store names.
+#[derive(Clone, Copy)]
+pub struct Location {
+    pub access: Access,
+    /// The frame of a letter, or else the index.
+    pub base: Operand,
+    pointer: Option<Operand>,
+    /// `None` unless it is a letter.
+    pub owner: Option<Owner>,
+    /// The cells of its area that it stays within.
+    pub cells: Interval,
+}
+
+/// Two locations with the same name are the same cell, while their values have not been defined anew.
+pub type Name = (Area, Operand, i64, Option<Operand>, bool);
+
+impl Location {
+    pub fn name(&self) -> Name {
+        (self.access.area, self.base, self.access.offset, self.pointer, self.access.is_pair)
+    }
+}
+
+/// The questions, for one function.
+#[derive(Clone, Copy)]
+pub struct Effects<'a> {
+    context: &'a Context,
+    summaries: &'a Summaries,
+    fence: i64,
+}
+
+impl<'a> Effects<'a> {
+    pub fn new(function: &Function, context: &'a Context, summaries: &'a Summaries) -> Self {
+        Self { context, summaries, fence: function.fence }
+    }
+
+    /// `None` unless the instruction is a load or a store.
+    pub fn location(&self, function: &Function, instruction: &Instruction) -> Option<Location> {
+        let (access, pointer) = match instruction.op {
+            Op::Load(access) => (access, instruction.inputs.get(1).copied()),
+            Op::Store(access) => (access, instruction.inputs.get(2).copied()),
+            _ => return None,
+        };
+        let base = instruction.inputs[0];
+        if access.area == Area::Letter {
+            return Some(self.letter(function, base, access.offset));
+        }
+        Some(Location { access, base, pointer, owner: None, cells: access.cells })
+    }
+
+    /// The location of the letter at an offset from a frame.
+    pub fn letter(&self, function: &Function, base: Operand, offset: i64) -> Location {
+        let frames = match base {
+            Operand::Value(FRAME) => function.frames,
+            Operand::Address(address) => Interval::exactly(address),
+            _ => frames::all(self.context),
+        };
+        let owner = Some(Owner::of(base, offset, function, self.context));
+        let cells = frames.shifted(offset).unwrap_or(Interval::ALL);
+        Location { access: Access::new(Area::Letter, offset), base, pointer: None, owner, cells }
+    }
+
+    /// Whether two locations may be the same cell, while a base that they share has one value.
+    pub fn may_alias(&self, one: &Location, other: &Location) -> bool {
+        if one.base == other.base && one.pointer == other.pointer {
+            let width = 1 + u64::from(one.access.is_pair || other.access.is_pair);
+            return one.access.offset.abs_diff(other.access.offset) < width && self.may_ever_alias(one, other);
+        }
+        self.may_ever_alias(one, other)
+    }
+
+    /// Whether two locations may be the same cell, even in different iterations of a loop.
+    pub fn may_ever_alias(&self, one: &Location, other: &Location) -> bool {
+        let (area, other_area) = (one.access.area, other.access.area);
+        let share_area = area == other_area || (area.is_memory() && other_area.is_memory());
+        if !share_area || one.cells.meet(other.cells).is_none() {
+            return false;
+        }
+        match (one.owner, other.owner) {
+            (Some(Owner::Own(_)), Some(Owner::Caller)) | (Some(Owner::Caller), Some(Owner::Own(_))) => false,
+            // Frames begin a whole number of frames apart, so different letters never meet.
+            (Some(_), Some(_)) => letter_at(one.access.offset) == letter_at(other.access.offset),
+            (Some(owner), None) => other_area != Area::Fenced || !self.is_below_fence(owner),
+            (None, Some(owner)) => area != Area::Fenced || !self.is_below_fence(owner),
+            (None, None) => true,
+        }
+    }
+
+    fn is_below_fence(&self, owner: Owner) -> bool {
+        match owner {
+            Owner::Own(offset) => offset < self.fence,
+            Owner::Main | Owner::Caller => true,
+            Owner::Unknown => false,
+        }
+    }
+
+    pub fn may_write(&self, function: &Function, instruction: &Instruction, location: &Location) -> bool {
+        match instruction.op {
+            Op::Store(_) => self.location(function, instruction).is_some_and(|own| self.may_alias(&own, location)),
+            Op::Call(call) => {
+                let summary = self.summaries.of(call.callee);
+                let strays = summary.may_stray && !call.is_guarded && location.access.area.is_memory();
+                strays || self.reaches(summary.writes, lowest_cell(call, instruction), location)
+            }
+            _ => false,
+        }
+    }
+
+    pub fn may_read(&self, function: &Function, instruction: &Instruction, location: &Location) -> bool {
+        if self.may_show_memory(instruction) {
+            return true;
+        }
+        match instruction.op {
+            Op::Load(_) => self.location(function, instruction).is_some_and(|own| self.may_alias(&own, location)),
+            Op::Call(call) => {
+                self.reaches(self.summaries.of(call.callee).reads, lowest_cell(call, instruction), location)
+            }
+            Op::Service(service) => service.reads_stack() && location.access.area == Area::Stack,
+            _ => false,
+        }
+    }
+
+    /// Whether someone else may get to see all of memory as it is at this instruction: a general
+    /// copy, or a host or a chained program after the run has stopped here.
+    pub fn may_show_memory(&self, instruction: &Instruction) -> bool {
+        match instruction.op {
+            Op::Guard(_) => true,
+            Op::Check(..) | Op::Service(_) | Op::Call(_) => self.summaries.memory_outlasts_run,
+            _ => false,
+        }
+    }
+
+    /// Whether a callee's reach includes a location. Its frame is at least `lowest` cells above ours.
+    fn reaches(&self, reach: Reach, lowest: i64, location: &Location) -> bool {
+        match (location.access.area, location.owner) {
+            (Area::Array, _) => reach.array,
+            (Area::Stack, _) => reach.stack,
+            (Area::HostParameters | Area::Closure, _) => false,
+            (_, None) => reach.has_memory(),
+            (_, Some(Owner::Unknown)) if reach.above => true,
+            (_, Some(Owner::Own(offset))) if reach.above && offset >= lowest => true,
+            (_, Some(_)) => self.reaches_below(reach, location.access.offset, location.cells),
+        }
+    }
+
+    /// Whether a callee's reach includes a letter below its frame, which lies within `cells`.
+    pub fn reaches_below(&self, reach: Reach, offset: i64, cells: Interval) -> bool {
+        let may_be_main = cells.low < self.context.first_frame + FRAME_CELLS;
+        let letters = if may_be_main { reach.callers | reach.main } else { reach.callers };
+        letters & letter_at(offset) != 0 || reach.computed.is_some_and(|computed| computed.meet(cells).is_some())
+    }
+}
+
+/// How far above the caller's frame a callee's begins, at the least.
+fn lowest_cell(call: Call, instruction: &Instruction) -> i64 {
+    if instruction.inputs[0] == FRAME.into() { call.offset } else { 0 }
+}

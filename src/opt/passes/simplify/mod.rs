@@ -1,0 +1,43 @@
+//! Global value numbering, constant folding, dead code elimination and tidying of the graph.
+//!
+//! ```text
+//! v2 = add v1, 1
+//! v3 = add v2, 2
+//! v4 = compare v3 < 10       →    v3 = add v1, 3
+//! if v4 > 0 then b1 else b2       if v3 < 10 then b1 else b2
+//! ```
+//!
+//! It runs after every pass that changed something, so that no other pass has to clean up. It is
+//! safe because it reuses or drops only pure operations, and checks that an equal one dominates.
+
+mod accesses;
+mod algebra;
+mod dead_code;
+mod graph;
+mod numbering;
+mod parameters;
+
+pub use self::algebra::{is_truth, unwrapped, whole_constant};
+use crate::ir::Context;
+use crate::ir::ssa::Function;
+use crate::opt::edit::blocks::remove_unreachable_blocks;
+
+/// Each step can make work for the others. What is left after this many rounds stays.
+const MOST_ROUNDS: usize = 4;
+
+pub fn run(function: &mut Function, context: &Context) {
+    remove_unreachable_blocks(function);
+    parameters::remove_trivial(function);
+    for _ in 0..MOST_ROUNDS {
+        let mut changed = numbering::run(function, context);
+        if changed {
+            remove_unreachable_blocks(function);
+        }
+        changed |= parameters::remove_trivial(function);
+        dead_code::remove(function);
+        changed |= graph::tidy(function);
+        if !changed {
+            break;
+        }
+    }
+}

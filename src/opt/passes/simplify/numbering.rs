@@ -1,0 +1,143 @@
+//! Global value numbering: walks down the dominator tree, brings each instruction into its simplest
+//! form, and drops it if an equal one dominates it.
+
+use rustc_hash::FxHashMap;
+
+use super::accesses;
+use super::algebra::{self, Rewriter};
+use crate::ir::ssa::{Exit, ExitKind, Function, Instruction, Op, Operand, Operands, Origin};
+use crate::ir::{BlockId, Context, START};
+use crate::opt::analysis::definitions::Definitions;
+use crate::opt::analysis::dominators::Dominators;
+use crate::opt::edit::builder::result_type;
+use crate::opt::edit::substitution::Substitution;
+
+struct Numbering<'a> {
+    function: &'a mut Function,
+    context: &'a Context,
+    dominators: &'a Dominators,
+    definitions: Definitions,
+    /// The latest instruction of each form: its block, and its result if it has one.
+    known: FxHashMap<(Op, Operands), (BlockId, Option<Operand>)>,
+    substitution: Substitution,
+    block: BlockId,
+    origin: Origin,
+}
+
+/// Says whether a branch was decided.
+pub fn run(function: &mut Function, context: &Context) -> bool {
+    let dominators = Dominators::new(&function.graph());
+    let mut numbering = Numbering {
+        context,
+        dominators: &dominators,
+        definitions: Definitions::for_values_of(function),
+        known: FxHashMap::with_capacity_and_hasher(function.size(), Default::default()),
+        substitution: Substitution::default(),
+        block: START,
+        origin: function.heading.site.into(),
+        function,
+    };
+    let mut decided = false;
+    for &block in &dominators.preorder {
+        numbering.block = block;
+        let code = std::mem::take(&mut numbering.function.blocks[block].code);
+        numbering.function.blocks[block].code.reserve(code.len());
+        for instruction in code {
+            numbering.instruction(instruction);
+        }
+        decided |= numbering.exit();
+    }
+    decided
+}
+
+impl Rewriter for Numbering<'_> {
+    fn function(&self) -> &Function {
+        self.function
+    }
+
+    fn definitions(&self) -> &Definitions {
+        &self.definitions
+    }
+
+    fn compute(&mut self, op: Op, inputs: &[Operand]) -> Operand {
+        if let Some(simpler) = self.simpler(op, inputs) {
+            return simpler;
+        }
+        let output = self.function.types.push(result_type(self.function, op, inputs));
+        self.keep(Instruction::new(op, inputs, &[output], self.origin));
+        output.into()
+    }
+}
+
+impl Numbering<'_> {
+    fn instruction(&mut self, mut instruction: Instruction) {
+        self.origin = instruction.origin;
+        for input in &mut instruction.inputs {
+            *input = self.substitution.resolve(*input);
+        }
+        if instruction.op.is_pure() {
+            match self.simpler(instruction.op, &instruction.inputs) {
+                Some(simpler) => self.substitution.replace(instruction.outputs[0], simpler),
+                None => self.keep(instruction),
+            }
+            return;
+        }
+        let context = self.context;
+        let is_needed = accesses::simplify(self, &mut instruction, context);
+        if is_needed && self.earlier(instruction.op, &instruction.inputs).is_none() {
+            self.keep(instruction);
+        }
+    }
+
+    fn simpler(&mut self, op: Op, inputs: &[Operand]) -> Option<Operand> {
+        algebra::rewrite(self, op, inputs).or_else(|| self.earlier(op, inputs)?)
+    }
+
+    /// The result of an equal instruction that dominates this place, if there is one.
+    fn earlier(&self, op: Op, inputs: &[Operand]) -> Option<Option<Operand>> {
+        if !is_repeatable(op) {
+            return None;
+        }
+        let &(block, result) = self.known.get(&(op, Operands::from_slice(inputs)))?;
+        if self.dominators.dominates(block, self.block) { Some(result) } else { None }
+    }
+
+    fn keep(&mut self, instruction: Instruction) {
+        if is_repeatable(instruction.op) {
+            let result = instruction.outputs.first().map(|&output| output.into());
+            self.known.insert((instruction.op, Operands::from_slice(&instruction.inputs)), (self.block, result));
+        }
+        self.definitions.record(self.block, &instruction);
+        self.function.blocks[self.block].code.push(instruction);
+    }
+
+    /// Says whether the exit was a choice that is now decided.
+    fn exit(&mut self) -> bool {
+        for operand in self.function.blocks[self.block].exit.operands_mut() {
+            *operand = self.substitution.resolve(*operand);
+        }
+        let exit = &self.function.blocks[self.block].exit;
+        let taken = match exit.kind {
+            ExitKind::Branch(relation) => {
+                let test = algebra::simplest_test(self, (relation, exit.inputs[0], exit.inputs[1]));
+                let exit = &mut self.function.blocks[self.block].exit;
+                exit.kind = ExitKind::Branch(test.0);
+                exit.inputs = [test.1, test.2].into();
+                algebra::decide(test).map(|holds| usize::from(!holds))
+            }
+            ExitKind::Switch(ref cases) if let Operand::Integer(on) = exit.inputs[0] => {
+                Some(cases.iter().position(|&case| case == on).unwrap_or(cases.len()))
+            }
+            _ => None,
+        };
+        let Some(taken) = taken else { return false };
+        let exit = &mut self.function.blocks[self.block].exit;
+        *exit = Exit::jump(exit.edges.swap_remove(taken), exit.origin);
+        true
+    }
+}
+
+/// Whether a second instruction with the same inputs adds nothing to the first.
+fn is_repeatable(op: Op) -> bool {
+    op.is_pure() || matches!(op, Op::Check(..) | Op::Guard(_) | Op::Assume(_))
+}

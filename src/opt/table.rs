@@ -1,0 +1,56 @@
+//! The passes on SSA code: what each is, what it needs, and the order in which they run.
+
+use super::options::{Options, Pass};
+use super::passes::environment::Environment;
+use super::passes::*;
+use crate::ir::ssa::{Function, Program};
+
+/// A pass may be left out, and may run again. Any order that keeps to each `after` is correct.
+pub const SCHEDULE: &[Pass] = {
+    use Pass::*;
+    &[
+        Partition,
+        Simplify,
+    ]
+};
+
+pub enum Work {
+    /// On each function that is expected to run. It says whether `simplify` has anything to clean up.
+    Function(fn(&mut Function, Environment<'_>) -> bool),
+    Program(fn(&mut Program, &Options)),
+}
+
+pub struct Row {
+    pub work: Work,
+    /// The pass that it must not come before.
+    pub after: Option<Pass>,
+    /// The pass without which it must be left out too.
+    pub needs: Option<Pass>,
+}
+
+impl Row {
+    fn function(work: fn(&mut Function, Environment<'_>) -> bool) -> Self {
+        Self { work: Work::Function(work), after: None, needs: None }
+    }
+
+    fn program(work: fn(&mut Program, &Options)) -> Self {
+        Self { work: Work::Program(work), after: None, needs: None }
+    }
+}
+
+/// `None` for a step that comes before SSA code.
+pub fn row(pass: Pass) -> Option<Row> {
+    Some(match pass {
+        Pass::Parse | Pass::Heads | Pass::Bind | Pass::Slots => return None,
+        Pass::Partition => Row::program(|program, options| partition::run(program, options.piece_size)),
+        Pass::Simplify => Row::function(|_, _| true),
+    })
+}
+
+/// Whether each pass comes after the one that it must, and that one never comes again.
+pub fn schedule_is_in_order() -> bool {
+    SCHEDULE.iter().enumerate().all(|(place, &pass)| match row(pass).and_then(|row| row.after) {
+        Some(earlier) => SCHEDULE[..place].contains(&earlier) && !SCHEDULE[place..].contains(&earlier),
+        None => true,
+    })
+}
