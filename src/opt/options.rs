@@ -12,6 +12,7 @@ pub enum Pass {
     Bind,
     Slots,
     Partition,
+    Inline,
     Simplify,
 }
 

@@ -80,7 +80,7 @@ pub fn run_pass(pass: Pass, program: &mut Program, options: &Options, summaries:
             for (function, size) in program.functions.values_mut().zip(sizes) {
                 // A general copy stays as it is, since its checkpoints must match those of its function.
                 let is_changed = function.purpose == Purpose::Usual && function.instructions().count() != size;
-                if is_changed {
+                if is_changed && pass != Pass::Inline {
                     clean_up(function, &program.context, options);
                 }
             }

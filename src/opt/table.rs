@@ -10,6 +10,7 @@ pub const SCHEDULE: &[Pass] = {
     use Pass::*;
     &[
         Partition,
+        Inline,
         Simplify,
     ]
 };
@@ -43,6 +44,7 @@ pub fn row(pass: Pass) -> Option<Row> {
     Some(match pass {
         Pass::Parse | Pass::Heads | Pass::Bind | Pass::Slots => return None,
         Pass::Partition => Row::program(|program, options| partition::run(program, options.piece_size)),
+        Pass::Inline => Row::program(|program, _| inline::run(program)),
         Pass::Simplify => Row::function(|_, _| true),
     })
 }
