@@ -14,6 +14,7 @@ pub enum Pass {
     Partition,
     Inline,
     Simplify,
+    Conditions,
 }
 
 #[derive(Clone)]

@@ -12,6 +12,7 @@ pub const SCHEDULE: &[Pass] = {
         Partition,
         Inline,
         Simplify,
+        Conditions,
     ]
 };
 
@@ -46,6 +47,7 @@ pub fn row(pass: Pass) -> Option<Row> {
         Pass::Partition => Row::program(|program, options| partition::run(program, options.piece_size)),
         Pass::Inline => Row::program(|program, _| inline::run(program)),
         Pass::Simplify => Row::function(|_, _| true),
+        Pass::Conditions => Row::function(|function, _| conditions::run(function)),
     })
 }
 

@@ -1,5 +1,6 @@
 //! The passes on SSA code. Each file opens with what its pass does, an example, and why it is safe.
 
+pub mod conditions;
 pub mod environment;
 pub mod inline;
 pub mod partition;
