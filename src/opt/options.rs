@@ -15,6 +15,7 @@ pub enum Pass {
     Inline,
     Simplify,
     Conditions,
+    JumpThreading,
 }
 
 #[derive(Clone)]

@@ -13,6 +13,8 @@ pub const SCHEDULE: &[Pass] = {
         Inline,
         Simplify,
         Conditions,
+        JumpThreading,
+        JumpThreading,
     ]
 };
 
@@ -48,6 +50,7 @@ pub fn row(pass: Pass) -> Option<Row> {
         Pass::Inline => Row::program(|program, _| inline::run(program)),
         Pass::Simplify => Row::function(|_, _| true),
         Pass::Conditions => Row::function(|function, _| conditions::run(function)),
+        Pass::JumpThreading => Row::function(|function, _| jump_threading::run(function)),
     })
 }
 

@@ -3,5 +3,6 @@
 pub mod conditions;
 pub mod environment;
 pub mod inline;
+pub mod jump_threading;
 pub mod partition;
 pub mod simplify;
