@@ -16,6 +16,7 @@ pub enum Pass {
     Simplify,
     Conditions,
     JumpThreading,
+    Rotate,
 }
 
 #[derive(Clone)]

@@ -14,7 +14,9 @@ pub const SCHEDULE: &[Pass] = {
         Simplify,
         Conditions,
         JumpThreading,
+        Rotate,
         JumpThreading,
+        Rotate,
     ]
 };
 
@@ -51,6 +53,7 @@ pub fn row(pass: Pass) -> Option<Row> {
         Pass::Simplify => Row::function(|_, _| true),
         Pass::Conditions => Row::function(|function, _| conditions::run(function)),
         Pass::JumpThreading => Row::function(|function, _| jump_threading::run(function)),
+        Pass::Rotate => Row::function(|function, _| rotate::run(function)),
     })
 }
 

@@ -5,4 +5,5 @@ pub mod environment;
 pub mod inline;
 pub mod jump_threading;
 pub mod partition;
+pub mod rotate;
 pub mod simplify;

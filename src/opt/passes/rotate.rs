@@ -1,0 +1,55 @@
+//! Loop rotation: moves the test at the top of a loop to its bottom, and leaves a copy in front.
+//!
+//! ```text
+//! b1(v1): if v1 < n then b2 else b3         if 0 < n then b2(0) else b3
+//! b2:     …                            →    b2(v1): …
+//!         jump b1(v2)                               if v2 < n then b2(v2) else b3
+//! ```
+//!
+//! Each iteration then takes one jump instead of two. And a loop that is entered runs its body at
+//! least once, so other passes can do some of the body's work ahead of it.
+//!
+//! It is safe because it only copies a block: the same instructions run in the same order.
+
+use crate::ir::ssa::{ExitKind, Function, Op};
+use crate::opt::analysis::control_flow::ControlFlow;
+use crate::opt::analysis::loops::Loop;
+use crate::opt::edit::cloning::duplicate_for;
+use crate::opt::edit::variables::repair;
+
+const LONGEST_TEST: usize = 24;
+
+pub fn run(function: &mut Function) -> bool {
+    let flow = ControlFlow::new(function);
+    let mut redefinitions = Vec::new();
+    let mut changed = false;
+    // Inner loops first, so that the copy of an outer header leads to the copy of an inner one.
+    for around in flow.loops.all() {
+        if !is_tested_at_top(function, &flow, around) {
+            continue;
+        }
+        let mut ways_in = Vec::new();
+        for (from, block) in function.blocks.iter().filter(|(from, _)| !around.latches.contains(from)) {
+            let edges = block.exit.targets().enumerate();
+            ways_in.extend(edges.filter(|&(_, target)| target == around.header).map(|(index, _)| (from, index)));
+        }
+        redefinitions.extend(duplicate_for(function, around.header, &ways_in));
+        changed = true;
+    }
+    if !redefinitions.is_empty() {
+        repair(function, &redefinitions);
+    }
+    changed
+}
+
+fn is_tested_at_top(function: &Function, flow: &ControlFlow, around: &Loop) -> bool {
+    let leaves = |block| flow.graph.successors[block].iter().any(|&target| !flow.loops.contains(around, target));
+    let header = &function.blocks[around.header];
+    let calls = header.code.iter().any(|instruction| matches!(instruction.op, Op::Call(_)));
+    matches!(header.exit.kind, ExitKind::Branch(_))
+        && leaves(around.header)
+        && !around.latches.iter().all(|&latch| leaves(latch))
+        && header.size() <= LONGEST_TEST
+        && !header.is_cold
+        && !calls
+}
