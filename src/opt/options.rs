@@ -17,6 +17,7 @@ pub enum Pass {
     Conditions,
     JumpThreading,
     Rotate,
+    Promote,
 }
 
 #[derive(Clone)]

@@ -15,7 +15,11 @@ pub const SCHEDULE: &[Pass] = {
         Conditions,
         JumpThreading,
         Rotate,
+        Promote,
+        // Now that indices are values, more loads are seen to be equal, or apart from stores.
+        Promote,
         JumpThreading,
+        Promote,
         Rotate,
     ]
 };
@@ -54,6 +58,7 @@ pub fn row(pass: Pass) -> Option<Row> {
         Pass::Conditions => Row::function(|function, _| conditions::run(function)),
         Pass::JumpThreading => Row::function(|function, _| jump_threading::run(function)),
         Pass::Rotate => Row::function(|function, _| rotate::run(function)),
+        Pass::Promote => Row::function(promote::run),
     })
 }
 

@@ -5,5 +5,6 @@ pub mod environment;
 pub mod inline;
 pub mod jump_threading;
 pub mod partition;
+pub mod promote;
 pub mod rotate;
 pub mod simplify;
