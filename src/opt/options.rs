@@ -18,6 +18,7 @@ pub enum Pass {
     JumpThreading,
     Rotate,
     Promote,
+    Ranges,
 }
 
 #[derive(Clone)]

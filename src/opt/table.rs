@@ -16,9 +16,11 @@ pub const SCHEDULE: &[Pass] = {
         JumpThreading,
         Rotate,
         Promote,
+        Ranges,
         // Now that indices are values, more loads are seen to be equal, or apart from stores.
         Promote,
         JumpThreading,
+        Ranges,
         Promote,
         Rotate,
     ]
@@ -59,6 +61,7 @@ pub fn row(pass: Pass) -> Option<Row> {
         Pass::JumpThreading => Row::function(|function, _| jump_threading::run(function)),
         Pass::Rotate => Row::function(|function, _| rotate::run(function)),
         Pass::Promote => Row::function(promote::run),
+        Pass::Ranges => Row::function(ranges::run),
     })
 }
 

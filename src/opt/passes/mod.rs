@@ -6,5 +6,6 @@ pub mod inline;
 pub mod jump_threading;
 pub mod partition;
 pub mod promote;
+pub mod ranges;
 pub mod rotate;
 pub mod simplify;
