@@ -16,9 +16,12 @@ pub enum Pass {
     Simplify,
     Conditions,
     JumpThreading,
+    #[value(alias = "fences")]
+    Speculate,
     Rotate,
     Promote,
     Ranges,
+    ExpandGuards,
 }
 
 #[derive(Clone)]

@@ -14,6 +14,8 @@ pub const SCHEDULE: &[Pass] = {
         Simplify,
         Conditions,
         JumpThreading,
+        // From here on, hot code has guards instead of checks, and letters are values.
+        Speculate,
         Rotate,
         Promote,
         Ranges,
@@ -21,6 +23,7 @@ pub const SCHEDULE: &[Pass] = {
         Promote,
         JumpThreading,
         Ranges,
+        ExpandGuards,
         Promote,
         Rotate,
     ]
@@ -48,6 +51,16 @@ impl Row {
     fn program(work: fn(&mut Program, &Options)) -> Self {
         Self { work: Work::Program(work), after: None, needs: None }
     }
+
+    /// It makes blocks that have no checkpoints, or moves effects past them.
+    fn without_guards(self) -> Self {
+        Self { after: Some(Pass::ExpandGuards), ..self }
+    }
+
+    /// It adds guards, or works on nothing else.
+    fn on_guards(self) -> Self {
+        Self { after: Some(Pass::Speculate), needs: Some(Pass::Speculate), ..self }
+    }
 }
 
 /// `None` for a step that comes before SSA code.
@@ -59,9 +72,16 @@ pub fn row(pass: Pass) -> Option<Row> {
         Pass::Simplify => Row::function(|_, _| true),
         Pass::Conditions => Row::function(|function, _| conditions::run(function)),
         Pass::JumpThreading => Row::function(|function, _| jump_threading::run(function)),
+        // Code generation knows no guards. And the passes before this one know no checkpoints.
+        Pass::Speculate => Row {
+            after: Some(Pass::Conditions),
+            needs: Some(Pass::ExpandGuards),
+            ..Row::program(|program, _| speculate::run(program))
+        },
         Pass::Rotate => Row::function(|function, _| rotate::run(function)),
         Pass::Promote => Row::function(promote::run),
         Pass::Ranges => Row::function(ranges::run),
+        Pass::ExpandGuards => Row::program(|program, _| expand_guards::run(program)).on_guards(),
     })
 }
 

@@ -2,6 +2,7 @@
 
 pub mod conditions;
 pub mod environment;
+pub mod expand_guards;
 pub mod inline;
 pub mod jump_threading;
 pub mod partition;
@@ -9,3 +10,4 @@ pub mod promote;
 pub mod ranges;
 pub mod rotate;
 pub mod simplify;
+pub mod speculate;

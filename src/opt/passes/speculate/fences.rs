@@ -1,0 +1,133 @@
+//! Sets a function's fence, and turns the checks in its hot code into guards.
+
+use crate::ir::arithmetic::{CellBits, Relation, double};
+use crate::ir::interval::Interval;
+use crate::ir::ssa::{Access, Area, Conversion, FRAME, Function, Instruction, Op, Operand, Value};
+use crate::ir::{Context, FRAME_CELLS, Fault};
+use crate::opt::analysis::control_flow::ControlFlow;
+use crate::opt::analysis::definitions::Definitions;
+use crate::opt::analysis::frames::Owner;
+use crate::opt::edit::builder::Builder;
+use crate::opt::passes::simplify::unwrapped;
+
+/// A constant in an address is taken for the start of an array from this size on.
+const LOWEST_ARRAY: i64 = 256;
+
+/// `names_letter` tells the values that are expected to be the addresses of letters.
+pub fn add(function: &mut Function, flow: &ControlFlow, context: &Context, names_letter: impl Fn(Value) -> bool) {
+    function.fence = end_of_letters(function, context);
+    let definitions = Definitions::new(function);
+    for &block in &flow.graph.order {
+        if !flow.is_hot(function, block) {
+            continue;
+        }
+        let code = std::mem::take(&mut function.blocks[block].code);
+        let builder = Builder::at_end(function, block);
+        let mut fencer = Fencer { builder, context, definitions: &definitions };
+        for mut instruction in code {
+            fencer.builder.origin = instruction.origin;
+            let is_pointer = instruction.inputs.first().and_then(|input| input.value()).is_some_and(&names_letter);
+            if !is_pointer && fencer.guard_instead(&instruction) {
+                continue;
+            }
+            if let Some(access) = instruction.op.access_mut()
+                && access.area == Area::Memory
+                && !is_pointer
+            {
+                fencer.fence(access, &mut instruction.inputs[0]);
+            }
+            fencer.builder.push(instruction);
+        }
+    }
+}
+
+/// The offset from the frame of the first cell above all the letters that the function names.
+pub fn end_of_letters(function: &Function, context: &Context) -> i64 {
+    let mut end = 0;
+    for instruction in function.instructions() {
+        if let Some(Access { area: Area::Letter, offset, .. }) = instruction.op.access()
+            && let Owner::Own(offset) = Owner::of(instruction.inputs[0], offset, function, context)
+        {
+            end = end.max(offset + 1);
+        }
+    }
+    if function.frames.low == context.first_frame { end.max(FRAME_CELLS) } else { end }
+}
+
+struct Fencer<'a> {
+    builder: Builder<'a>,
+    context: &'a Context,
+    definitions: &'a Definitions,
+}
+
+impl Fencer<'_> {
+    /// Adds a guard that does the work of a check against a limit, and says whether there is one.
+    fn guard_instead(&mut self, check: &Instruction) -> bool {
+        let (Op::Check(relation, fault), &[operand, Operand::Integer(limit), _]) = (check.op, &check.inputs[..]) else {
+            return false;
+        };
+        match (fault, relation) {
+            (Fault::Address | Fault::ArrayIndex, Relation::Below) => {
+                self.builder.guard(unwrapped(self.definitions, operand), Interval::new(0, limit - 1));
+            }
+            // The depth of the stack is never negative, and never far above its limit.
+            (Fault::StackOverflow, Relation::LessOrEqual) if limit >= 0 => {
+                self.builder.guard(operand, Interval::new(0, limit))
+            }
+            (Fault::StackUnderflow, Relation::GreaterOrEqual) => {
+                self.builder.guard(operand, Interval::new(limit, 1 << 40))
+            }
+            _ => return false,
+        }
+        true
+    }
+
+    /// Guards an access against the fence.
+    ///
+    /// That takes no more than the check of its range did if the fence has a fixed address. In a
+    /// recursion it moves. Then it is taken to stay below the array that the access seems to be in.
+    fn fence(&mut self, access: &mut Access, index: &mut Operand) {
+        let Function { frames, fence, .. } = *self.builder.function;
+        let highest = self.context.limits.memory as i64 - 1;
+        let start = self.constant_part(*index, 4).saturating_add(access.offset);
+        let is_deep = frames.high + fence > start.max(LOWEST_ARRAY * 4);
+        let lowest = match index.integer() {
+            Some(_) if start >= frames.low + fence => start,
+            Some(_) => return,
+            None if !is_deep => frames.high + fence,
+            // An index may be a little below 0, as in `i. 1 - 5000 +`.
+            None if start >= LOWEST_ARRAY => start - start / 8,
+            None => frames.low + fence,
+        };
+        let Some(cells) = access.cells.meet(Interval::new(lowest, highest)) else { return };
+        // A narrow sum that is a valid address before it is wrapped is not changed by that.
+        if self.context.cell_bits != CellBits::SixtyFour && access.offset == 0 {
+            *index = unwrapped(self.definitions, *index);
+        }
+        let cell = self.builder.add(*index, access.offset);
+        self.builder.guard(cell, cells);
+        if is_deep && index.value().is_some() && start < LOWEST_ARRAY {
+            let frame = self.builder.convert(Conversion::ToInteger, FRAME.into());
+            let height = self.builder.subtract(cell, frame);
+            self.builder.guard(height, Interval::new(fence, highest.max(fence)));
+        } else if frames.high + fence > lowest {
+            self.builder.guard(FRAME.into(), Interval::new(i64::MIN, lowest - fence));
+        }
+        access.area = Area::Fenced;
+        access.cells = cells;
+    }
+
+    /// The sum of the constants in a sum. It is only a hint.
+    fn constant_part(&self, operand: Operand, depth: usize) -> i64 {
+        let part = |input| self.constant_part(input, depth - 1);
+        match (operand, self.definitions.operation(operand)) {
+            (Operand::Integer(constant), _) => constant,
+            (Operand::Double(bits), _) => double(bits) as i64,
+            _ if depth == 0 => 0,
+            (_, Some((Op::Convert(_), &[inner]))) => part(inner),
+            (_, Some((Op::ADD, &[y, x]))) => part(y).saturating_add(part(x)),
+            (_, Some((Op::SUBTRACT, &[y, x]))) => part(y).saturating_sub(part(x)),
+            _ => 0,
+        }
+    }
+}
