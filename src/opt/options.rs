@@ -20,6 +20,7 @@ pub enum Pass {
     Speculate,
     Rotate,
     Promote,
+    WidenGuards,
     Ranges,
     ExpandGuards,
 }

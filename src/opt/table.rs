@@ -18,10 +18,12 @@ pub const SCHEDULE: &[Pass] = {
         Speculate,
         Rotate,
         Promote,
+        WidenGuards,
         Ranges,
         // Now that indices are values, more loads are seen to be equal, or apart from stores.
         Promote,
         JumpThreading,
+        WidenGuards,
         Ranges,
         ExpandGuards,
         Promote,
@@ -80,6 +82,7 @@ pub fn row(pass: Pass) -> Option<Row> {
         },
         Pass::Rotate => Row::function(|function, _| rotate::run(function)),
         Pass::Promote => Row::function(promote::run),
+        Pass::WidenGuards => Row::function(|function, _| widen_guards::run(function)).on_guards(),
         Pass::Ranges => Row::function(ranges::run),
         Pass::ExpandGuards => Row::program(|program, _| expand_guards::run(program)).on_guards(),
     })

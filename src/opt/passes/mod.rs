@@ -11,3 +11,4 @@ pub mod ranges;
 pub mod rotate;
 pub mod simplify;
 pub mod speculate;
+pub mod widen_guards;
