@@ -22,6 +22,7 @@ pub enum Pass {
     Promote,
     WidenGuards,
     Ranges,
+    Hoist,
     ExpandGuards,
 }
 

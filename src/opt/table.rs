@@ -23,6 +23,7 @@ pub const SCHEDULE: &[Pass] = {
         // Now that indices are values, more loads are seen to be equal, or apart from stores.
         Promote,
         JumpThreading,
+        Hoist,
         WidenGuards,
         Ranges,
         ExpandGuards,
@@ -84,6 +85,7 @@ pub fn row(pass: Pass) -> Option<Row> {
         Pass::Promote => Row::function(promote::run),
         Pass::WidenGuards => Row::function(|function, _| widen_guards::run(function)).on_guards(),
         Pass::Ranges => Row::function(ranges::run),
+        Pass::Hoist => Row::function(hoist::run),
         Pass::ExpandGuards => Row::program(|program, _| expand_guards::run(program)).on_guards(),
     })
 }

@@ -3,6 +3,7 @@
 pub mod conditions;
 pub mod environment;
 pub mod expand_guards;
+pub mod hoist;
 pub mod inline;
 pub mod jump_threading;
 pub mod partition;
