@@ -23,6 +23,8 @@ pub enum Pass {
     WidenGuards,
     Ranges,
     Hoist,
+    #[value(alias = "induction")]
+    PredicateLoops,
     ExpandGuards,
 }
 

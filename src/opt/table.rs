@@ -24,6 +24,7 @@ pub const SCHEDULE: &[Pass] = {
         Promote,
         JumpThreading,
         Hoist,
+        PredicateLoops,
         WidenGuards,
         Ranges,
         ExpandGuards,
@@ -86,6 +87,7 @@ pub fn row(pass: Pass) -> Option<Row> {
         Pass::WidenGuards => Row::function(|function, _| widen_guards::run(function)).on_guards(),
         Pass::Ranges => Row::function(ranges::run),
         Pass::Hoist => Row::function(hoist::run),
+        Pass::PredicateLoops => Row::function(|function, _| predicate_loops::run(function)).on_guards(),
         Pass::ExpandGuards => Row::program(|program, _| expand_guards::run(program)).on_guards(),
     })
 }

@@ -7,6 +7,7 @@ pub mod hoist;
 pub mod inline;
 pub mod jump_threading;
 pub mod partition;
+pub mod predicate_loops;
 pub mod promote;
 pub mod ranges;
 pub mod rotate;
