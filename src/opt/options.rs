@@ -20,6 +20,7 @@ pub enum Pass {
     Speculate,
     Rotate,
     Promote,
+    WholeNumbers,
     WidenGuards,
     Ranges,
     Hoist,

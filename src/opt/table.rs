@@ -18,6 +18,7 @@ pub const SCHEDULE: &[Pass] = {
         Speculate,
         Rotate,
         Promote,
+        WholeNumbers,
         WidenGuards,
         Ranges,
         // Now that indices are values, more loads are seen to be equal, or apart from stores.
@@ -84,6 +85,7 @@ pub fn row(pass: Pass) -> Option<Row> {
         },
         Pass::Rotate => Row::function(|function, _| rotate::run(function)),
         Pass::Promote => Row::function(promote::run),
+        Pass::WholeNumbers => Row::program(|program, _| whole_numbers::run(program)).on_guards(),
         Pass::WidenGuards => Row::function(|function, _| widen_guards::run(function)).on_guards(),
         Pass::Ranges => Row::function(ranges::run),
         Pass::Hoist => Row::function(hoist::run),

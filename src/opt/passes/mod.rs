@@ -13,4 +13,5 @@ pub mod ranges;
 pub mod rotate;
 pub mod simplify;
 pub mod speculate;
+pub mod whole_numbers;
 pub mod widen_guards;

@@ -1,0 +1,102 @@
+//! Arithmetic on the integers that stand for doubles, with the guards that keep it exact.
+
+use crate::ir::arithmetic::{Relation, bits};
+use crate::ir::interval::Interval;
+use crate::ir::ssa::{Conversion, Op, Operand};
+use crate::opt::edit::builder::Builder;
+use crate::opt::passes::simplify::whole_constant;
+
+/// Every whole number in this range is a double.
+pub const EXACT: Interval = Interval::within(1 << 53);
+/// The range of [`Conversion::Whole`].
+const CONVERTIBLE: Interval = Interval::within(1 << 51);
+/// The product of two such numbers fits 64 bits.
+const FACTORS: Interval = Interval::within(3_000_000_000);
+
+/// The integer that stands for a double which is known to be whole.
+pub fn integer(builder: &mut Builder<'_>, double: Operand) -> Operand {
+    match double {
+        Operand::Double(bits) if let Some(constant) = whole_constant(bits) => constant.into(),
+        _ => builder.convert(Conversion::Truncated, double),
+    }
+}
+
+/// The integer of any double, or else a failed guard. Comparing bits rules out −0 and NaN too.
+pub fn convert(builder: &mut Builder<'_>, double: Operand) -> Operand {
+    let (whole, [found, wanted]) = try_to_convert(builder, double);
+    builder.guard(whole, CONVERTIBLE);
+    builder.guard_that(Relation::Equal, found, wanted);
+    whole
+}
+
+/// The integer of any double, or else one that is out of range.
+pub fn convert_or_flag(builder: &mut Builder<'_>, double: Operand) -> Operand {
+    let (whole, [found, wanted]) = try_to_convert(builder, double);
+    builder.compute(Op::Select(Relation::Equal), &[found, wanted, whole, i64::MIN.into()])
+}
+
+/// An integer, and two sets of bits that are equal if it is the right one.
+fn try_to_convert(builder: &mut Builder<'_>, double: Operand) -> (Operand, [Operand; 2]) {
+    let whole = builder.convert(Conversion::Whole, double);
+    let back = builder.convert(Conversion::ToDouble, whole);
+    (whole, [back, double].map(|side| builder.convert(Conversion::Bits, side)))
+}
+
+/// `&int` of any double. A result of 0 must come from a number from +0 up to 1: not from a negative
+/// one, which gives −0, and not from a NaN.
+pub fn truncate(builder: &mut Builder<'_>, double: Operand) -> Operand {
+    let whole = builder.convert(Conversion::Truncated, double);
+    builder.guard(whole, EXACT);
+    let pattern = builder.convert(Conversion::Bits, double);
+    let pattern_if_zero = builder.compute(Op::Select(Relation::Equal), &[whole, 0.into(), pattern, 0.into()]);
+    builder.guard(pattern_if_zero, Interval::new(0, bits(1.0)));
+    whole
+}
+
+pub fn absolute(builder: &mut Builder<'_>, x: Operand) -> Operand {
+    let negated = builder.subtract(0, x);
+    builder.compute(Op::Select(Relation::Less), &[x, 0.into(), negated, x])
+}
+
+/// The result of an operation on two integers. Its divisor, if it has one, has been checked.
+///
+/// Truncating the quotient of two doubles gives that of the integers. A quotient that is not whole
+/// is at least 1/x from the next whole number, and rounding moves it by less, as y is at most 2^53.
+pub fn compute(builder: &mut Builder<'_>, op: Op, y: Operand, x: Operand, sign_of_zero_matters: bool) -> Operand {
+    if op == Op::MULTIPLY {
+        match (y, x) {
+            (Operand::Integer(factor), other) | (other, Operand::Integer(factor)) => {
+                builder.guard(other, Interval::within(EXACT.high / factor.abs().max(1)));
+            }
+            _ => {
+                builder.guard(y, FACTORS);
+                builder.guard(x, FACTORS);
+            }
+        }
+    }
+    let result = builder.compute(op, &[y, x]);
+    if !op.is_division() {
+        builder.guard(result, EXACT);
+    }
+    let is_scaled_up = op == Op::MULTIPLY && [y, x].iter().any(|side| matches!(side, Operand::Integer(1..)));
+    if matches!(op, Op::MULTIPLY | Op::DIVIDE) && sign_of_zero_matters && !is_scaled_up {
+        rule_out_negative_zero(builder, result, y, x);
+    }
+    result
+}
+
+pub fn exact_quotient(builder: &mut Builder<'_>, y: Operand, x: Operand) -> Operand {
+    let remainder = builder.compute(Op::REMAINDER, &[y, x]);
+    builder.guard(remainder, Interval::exactly(0));
+    compute(builder, Op::DIVIDE, y, x, true)
+}
+
+/// A product or quotient of 0 is −0 only if an operand is negative.
+fn rule_out_negative_zero(builder: &mut Builder<'_>, result: Operand, y: Operand, x: Operand) {
+    let lower = match x {
+        Operand::Integer(0..) => y,
+        _ => builder.compute(Op::Select(Relation::Less), &[y, x, y, x]),
+    };
+    let lower_if_zero = builder.compute(Op::Select(Relation::Equal), &[result, 0.into(), lower, 0.into()]);
+    builder.guard(lower_if_zero, Interval::new(0, i64::MAX));
+}

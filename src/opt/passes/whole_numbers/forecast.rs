@@ -1,0 +1,297 @@
+//! Decides which doubles to keep in integers.
+//!
+//! A value is *real* if it comes from a fraction, a division or a function such as `&sin`. It is
+//! *wanted* as an integer if it is not real, and goes into an address, a remainder or a count.
+//! Everything else gains nothing from integers, and stays as it is.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::ir::RoutineId;
+use crate::ir::arithmetic::Unary;
+use crate::ir::ssa::{Area, Conversion, ExitKind, Function, Instruction, Op, Operand, Program, Type, Value};
+use crate::ir::stack::Service;
+use crate::opt::analysis::control_flow::ControlFlow;
+use crate::opt::analysis::definitions::Definitions;
+use crate::opt::analysis::value_flow::{Flows, Marks, Nodes};
+use crate::opt::passes::simplify::whole_constant;
+
+/// A product with a larger constant is most likely a random number generator's, and passes 2^53.
+const LARGEST_FACTOR: u64 = 1 << 21;
+/// A value that is tested against so many constants deserves a jump table.
+const MANY_CASES: usize = 4;
+
+/// How a wanted value gets its integer.
+#[derive(Clone, Copy)]
+pub enum Recipe {
+    /// It is made from an integer already.
+    Ready,
+    /// By this operation, on the integers of these operands.
+    Compute(Op, Operand, Operand),
+    Absolute(Operand),
+    /// By a division that is expected to come out even.
+    ExactQuotient(Operand, Operand),
+    /// By dropping the fraction of this real operand.
+    Truncate(Operand),
+    /// By converting the double, under a guard.
+    Convert,
+}
+
+pub struct Forecast {
+    pub wanted: Marks,
+    pub recipes: FxHashMap<(RoutineId, Value), Recipe>,
+}
+
+/// One function that has checkpoints.
+struct Subject<'a> {
+    id: RoutineId,
+    function: &'a Function,
+    definitions: Definitions,
+    /// The operands of its remainders. A program that divides them too has most likely made sure
+    /// that nothing remains.
+    remainders: FxHashSet<(Operand, Operand)>,
+    nodes: &'a Nodes,
+}
+
+pub fn make(program: &Program) -> Forecast {
+    let nodes = Nodes::new(program);
+    let mut subjects = Vec::new();
+    for (id, function) in program.functions.iter().filter(|(_, function)| function.general.is_some()) {
+        let remainders =
+            function.instructions().filter(|one| one.op == Op::REMAINDER).map(|one| (one.inputs[0], one.inputs[1]));
+        subjects.push(Subject {
+            id,
+            function,
+            definitions: Definitions::new(function),
+            remainders: remainders.collect(),
+            nodes: &nodes,
+        });
+    }
+    let real = real_values(program, &subjects, &nodes);
+
+    let mut recipes = FxHashMap::default();
+    let (mut copies, mut needs) = (Flows::default(), Flows::default());
+    let mut counters = nodes.no_marks();
+    for subject in &subjects {
+        subject.trace_needs(program, &real, &mut recipes, &mut needs);
+        subject.trace_counters(program, &mut counters, &mut copies);
+    }
+    copies.spread(&mut counters, |_| true);
+
+    let mut wanted = nodes.no_marks();
+    let flows: Vec<ControlFlow> = subjects.iter().map(|subject| ControlFlow::new(subject.function)).collect();
+    for (subject, flow) in subjects.iter().zip(&flows) {
+        subject.want_for_uses(flow, &real, &counters, &recipes, &mut wanted);
+    }
+    needs.spread(&mut wanted, |node| !real.set.contains(node));
+    for subject in &subjects {
+        subject.want_for_comparisons(&real, &mut wanted);
+    }
+    needs.spread(&mut wanted, |node| !real.set.contains(node));
+    Forecast { wanted, recipes }
+}
+
+fn real_values(program: &Program, subjects: &[Subject<'_>], nodes: &Nodes) -> Marks {
+    let mut real = nodes.no_marks();
+    let mut flows = Flows::default();
+    for (id, function) in &program.functions {
+        // Pieces return each other's results, so their types must stay as they are.
+        if function.general.is_none() || function.is_piece || function.pieces().next().is_some() {
+            real.set.extend((0..function.results.len()).map(|index| nodes.result(id, index)));
+        }
+    }
+    for subject in subjects {
+        let mut flow_from = |operand: Operand, to| match operand {
+            Operand::Value(value) => flows.add(nodes.value(subject.id, value), to),
+            Operand::Double(bits) if whole_constant(bits).is_none() => real.set.insert(to),
+            _ => {}
+        };
+        nodes.copies(program, subject.id, &mut flow_from);
+        let loads = nodes.letters(program, subject.id, &mut flow_from);
+        for block in subject.function.blocks.values() {
+            let mut can_guard = false;
+            for instruction in &block.code {
+                can_guard |= matches!(instruction.op, Op::Checkpoint(_));
+                for &output in
+                    instruction.outputs.iter().filter(|&&output| subject.function.types[output] == Type::Double)
+                {
+                    let output = nodes.value(subject.id, output);
+                    match subject.real_if_any_of(instruction) {
+                        Some(inputs) if can_guard || instruction.op == Op::TO_DOUBLE => {
+                            for &input in inputs {
+                                flow_from(input, output);
+                            }
+                        }
+                        _ => flow_from(f64::NAN.into(), output),
+                    }
+                }
+            }
+        }
+        flows.extend(loads);
+        flows.extend(nodes.outputs(subject.id, subject.function));
+    }
+    flows.spread(&mut real, |_| true);
+    real
+}
+
+impl Subject<'_> {
+    /// The inputs that decide whether a result is real. `None` if it is real anyway.
+    fn real_if_any_of<'i>(&self, instruction: &'i Instruction) -> Option<&'i [Operand]> {
+        let inputs = &instruction.inputs[..];
+        let is_large = |input: &Operand| matches!(*input, Operand::Double(bits) if whole_constant(bits).is_some_and(|factor| factor.unsigned_abs() > LARGEST_FACTOR));
+        match instruction.op {
+            Op::MULTIPLY if inputs.iter().any(is_large) => None,
+            Op::DIVIDE if !self.remainders.contains(&(inputs[0], inputs[1])) => None,
+            Op::ADD | Op::SUBTRACT | Op::MULTIPLY | Op::DIVIDE | Op::Unary(Unary::Absolute) => Some(inputs),
+            Op::REMAINDER | Op::Unary(Unary::Truncate | Unary::Round) | Op::TO_DOUBLE => Some(&[]),
+            Op::Load(_) | Op::Call(_) | Op::Service(Service::ReadNumber) => Some(&[]),
+            Op::Service(service) if service.works_on_bits() => Some(&[]),
+            _ => None,
+        }
+    }
+
+    fn is_whole(&self, operand: Operand, real: &Marks) -> bool {
+        match operand {
+            Operand::Value(value) => self.function.types[value] == Type::Double && !real.contains(self.id, value),
+            Operand::Double(bits) => whole_constant(bits).is_some(),
+            _ => false,
+        }
+    }
+
+    /// Whether a value is computed from the cells of arrays and nothing else.
+    fn is_from_arrays(&self, operand: Operand, depth: usize) -> bool {
+        match self.definitions.operation(operand) {
+            Some((Op::Load(access), _)) => access.area != Area::Letter,
+            Some((Op::ADD | Op::SUBTRACT | Op::MULTIPLY, inputs)) if depth > 0 => {
+                inputs.iter().all(|&input| self.is_from_arrays(input, depth - 1))
+            }
+            _ => false,
+        }
+    }
+
+    fn recipe(&self, instruction: &Instruction, real: &Marks) -> Recipe {
+        let is_whole = |operand| self.is_whole(operand, real);
+        match (instruction.op, &instruction.inputs[..]) {
+            (Op::TO_DOUBLE, _) => Recipe::Ready,
+            // One conversion of the result is cheaper than one of each cell.
+            _ if self.is_from_arrays(instruction.outputs[0].into(), 4) => Recipe::Convert,
+            (Op::DIVIDE, &[y, x]) => Recipe::ExactQuotient(y, x),
+            (Op::Binary(_), &[y, x]) if is_whole(y) && is_whole(x) => Recipe::Compute(instruction.op, y, x),
+            (Op::Unary(Unary::Absolute), &[x]) => Recipe::Absolute(x),
+            (Op::Unary(Unary::Truncate), &[quotient])
+                if let Some((Op::DIVIDE, &[y, x])) = self.definitions.operation(quotient)
+                    && is_whole(y)
+                    && is_whole(x) =>
+            {
+                Recipe::Compute(Op::DIVIDE, y, x)
+            }
+            (Op::Unary(Unary::Truncate), &[x]) => Recipe::Truncate(x),
+            _ => Recipe::Convert,
+        }
+    }
+
+    /// Notes how each value would get its integer, and which other values that would need.
+    fn trace_needs(
+        &self,
+        program: &Program,
+        real: &Marks,
+        recipes: &mut FxHashMap<(RoutineId, Value), Recipe>,
+        needs: &mut Flows,
+    ) {
+        let mut need = |operand: Operand, by| {
+            if let Operand::Value(value) = operand {
+                needs.add(by, self.nodes.value(self.id, value));
+            }
+        };
+        self.nodes.copies(program, self.id, &mut need);
+        for instruction in self.function.instructions().filter(|instruction| instruction.op.is_pure()) {
+            let output = instruction.outputs[0];
+            if !self.is_whole(output.into(), real) {
+                continue;
+            }
+            let recipe = self.recipe(instruction, real);
+            let node = self.nodes.value(self.id, output);
+            match recipe {
+                Recipe::Absolute(x) => need(x, node),
+                Recipe::Compute(_, y, x) | Recipe::ExactQuotient(y, x) => {
+                    need(y, node);
+                    need(x, node);
+                }
+                Recipe::Ready | Recipe::Truncate(_) | Recipe::Convert => {}
+            }
+            recipes.insert((self.id, output), recipe);
+        }
+        needs.extend(self.nodes.outputs(self.id, self.function).into_iter().map(|(result, output)| (output, result)));
+    }
+
+    /// A counter is a parameter that is passed on with a constant added, and all that it is passed to.
+    fn trace_counters(&self, program: &Program, counters: &mut Marks, copies: &mut Flows) {
+        self.nodes.copies(program, self.id, |operand, to| {
+            let Operand::Value(value) = operand else { return };
+            copies.add(self.nodes.value(self.id, value), to);
+            if let Some((Op::ADD | Op::SUBTRACT, &[stepped, Operand::Double(_)])) = self.definitions.operation(operand)
+                && self.definitions.operation(stepped).is_none()
+            {
+                counters.set.insert(self.nodes.value(self.id, value));
+            }
+        });
+    }
+
+    fn want(&self, operands: &[Operand], real: &Marks, wanted: &mut Marks) {
+        if operands.iter().all(|&operand| self.is_whole(operand, real)) {
+            wanted.set.extend(operands.iter().filter_map(|operand| Some(self.nodes.value(self.id, operand.value()?))));
+        }
+    }
+
+    fn want_for_uses(
+        &self,
+        flow: &ControlFlow,
+        real: &Marks,
+        counters: &Marks,
+        recipes: &FxHashMap<(RoutineId, Value), Recipe>,
+        wanted: &mut Marks,
+    ) {
+        let mut cases: FxHashMap<Operand, usize> = FxHashMap::default();
+        for block in
+            flow.graph.order.iter().filter(|&&id| flow.is_hot(self.function, id)).map(|&id| &self.function.blocks[id])
+        {
+            for instruction in block.code.iter().filter(|instruction| instruction.op.is_pure()) {
+                let output = instruction.outputs[0];
+                if matches!(instruction.op, Op::Convert(Conversion::Rounded | Conversion::Truncated)) {
+                    self.want(&instruction.inputs, real, wanted);
+                } else if let Some(Recipe::Compute(Op::DIVIDE | Op::REMAINDER, ..)) = recipes.get(&(self.id, output)) {
+                    self.want(&[output.into()], real, wanted);
+                }
+            }
+            let (ExitKind::Branch(_), &[y, x]) = (&block.exit.kind, &block.exit.inputs[..]) else { continue };
+            let tests = cases.entry(y).or_default();
+            *tests += usize::from(x.value().is_none());
+            let counts = [y, x].iter().any(|side| side.value().is_some_and(|value| counters.contains(self.id, value)));
+            if counts || *tests >= MANY_CASES {
+                self.want(&[y, x], real, wanted);
+            }
+        }
+    }
+
+    /// What is compared may as well be computed in integers, if all its parts are integers already.
+    fn want_for_comparisons(&self, real: &Marks, wanted: &mut Marks) {
+        for block in self.function.blocks.values() {
+            let branch = if let ExitKind::Branch(_) = block.exit.kind { Some(&block.exit.inputs) } else { None };
+            let comparisons = block.code.iter().filter(|one| matches!(one.op, Op::Compare(_))).map(|one| &one.inputs);
+            for sides in comparisons.chain(branch) {
+                if sides.len() == 2 && sides.iter().all(|&side| self.is_made_of(side, wanted, 3)) {
+                    self.want(sides, real, wanted);
+                }
+            }
+        }
+    }
+
+    fn is_made_of(&self, operand: Operand, wanted: &Marks, depth: usize) -> bool {
+        match (operand, self.definitions.operation(operand)) {
+            (Operand::Value(value), _) if wanted.contains(self.id, value) => true,
+            (_, Some((Op::ADD | Op::SUBTRACT | Op::MULTIPLY | Op::Unary(Unary::Absolute), inputs))) => {
+                depth > 0 && inputs.iter().all(|&input| self.is_made_of(input, wanted, depth - 1))
+            }
+            _ => operand.value().is_none(),
+        }
+    }
+}

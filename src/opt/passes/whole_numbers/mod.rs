@@ -1,0 +1,33 @@
+//! Keeps the whole numbers of Mouse-2002 in integers: counters, indices, and what `\` works on.
+//!
+//! ```text
+//! b1(v1: double):                     b1(v1: integer):
+//!   v2 = add v1, 1000.0                 v2 = add v1, 1000
+//!   v3 = rounded v2              →      guard v2 in -9007199254740992..9007199254740992
+//!   v4 = load fenced[v3]                v4 = load fenced[v2]
+//! ```
+//!
+//! An integer stands for a double only if it converts to exactly that double: it is at most 2^53,
+//! and the double is not −0. Sums, products and quotients of such numbers are the same either way,
+//! as long as the result is such a number too, and a guard follows each to make sure. Range analysis
+//! removes most of them. A double that comes from memory or from the input is guarded to be whole.
+//!
+//! So the choice of which values to keep in integers is only a forecast. If it is wrong, a guard
+//! fails and the general copy goes on with doubles.
+//!
+//! Parameters change their type. A caller that cannot guard its arguments calls the general copy.
+//! A result comes back twice, as a double and as an integer, which is out of range if there is none.
+
+mod arithmetic;
+mod forecast;
+mod rewriting;
+
+use crate::ir;
+use crate::ir::ssa::Program;
+
+pub fn run(program: &mut Program) {
+    if program.context.cell == ir::Type::Double {
+        let forecast = forecast::make(program);
+        rewriting::apply(program, &forecast);
+    }
+}
