@@ -27,6 +27,7 @@ pub enum Pass {
     #[value(alias = "induction")]
     PredicateLoops,
     ExpandGuards,
+    SinkStores,
 }
 
 #[derive(Clone)]

@@ -29,7 +29,10 @@ pub const SCHEDULE: &[Pass] = {
         WidenGuards,
         Ranges,
         ExpandGuards,
+        // With their guards gone, most loops no longer have to keep memory up to date.
+        SinkStores,
         Promote,
+        SinkStores,
         Rotate,
     ]
 };
@@ -91,6 +94,7 @@ pub fn row(pass: Pass) -> Option<Row> {
         Pass::Hoist => Row::function(hoist::run),
         Pass::PredicateLoops => Row::function(|function, _| predicate_loops::run(function)).on_guards(),
         Pass::ExpandGuards => Row::program(|program, _| expand_guards::run(program)).on_guards(),
+        Pass::SinkStores => Row::function(sink_stores::run).without_guards(),
     })
 }
 

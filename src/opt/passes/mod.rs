@@ -12,6 +12,7 @@ pub mod promote;
 pub mod ranges;
 pub mod rotate;
 pub mod simplify;
+pub mod sink_stores;
 pub mod speculate;
 pub mod whole_numbers;
 pub mod widen_guards;
