@@ -28,6 +28,7 @@ pub enum Pass {
     PredicateLoops,
     ExpandGuards,
     SinkStores,
+    DeadStores,
 }
 
 #[derive(Clone)]

@@ -31,6 +31,7 @@ pub const SCHEDULE: &[Pass] = {
         ExpandGuards,
         // With their guards gone, most loops no longer have to keep memory up to date.
         SinkStores,
+        DeadStores,
         Promote,
         SinkStores,
         Rotate,
@@ -95,6 +96,7 @@ pub fn row(pass: Pass) -> Option<Row> {
         Pass::PredicateLoops => Row::function(|function, _| predicate_loops::run(function)).on_guards(),
         Pass::ExpandGuards => Row::program(|program, _| expand_guards::run(program)).on_guards(),
         Pass::SinkStores => Row::function(sink_stores::run).without_guards(),
+        Pass::DeadStores => Row::program(|program, _| dead_stores::run(program)).without_guards(),
     })
 }
 

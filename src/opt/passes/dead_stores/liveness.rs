@@ -1,0 +1,264 @@
+//! Which letters may still be read, at each place of one function.
+
+use cranelift_entity::SecondaryMap;
+use fixedbitset::FixedBitSet;
+
+use crate::ir::graph::Graph;
+use crate::ir::ssa::{Area, Call, Exit, ExitKind, FRAME, Function, Instruction, Op, Operand, Program};
+use crate::ir::stack::Callee;
+use crate::ir::{BlockId, Context, FRAME_CELLS, RoutineId, START};
+use crate::opt::analysis::dataflow::{self, Problem};
+use crate::opt::analysis::effects::{Effects, Location};
+use crate::opt::analysis::frames::{Letters, Owner, letter_at};
+use crate::opt::analysis::summaries::Summaries;
+
+const FRAME_SIZE: usize = FRAME_CELLS as usize;
+
+/// The letters that a function may read before it writes them: in its first frame, and above that.
+#[derive(Clone, Copy, Default, PartialEq)]
+struct Inherited {
+    first: Letters,
+    above: Letters,
+}
+
+impl Inherited {
+    const ALL: Self = Self { first: !0, above: !0 };
+
+    fn includes(self, offset: i64) -> bool {
+        (if offset < FRAME_CELLS { self.first } else { self.above }) & letter_at(offset) != 0
+    }
+}
+
+/// What is known so far of the whole program.
+pub struct Knowledge<'a> {
+    summaries: &'a Summaries,
+    frames_are_read: bool,
+    stale: Letters,
+    /// For each function, and each entrance if it is a piece. There is none until it has been analysed.
+    inherited: SecondaryMap<RoutineId, Vec<Inherited>>,
+    /// The letters of its first frame that each function assigns before anything can read them.
+    overwritten: SecondaryMap<RoutineId, Letters>,
+}
+
+impl<'a> Knowledge<'a> {
+    pub fn new(program: &Program, summaries: &'a Summaries, frames_are_read: bool) -> Self {
+        let mut overwritten = SecondaryMap::new();
+        for (id, function) in &program.functions {
+            let is_harmless =
+                |one: &&Instruction| one.op.is_pure() || one.op.is_note() || matches!(one.op, Op::Store(_));
+            for store in function.blocks[START].code.iter().take_while(is_harmless) {
+                if let Op::Store(access) = store.op
+                    && access.area == Area::Letter
+                    && store.inputs[0] == FRAME.into()
+                    && access.offset < FRAME_CELLS
+                {
+                    overwritten[id] |= letter_at(access.offset);
+                }
+            }
+        }
+        let stale = if frames_are_read || summaries.memory_outlasts_run { !0 } else { 0 };
+        Self { summaries, frames_are_read, stale, inherited: SecondaryMap::new(), overwritten }
+    }
+
+    fn inherited_by(&self, callee: RoutineId, entrance: Option<&Operand>) -> Inherited {
+        let entrances = &self.inherited[callee];
+        let chosen = entrance.and_then(|number| number.integer()).filter(|_| entrances.len() > 1);
+        match chosen {
+            Some(number) => entrances[number as usize],
+            None => entrances.iter().fold(Inherited::default(), |all, one| Inherited {
+                first: all.first | one.first,
+                above: all.above | one.above,
+            }),
+        }
+    }
+}
+
+/// The cells are numbered: the main program's letters, the function's own cells, and then one frame
+/// that stands for all the frames above those.
+pub struct LiveCells<'a> {
+    id: RoutineId,
+    function: &'a Function,
+    graph: Graph<BlockId>,
+    effects: Effects<'a>,
+    cells: Vec<Location>,
+}
+
+impl<'a> LiveCells<'a> {
+    pub fn new(id: RoutineId, function: &'a Function, context: &Context, effects: Effects<'a>) -> Self {
+        let mut end = FRAME_CELLS;
+        for instruction in function.instructions() {
+            if let Some(Owner::Own(offset)) =
+                effects.location(function, instruction).and_then(|location| location.owner)
+            {
+                end = end.max((offset / FRAME_CELLS + 1) * FRAME_CELLS);
+            }
+        }
+        let main =
+            (0..FRAME_CELLS).map(|letter| effects.letter(function, Operand::Address(context.first_frame), letter));
+        let own = (0..end + FRAME_CELLS).map(|offset| effects.letter(function, FRAME.into(), offset));
+        Self { id, function, graph: function.graph(), effects, cells: main.chain(own).collect() }
+    }
+
+    /// Each of the function's own cells: its number, and its offset from the frame.
+    fn own(&self) -> impl Iterator<Item = (usize, i64)> {
+        (FRAME_SIZE..self.cells.len()).zip(0..)
+    }
+
+    /// The offset of the frame that stands for all above.
+    fn end(&self) -> i64 {
+        (self.cells.len() - 2 * FRAME_SIZE) as i64
+    }
+
+    fn number(&self, location: &Location) -> Option<usize> {
+        match location.owner? {
+            Owner::Main => Some(location.access.offset as usize),
+            Owner::Own(offset) => Some(FRAME_SIZE + offset as usize),
+            Owner::Caller | Owner::Unknown => None,
+        }
+    }
+
+    /// Lists the dead stores under what is known, and says whether more is known now.
+    pub fn solve(&self, knowledge: &mut Knowledge<'_>, dead: &mut Vec<(RoutineId, BlockId, usize)>) -> bool {
+        let mut walk =
+            Walk { cells: self, knowledge, stale: knowledge.stale, dead: Vec::new(), at_start: SecondaryMap::new() };
+        let after_exits = dataflow::backward(&self.graph, &mut walk, FixedBitSet::with_capacity(self.cells.len()));
+        walk.dead.clear();
+        for &block in &self.graph.order {
+            walk.transfer(block, after_exits[block].clone().unwrap_or_default());
+        }
+        dead.extend(walk.dead.iter().map(|&(block, index)| (self.id, block, index)));
+
+        let start = &self.function.blocks[START];
+        let chooses_entrance = self.function.is_piece
+            && start.code.iter().all(|instruction| instruction.op == Op::NoteStray)
+            && matches!(start.exit.kind, ExitKind::Switch(ref cases) if cases.iter().copied().eq(0..cases.len() as i64))
+            && start.exit.inputs[0] == start.parameters[1].into();
+        let entrances = if chooses_entrance { start.exit.targets().collect() } else { vec![START] };
+        let inherited: Vec<Inherited> =
+            entrances.into_iter().map(|block| self.inherited(&walk.at_start[block])).collect();
+        let stale = walk.stale;
+        let changed = stale != knowledge.stale || inherited != knowledge.inherited[self.id];
+        knowledge.stale = stale;
+        knowledge.inherited[self.id] = inherited;
+        changed
+    }
+
+    fn inherited(&self, live: &FixedBitSet) -> Inherited {
+        let mut inherited = Inherited::default();
+        for (_, offset) in self.own().filter(|&(number, _)| live.contains(number)) {
+            *(if offset < FRAME_CELLS { &mut inherited.first } else { &mut inherited.above }) |= letter_at(offset);
+        }
+        inherited
+    }
+}
+
+struct Walk<'a> {
+    cells: &'a LiveCells<'a>,
+    knowledge: &'a Knowledge<'a>,
+    stale: Letters,
+    dead: Vec<(BlockId, usize)>,
+    at_start: SecondaryMap<BlockId, FixedBitSet>,
+}
+
+impl Problem<BlockId> for Walk<'_> {
+    type Fact = FixedBitSet;
+
+    fn transfer(&mut self, id: BlockId, mut live: FixedBitSet) -> Option<FixedBitSet> {
+        let block = &self.cells.function.blocks[id];
+        self.exit(&block.exit, &mut live);
+        for (index, instruction) in block.code.iter().enumerate().rev() {
+            if !self.instruction(instruction, &mut live) {
+                self.dead.push((id, index));
+            }
+        }
+        self.at_start[id].clone_from(&live);
+        Some(live)
+    }
+
+    fn join(&self, known: &mut FixedBitSet, arriving: &FixedBitSet, _: (BlockId, BlockId)) -> bool {
+        let changed = !arriving.is_subset(known);
+        known.union_with(arriving);
+        changed
+    }
+}
+
+impl Walk<'_> {
+    fn exit(&self, exit: &Exit, live: &mut FixedBitSet) {
+        let inherited = match exit.kind {
+            ExitKind::Return => Inherited { first: self.knowledge.stale, above: self.knowledge.stale },
+            ExitKind::Continue(piece) if exit.inputs[0] == FRAME.into() => {
+                self.knowledge.inherited_by(piece, exit.inputs.get(1))
+            }
+            ExitKind::Continue(_) => Inherited::ALL,
+            ExitKind::End | ExitKind::Chain(_) if self.knowledge.summaries.memory_outlasts_run => Inherited::ALL,
+            _ => return,
+        };
+        // In the main program, its letters are among its own cells.
+        live.insert_range(..FRAME_SIZE);
+        live.extend(self.cells.own().filter(|&(_, offset)| inherited.includes(offset)).map(|(number, _)| number));
+    }
+
+    /// Goes backward over an instruction, and says whether it is needed.
+    fn instruction(&mut self, instruction: &Instruction, live: &mut FixedBitSet) -> bool {
+        let LiveCells { function, effects, cells, .. } = self.cells;
+        if let Op::Call(call) = instruction.op {
+            self.call(call, instruction, live);
+        }
+        if effects.may_show_memory(instruction) {
+            live.insert_range(..);
+        }
+        let Some(location) = effects.location(function, instruction) else { return true };
+        match (instruction.op, self.cells.number(&location)) {
+            (Op::Store(_), Some(number)) => {
+                let is_read = live.contains(number);
+                live.remove(number);
+                return is_read;
+            }
+            (Op::Store(_), None) => {}
+            (_, Some(number)) => live.insert(number),
+            (_, None) => {
+                live.extend((0..cells.len()).filter(|&number| effects.may_alias(&location, &cells[number])));
+                if location.owner == Some(Owner::Unknown) {
+                    self.stale |= letter_at(location.access.offset);
+                }
+            }
+        }
+        true
+    }
+
+    fn call(&mut self, call: Call, instruction: &Instruction, live: &mut FixedBitSet) {
+        let reads = self.knowledge.summaries.of(call.callee).reads;
+        let (mut inherited, overwritten) = match call.callee {
+            Callee::Direct(callee) if instruction.inputs[0] == FRAME.into() => {
+                (self.knowledge.inherited_by(callee, None), self.knowledge.overwritten[callee])
+            }
+            _ => {
+                self.stale = !0;
+                return live.insert_range(..);
+            }
+        };
+        if self.knowledge.frames_are_read && (reads.above || reads.computed.is_some()) {
+            inherited = Inherited::ALL;
+        }
+        for (number, cell) in self.cells.cells.iter().enumerate() {
+            let offset = number as i64 - FRAME_CELLS;
+            let stands_for_many = offset >= self.cells.end();
+            if offset >= call.offset || stands_for_many {
+                if live.contains(number) {
+                    self.stale |= letter_at(offset);
+                }
+                let height = offset - call.offset;
+                let is_overwritten = !stands_for_many && height < FRAME_CELLS && overwritten & letter_at(offset) != 0;
+                let is_read = if stands_for_many {
+                    inherited.includes(offset % FRAME_CELLS) || inherited.includes(offset)
+                } else {
+                    inherited.includes(height)
+                };
+                live.set(number, !is_overwritten && (is_read || live.contains(number)));
+            }
+            if offset < call.offset && self.cells.effects.reaches_below(reads, offset, cell.cells) {
+                live.insert(number);
+            }
+        }
+    }
+}
