@@ -29,6 +29,8 @@ pub enum Pass {
     ExpandGuards,
     SinkStores,
     DeadStores,
+    #[value(alias = "selects")]
+    IfConversion,
 }
 
 #[derive(Clone)]

@@ -32,6 +32,7 @@ pub const SCHEDULE: &[Pass] = {
         // With their guards gone, most loops no longer have to keep memory up to date.
         SinkStores,
         DeadStores,
+        IfConversion,
         Promote,
         SinkStores,
         Rotate,
@@ -97,6 +98,7 @@ pub fn row(pass: Pass) -> Option<Row> {
         Pass::ExpandGuards => Row::program(|program, _| expand_guards::run(program)).on_guards(),
         Pass::SinkStores => Row::function(sink_stores::run).without_guards(),
         Pass::DeadStores => Row::program(|program, _| dead_stores::run(program)).without_guards(),
+        Pass::IfConversion => Row::function(if_conversion::run).without_guards(),
     })
 }
 

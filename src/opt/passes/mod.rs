@@ -5,6 +5,7 @@ pub mod dead_stores;
 pub mod environment;
 pub mod expand_guards;
 pub mod hoist;
+pub mod if_conversion;
 pub mod inline;
 pub mod jump_threading;
 pub mod partition;

@@ -1,0 +1,235 @@
+//! If-conversion: replaces a branch over a few cheap instructions with selects, which cannot be
+//! mispredicted.
+//!
+//! ```text
+//! if v1 > v2 then b1 else b2(v2)
+//! b1: jump b2(v1)                   →    v3 = select v1 > v2, v1, v2
+//! b2(v3): …
+//! ```
+//!
+//! Both arms then run. That is safe for operations that cannot trap, and for loads of letters. The
+//! stores move to the end, and write either the new value or what the cell held. So no load may
+//! follow a store of its arm that may alias it, and different stores may not alias each other.
+
+use cranelift_entity::{EntitySet, SecondaryMap};
+
+use super::environment::Environment;
+use super::simplify;
+use crate::ir::BlockId;
+use crate::ir::arithmetic::Relation;
+use crate::ir::ssa::{Area, Conversion, Edge, Exit, ExitKind, Function, Instruction, Op, Operand, Type, Value};
+use crate::opt::analysis::control_flow::ControlFlow;
+use crate::opt::analysis::definitions::Definitions;
+use crate::opt::analysis::effects::{Effects, Location};
+use crate::opt::edit::builder::Builder;
+
+const MOST_SELECTS: usize = 3;
+/// Each round handles one more level of nested conditions.
+const ROUNDS: usize = 3;
+
+pub fn run(function: &mut Function, environment: Environment<'_>) -> bool {
+    let mut changed = false;
+    for _ in 0..ROUNDS {
+        let flow = ControlFlow::new(function);
+        let hot = flow.graph.order.iter().filter(|&&block| flow.is_hot(function, block));
+        let mut diamonds: Vec<Diamond> =
+            hot.filter_map(|&block| Diamond::at(function, &flow, block, environment)).collect();
+        if !diamonds.is_empty() {
+            let definitions = Definitions::new(function);
+            let indices = index_sources(function, &definitions);
+            diamonds.retain(|diamond| !diamond.would_stall(function, &definitions, &indices));
+        }
+        if diamonds.is_empty() {
+            break;
+        }
+        for diamond in diamonds {
+            diamond.flatten(function, environment.context.cell.into());
+        }
+        simplify::run(function, environment.context);
+        changed = true;
+    }
+    changed
+}
+
+/// A branch whose two ways meet again at once.
+struct Diamond {
+    head: BlockId,
+    relation: Relation,
+    /// What both arms do apart from storing.
+    code: Vec<Instruction>,
+    /// How each arm arrives at the join.
+    edges: [Edge; 2],
+    stores: Vec<Store>,
+}
+
+/// A cell that an arm stores, with the value from each arm.
+struct Store {
+    location: Location,
+    values: [Option<Operand>; 2],
+}
+
+/// What it costs to run an instruction needlessly, or `None` if that could do harm.
+fn cost(function: &Function, instruction: &Instruction) -> Option<usize> {
+    match (instruction.op, &instruction.inputs[..]) {
+        (Op::Assume(_), _) => Some(0),
+        (Op::Load(access), _) if access.area == Area::Letter => Some(1),
+        (Op::Store(access), inputs) if !access.is_pair && inputs.len() == 2 => Some(1),
+        _ if !instruction.can_run_anywhere() => None,
+        (Op::Unsigned(..), &[_, Operand::Integer(divisor)]) if divisor.count_ones() == 1 => Some(1),
+        (op, &[y, _]) if op.is_division() && function.type_of(y) == Type::Integer => Some(4),
+        (
+            Op::ADD | Op::SUBTRACT | Op::MULTIPLY | Op::Compare(_) | Op::Select(_) | Op::TO_DOUBLE | Op::TO_INTEGER,
+            _,
+        ) => Some(1),
+        (Op::Convert(Conversion::Wrap(_)), _) => Some(1),
+        _ => None,
+    }
+}
+
+impl Diamond {
+    fn at(function: &Function, flow: &ControlFlow, head: BlockId, environment: Environment<'_>) -> Option<Self> {
+        let exit = &function.blocks[head].exit;
+        let ExitKind::Branch(relation) = exit.kind else { return None };
+        let arm = |edge: &Edge| {
+            let block = &function.blocks[edge.target];
+            let is_arm = flow.graph.predecessors[edge.target].len() == 1 && block.parameters.is_empty();
+            if is_arm && block.exit.kind == ExitKind::Jump && !block.is_cold { Some(block) } else { None }
+        };
+        let arms = [arm(&exit.edges[0]), arm(&exit.edges[1])];
+        let edges = [0, 1].map(|side| arms[side].map_or(&exit.edges[side], |arm| &arm.exit.edges[0]).clone());
+        let code = arms.iter().flatten().flat_map(|arm| &arm.code);
+        if edges[0].target != edges[1].target
+            || code.map(|one| cost(function, one)).sum::<Option<usize>>()? >= environment.costs.branch
+        {
+            return None;
+        }
+
+        let effects = environment.effects(function);
+        let mut diamond = Self { head, relation, code: Vec::new(), edges, stores: Vec::new() };
+        for (side, arm) in arms.iter().enumerate() {
+            for instruction in arm.iter().flat_map(|arm| &arm.code) {
+                diamond.take(function, effects, instruction, side)?;
+            }
+        }
+        // Only a letter can be loaded, to be stored again, where the program does not touch it.
+        let is_whole = |store: &Store| store.location.owner.is_some() || store.values.iter().all(Option::is_some);
+        let choices = diamond.choices();
+        let can_select = |pair: &[Option<Operand>; 2]| {
+            let is_double = pair.iter().flatten().any(|&value| function.type_of(value) == Type::Double);
+            let is_extreme = matches!(relation, Relation::Less | Relation::Greater)
+                && pair.iter().all(|value| value.is_some_and(|value| exit.inputs.contains(&value)));
+            !is_double || is_extreme || environment.costs.selects_doubles
+        };
+        if diamond.stores.iter().all(is_whole) && choices.len() <= MOST_SELECTS && choices.iter().all(can_select) {
+            Some(diamond)
+        } else {
+            None
+        }
+    }
+
+    /// Adds an instruction of one arm. `None` if a store cannot move past it.
+    fn take(
+        &mut self,
+        function: &Function,
+        effects: Effects<'_>,
+        instruction: &Instruction,
+        side: usize,
+    ) -> Option<()> {
+        match (instruction.op, effects.location(function, instruction)) {
+            (Op::Assume(_), _) => {}
+            (Op::Store(_), Some(mut location)) => {
+                if let Some(known) = self.stores.iter_mut().find(|store| store.location.name() == location.name()) {
+                    location.access.cells = location.access.cells.join(known.location.access.cells);
+                    location.cells = location.cells.join(known.location.cells);
+                    known.location = location;
+                    known.values[side] = Some(instruction.inputs[1]);
+                } else {
+                    let mut values = [None, None];
+                    values[side] = Some(instruction.inputs[1]);
+                    self.stores.push(Store { location, values });
+                }
+                let mut others = self.stores.iter().filter(|store| store.location.name() != location.name());
+                if others.any(|store| effects.may_alias(&store.location, &location)) {
+                    return None;
+                }
+            }
+            _ => {
+                let mut delayed = self.stores.iter().filter(|store| store.values[side].is_some());
+                if delayed.any(|store| effects.may_read(function, instruction, &store.location)) {
+                    return None;
+                }
+                self.code.push(instruction.clone());
+            }
+        }
+        Some(())
+    }
+
+    /// The pairs of values that need a select. `None` is what a cell held before.
+    fn choices(&self) -> Vec<[Option<Operand>; 2]> {
+        let arguments = self.edges[0].arguments.iter().zip(&self.edges[1].arguments);
+        let mut choices: Vec<_> = arguments.map(|(&then, &otherwise)| [Some(then), Some(otherwise)]).collect();
+        choices.extend(self.stores.iter().map(|store| store.values));
+        choices.retain(|[then, otherwise]| then != otherwise);
+        choices.sort_unstable();
+        choices.dedup();
+        choices
+    }
+
+    /// Whether a load from an array decides the next index. A branch lets the processor guess, and
+    /// start the next load early.
+    fn would_stall(&self, function: &Function, definitions: &Definitions, indices: &EntitySet<Value>) -> bool {
+        let is_loaded = |&operand| matches!(definitions.operation(operand), Some((Op::Load(access), _)) if access.area != Area::Letter);
+        let parameters = &function.blocks[self.edges[0].target].parameters;
+        let mut chosen =
+            (0..parameters.len()).filter(|&index| self.edges[0].arguments[index] != self.edges[1].arguments[index]);
+        function.blocks[self.head].exit.inputs.iter().any(is_loaded)
+            && chosen.any(|index| indices.contains(parameters[index]))
+    }
+
+    fn flatten(self, function: &mut Function, cell: Type) {
+        let exit = function.blocks[self.head].exit.clone();
+        let mut builder = Builder::at_end(function, self.head);
+        for instruction in self.code {
+            builder.push(instruction);
+        }
+        let select = |builder: &mut Builder<'_>, then, otherwise| {
+            builder.compute(Op::Select(self.relation), &[exit.inputs[0], exit.inputs[1], then, otherwise])
+        };
+        for Store { location, values } in self.stores {
+            let [then, otherwise] = values.map(|value| {
+                value.unwrap_or_else(|| builder.produce(Op::Load(location.access), &[location.base], cell))
+            });
+            let value = select(&mut builder, then, otherwise);
+            builder.emit(Op::Store(location.access), &[location.base, value]);
+        }
+        let [mut joined, other] = self.edges;
+        for (argument, otherwise) in joined.arguments.iter_mut().zip(other.arguments) {
+            *argument = select(&mut builder, *argument, otherwise);
+        }
+        function.blocks[self.head].exit = Exit::jump(joined, exit.origin);
+    }
+}
+
+/// The values from which the indices of loads are computed.
+fn index_sources(function: &Function, definitions: &Definitions) -> EntitySet<Value> {
+    let mut arguments: SecondaryMap<Value, Vec<Operand>> = SecondaryMap::new();
+    for edge in function.blocks.values().flat_map(|block| &block.exit.edges) {
+        for (&parameter, &argument) in function.blocks[edge.target].parameters.iter().zip(&edge.arguments) {
+            arguments[parameter].push(argument);
+        }
+    }
+    let loads = function.instructions().filter(|instruction| matches!(instruction.op, Op::Load(_)));
+    let mut waiting: Vec<Operand> = loads.map(|load| load.inputs[0]).collect();
+    let mut sources = EntitySet::new();
+    while let Some(operand) = waiting.pop() {
+        if let Operand::Value(value) = operand
+            && sources.insert(value)
+        {
+            match definitions.operation(operand) {
+                Some((op, inputs)) if op.is_pure() => waiting.extend(inputs),
+                _ => waiting.append(&mut arguments[value]),
+            }
+        }
+    }
+    sources
+}
