@@ -31,6 +31,7 @@ pub enum Pass {
     DeadStores,
     #[value(alias = "selects")]
     IfConversion,
+    Switches,
 }
 
 #[derive(Clone)]

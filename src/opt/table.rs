@@ -35,6 +35,7 @@ pub const SCHEDULE: &[Pass] = {
         IfConversion,
         Promote,
         SinkStores,
+        Switches,
         Rotate,
     ]
 };
@@ -99,6 +100,7 @@ pub fn row(pass: Pass) -> Option<Row> {
         Pass::SinkStores => Row::function(sink_stores::run).without_guards(),
         Pass::DeadStores => Row::program(|program, _| dead_stores::run(program)).without_guards(),
         Pass::IfConversion => Row::function(if_conversion::run).without_guards(),
+        Pass::Switches => Row::function(|function, _| switches::run(function)).without_guards(),
     })
 }
 

@@ -16,5 +16,6 @@ pub mod rotate;
 pub mod simplify;
 pub mod sink_stores;
 pub mod speculate;
+pub mod switches;
 pub mod whole_numbers;
 pub mod widen_guards;

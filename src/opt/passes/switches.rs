@@ -1,0 +1,72 @@
+//! Turns a chain of tests for equality into a switch, which can become a jump table.
+//!
+//! ```text
+//! b1: if v1 == 0 then b5 else b2
+//! b2: if v1 == 1 then b6 else b3    →    b1: switch v1 [0: b5, 1: b6, 2: b7, 3: b8] else b9
+//! b3: if v1 == 2 then b7 else b4
+//! b4: if v1 == 3 then b8 else b9
+//! ```
+//!
+//! It is safe because the blocks of the chain do nothing but test, and of two equal cases the first
+//! is kept.
+
+use cranelift_entity::EntitySet;
+
+use crate::ir::arithmetic::Relation;
+use crate::ir::ssa::{Edge, Exit, ExitKind, Function, Operand};
+
+/// A shorter chain is as fast as a table.
+const FEWEST_CASES: usize = 4;
+
+pub fn run(function: &mut Function) -> bool {
+    let graph = function.graph();
+    let mut absorbed = EntitySet::new();
+    let mut changed = false;
+    for &head in &graph.order {
+        let Some(first) = Case::of(&function.blocks[head].exit).filter(|_| !absorbed.contains(head)) else { continue };
+        let mut cases = vec![first.constant];
+        let mut edges = vec![first.equal.clone()];
+        let mut otherwise = first.unequal;
+        loop {
+            let next = &function.blocks[otherwise.target];
+            let only_tests =
+                next.parameters.is_empty() && next.code.is_empty() && graph.predecessors[otherwise.target].len() == 1;
+            let Some(case) = Case::of(&next.exit).filter(|case| only_tests && case.on == first.on) else { break };
+            absorbed.insert(otherwise.target);
+            if !cases.contains(&case.constant) {
+                cases.push(case.constant);
+                edges.push(case.equal.clone());
+            }
+            otherwise = case.unequal;
+        }
+        if cases.len() >= FEWEST_CASES {
+            edges.push(otherwise.clone());
+            let inputs = [first.on].into_iter().collect();
+            let exit = &mut function.blocks[head].exit;
+            *exit = Exit { kind: ExitKind::Switch(cases), inputs, edges: edges.into(), origin: exit.origin };
+            changed = true;
+        }
+    }
+    changed
+}
+
+/// A branch on whether an integer equals a constant.
+struct Case<'a> {
+    on: Operand,
+    constant: i64,
+    equal: &'a Edge,
+    unequal: &'a Edge,
+}
+
+impl<'a> Case<'a> {
+    fn of(exit: &'a Exit) -> Option<Self> {
+        let (&[on, Operand::Integer(constant)], [then, otherwise]) = (&exit.inputs[..], &exit.edges[..]) else {
+            return None;
+        };
+        match exit.kind {
+            ExitKind::Branch(Relation::Equal) => Some(Self { on, constant, equal: then, unequal: otherwise }),
+            ExitKind::Branch(Relation::NotEqual) => Some(Self { on, constant, equal: otherwise, unequal: then }),
+            _ => None,
+        }
+    }
+}
