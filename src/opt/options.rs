@@ -32,6 +32,7 @@ pub enum Pass {
     #[value(alias = "selects")]
     IfConversion,
     Switches,
+    Vectorise,
 }
 
 #[derive(Clone)]

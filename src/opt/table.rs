@@ -36,6 +36,7 @@ pub const SCHEDULE: &[Pass] = {
         Promote,
         SinkStores,
         Switches,
+        Vectorise,
         Rotate,
     ]
 };
@@ -101,6 +102,7 @@ pub fn row(pass: Pass) -> Option<Row> {
         Pass::DeadStores => Row::program(|program, _| dead_stores::run(program)).without_guards(),
         Pass::IfConversion => Row::function(if_conversion::run).without_guards(),
         Pass::Switches => Row::function(|function, _| switches::run(function)).without_guards(),
+        Pass::Vectorise => Row::function(vectorise::run).without_guards(),
     })
 }
 

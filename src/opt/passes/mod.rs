@@ -17,5 +17,6 @@ pub mod simplify;
 pub mod sink_stores;
 pub mod speculate;
 pub mod switches;
+pub mod vectorise;
 pub mod whole_numbers;
 pub mod widen_guards;

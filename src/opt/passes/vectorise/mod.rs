@@ -1,0 +1,45 @@
+//! Loop vectorisation: a simple counted loop gets a copy in front that does two iterations at once.
+//!
+//! ```text
+//! b1(v1):                                     b3(v5):
+//!   v2 = load fenced[v1 + 1000]                 v6: doubles = load fenced[v5 + 1000], v4
+//!   store fenced[v1 + 9000], v2          →      store fenced[v5 + 9000], v6, v4
+//!   v3 = add v1, 1                              …
+//!   if v3 < n then b1(v3) else b2             b1(v1): as before, for what is left
+//! ```
+//!
+//! It is safe because:
+//! - each lane does what one iteration did. Only sums of integers change their order.
+//! - within a vector, one iteration's access runs before the previous iteration's later ones. That
+//!   matters only if the two are exactly one cell apart, which is tested before the loop.
+//! - the original loop always runs the last iteration. So it leaves the letters and the values that
+//!   follow it as they would have been, and the copy need not store any letter.
+
+mod legality;
+mod widening;
+
+use self::legality::Candidate;
+use super::environment::Environment;
+use crate::ir::ssa::Function;
+use crate::opt::analysis::definitions::Definitions;
+use crate::opt::analysis::induction::Induction;
+use crate::opt::edit::blocks::add_preheaders;
+
+pub fn run(function: &mut Function, environment: Environment<'_>) -> bool {
+    let Some(costs) = environment.costs.vectors else { return false };
+    if !function.blocks.iter().any(|(id, block)| block.exit.targets().any(|target| target == id)) {
+        return false;
+    }
+    let flow = add_preheaders(function);
+    let definitions = Definitions::new(function);
+    let effects = environment.effects(function);
+    for around in flow.loops.innermost().filter(|around| around.blocks.len() == 1) {
+        if flow.is_hot(function, around.header)
+            && let Some(induction) = Induction::new(function, &flow, &definitions, around)
+            && let Some(candidate) = Candidate::new(function, &induction, &definitions, effects, costs)
+        {
+            widening::widen(function, &induction, &candidate, effects);
+        }
+    }
+    true
+}
