@@ -33,6 +33,7 @@ pub enum Pass {
     IfConversion,
     Switches,
     Vectorise,
+    StrengthReduction,
 }
 
 #[derive(Clone)]

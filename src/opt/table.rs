@@ -37,6 +37,7 @@ pub const SCHEDULE: &[Pass] = {
         SinkStores,
         Switches,
         Vectorise,
+        StrengthReduction,
         Rotate,
     ]
 };
@@ -103,6 +104,7 @@ pub fn row(pass: Pass) -> Option<Row> {
         Pass::IfConversion => Row::function(if_conversion::run).without_guards(),
         Pass::Switches => Row::function(|function, _| switches::run(function)).without_guards(),
         Pass::Vectorise => Row::function(vectorise::run).without_guards(),
+        Pass::StrengthReduction => Row::function(strength_reduction::run).without_guards(),
     })
 }
 

@@ -16,6 +16,7 @@ pub mod rotate;
 pub mod simplify;
 pub mod sink_stores;
 pub mod speculate;
+pub mod strength_reduction;
 pub mod switches;
 pub mod vectorise;
 pub mod whole_numbers;
