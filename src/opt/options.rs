@@ -34,6 +34,7 @@ pub enum Pass {
     Switches,
     Vectorise,
     StrengthReduction,
+    PureCalls,
 }
 
 #[derive(Clone)]

@@ -38,6 +38,8 @@ pub const SCHEDULE: &[Pass] = {
         Switches,
         Vectorise,
         StrengthReduction,
+        // These come late because they move frames, after which less is known of letters.
+        PureCalls,
         Rotate,
     ]
 };
@@ -105,6 +107,7 @@ pub fn row(pass: Pass) -> Option<Row> {
         Pass::Switches => Row::function(|function, _| switches::run(function)).without_guards(),
         Pass::Vectorise => Row::function(vectorise::run).without_guards(),
         Pass::StrengthReduction => Row::function(strength_reduction::run).without_guards(),
+        Pass::PureCalls => Row::function(pure_calls::run).without_guards(),
     })
 }
 

@@ -11,6 +11,7 @@ pub mod jump_threading;
 pub mod partition;
 pub mod predicate_loops;
 pub mod promote;
+pub mod pure_calls;
 pub mod ranges;
 pub mod rotate;
 pub mod simplify;

@@ -1,0 +1,55 @@
+//! Of two equal calls of a pure function, keeps the first.
+//!
+//! ```text
+//! v2 = call macro_F(v1) at frame + 52         v2 = call macro_F(v1) at frame + 52
+//! v3 = call macro_F(v1) at frame + 26    →    v4 = add v2, v2
+//! v4 = add v2, v3
+//! ```
+//!
+//! It is safe because a pure function touches no memory, and the first call has returned, so the
+//! second would too. Only the limit on calls could tell them apart, so the second must not be deeper.
+
+use rustc_hash::FxHashMap;
+
+use super::environment::Environment;
+use crate::ir::BlockId;
+use crate::ir::ssa::{Function, Op, Operands, Value};
+use crate::ir::stack::Callee;
+use crate::opt::analysis::dominators::Dominators;
+use crate::opt::edit::substitution::Substitution;
+
+struct KeptCall {
+    block: BlockId,
+    offset: i64,
+    outputs: Vec<Value>,
+}
+
+pub fn run(function: &mut Function, environment: Environment<'_>) -> bool {
+    let is_pure = |op| matches!(op, Op::Call(call) if environment.summaries.of(call.callee).is_pure());
+    if function.instructions().filter(|instruction| is_pure(instruction.op)).count() < 2 {
+        return false;
+    }
+    let dominators = Dominators::new(&function.graph());
+    let mut earlier: FxHashMap<(Callee, Operands), Vec<KeptCall>> = FxHashMap::default();
+    let mut substitution = Substitution::default();
+    let mut changed = false;
+    for &block in &dominators.preorder {
+        function.blocks[block].code.retain(|instruction| {
+            let (Op::Call(call), true) = (instruction.op, is_pure(instruction.op)) else { return true };
+            let inputs = instruction.inputs.iter().map(|&input| substitution.resolve(input)).collect();
+            let equals = earlier.entry((call.callee, inputs)).or_default();
+            let serves = |kept: &&KeptCall| dominators.dominates(kept.block, block) && kept.offset >= call.offset;
+            let Some(first) = equals.iter().find(serves) else {
+                equals.push(KeptCall { block, offset: call.offset, outputs: instruction.outputs.to_vec() });
+                return true;
+            };
+            for (&output, &known) in instruction.outputs.iter().zip(&first.outputs) {
+                substitution.replace(output, known.into());
+            }
+            changed = true;
+            false
+        });
+    }
+    substitution.apply(function);
+    changed
+}
