@@ -35,6 +35,7 @@ pub enum Pass {
     Vectorise,
     StrengthReduction,
     PureCalls,
+    TailCalls,
 }
 
 #[derive(Clone)]

@@ -40,6 +40,7 @@ pub const SCHEDULE: &[Pass] = {
         StrengthReduction,
         // These come late because they move frames, after which less is known of letters.
         PureCalls,
+        TailCalls,
         Rotate,
     ]
 };
@@ -108,6 +109,7 @@ pub fn row(pass: Pass) -> Option<Row> {
         Pass::Vectorise => Row::function(vectorise::run).without_guards(),
         Pass::StrengthReduction => Row::function(strength_reduction::run).without_guards(),
         Pass::PureCalls => Row::function(pure_calls::run).without_guards(),
+        Pass::TailCalls => Row::program(|program, _| tail_calls::run(program)).without_guards(),
     })
 }
 

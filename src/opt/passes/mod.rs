@@ -19,6 +19,7 @@ pub mod sink_stores;
 pub mod speculate;
 pub mod strength_reduction;
 pub mod switches;
+pub mod tail_calls;
 pub mod vectorise;
 pub mod whole_numbers;
 pub mod widen_guards;
