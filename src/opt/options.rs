@@ -36,6 +36,7 @@ pub enum Pass {
     StrengthReduction,
     PureCalls,
     TailCalls,
+    Recursion,
 }
 
 #[derive(Clone)]

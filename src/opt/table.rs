@@ -41,6 +41,7 @@ pub const SCHEDULE: &[Pass] = {
         // These come late because they move frames, after which less is known of letters.
         PureCalls,
         TailCalls,
+        Recursion,
         Rotate,
     ]
 };
@@ -110,6 +111,7 @@ pub fn row(pass: Pass) -> Option<Row> {
         Pass::StrengthReduction => Row::function(strength_reduction::run).without_guards(),
         Pass::PureCalls => Row::function(pure_calls::run).without_guards(),
         Pass::TailCalls => Row::program(|program, _| tail_calls::run(program)).without_guards(),
+        Pass::Recursion => Row::program(|program, options| recursion::run(program, options.costs)).without_guards(),
     })
 }
 

@@ -13,6 +13,7 @@ pub mod predicate_loops;
 pub mod promote;
 pub mod pure_calls;
 pub mod ranges;
+pub mod recursion;
 pub mod rotate;
 pub mod simplify;
 pub mod sink_stores;
