@@ -37,6 +37,7 @@ pub enum Pass {
     PureCalls,
     TailCalls,
     Recursion,
+    MergeChecks,
 }
 
 #[derive(Clone)]

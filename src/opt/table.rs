@@ -43,6 +43,7 @@ pub const SCHEDULE: &[Pass] = {
         TailCalls,
         Recursion,
         Rotate,
+        MergeChecks,
     ]
 };
 
@@ -112,6 +113,7 @@ pub fn row(pass: Pass) -> Option<Row> {
         Pass::PureCalls => Row::function(pure_calls::run).without_guards(),
         Pass::TailCalls => Row::program(|program, _| tail_calls::run(program)).without_guards(),
         Pass::Recursion => Row::program(|program, options| recursion::run(program, options.costs)).without_guards(),
+        Pass::MergeChecks => Row::function(|function, _| merge_checks::run(function)).without_guards(),
     })
 }
 

@@ -8,6 +8,7 @@ pub mod hoist;
 pub mod if_conversion;
 pub mod inline;
 pub mod jump_threading;
+pub mod merge_checks;
 pub mod partition;
 pub mod predicate_loops;
 pub mod promote;
