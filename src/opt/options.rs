@@ -38,6 +38,7 @@ pub enum Pass {
     TailCalls,
     Recursion,
     MergeChecks,
+    Unroll,
 }
 
 #[derive(Clone)]

@@ -44,6 +44,7 @@ pub const SCHEDULE: &[Pass] = {
         Recursion,
         Rotate,
         MergeChecks,
+        Unroll,
     ]
 };
 
@@ -114,6 +115,7 @@ pub fn row(pass: Pass) -> Option<Row> {
         Pass::TailCalls => Row::program(|program, _| tail_calls::run(program)).without_guards(),
         Pass::Recursion => Row::program(|program, options| recursion::run(program, options.costs)).without_guards(),
         Pass::MergeChecks => Row::function(|function, _| merge_checks::run(function)).without_guards(),
+        Pass::Unroll => Row::function(|function, _| unroll::run(function)).without_guards(),
     })
 }
 

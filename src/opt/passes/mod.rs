@@ -22,6 +22,7 @@ pub mod speculate;
 pub mod strength_reduction;
 pub mod switches;
 pub mod tail_calls;
+pub mod unroll;
 pub mod vectorise;
 pub mod whole_numbers;
 pub mod widen_guards;
