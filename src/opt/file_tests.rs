@@ -108,7 +108,7 @@ fn what_is_printed_can_be_parsed() {
             _ => continue,
         };
         pipeline::run(stack_code(&fs::read_to_string(&path).unwrap(), dialect), &options(), &mut |pass, code| {
-            if matches!(pass, Pass::Slots | Pass::Partition | Pass::Simplify) {
+            if matches!(pass, Pass::Slots | Pass::PredicateLoops | Pass::Sink) {
                 let parsed =
                     parse(&code.to_string(), dialect).unwrap_or_else(|flaw| panic!("{}: {flaw}", path.display()));
                 assert_eq!(format!("{parsed:#}"), format!("{code:#}"));

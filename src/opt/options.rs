@@ -39,6 +39,8 @@ pub enum Pass {
     Recursion,
     MergeChecks,
     Unroll,
+    #[value(alias = "saves")]
+    Sink,
 }
 
 #[derive(Clone)]

@@ -45,6 +45,7 @@ pub const SCHEDULE: &[Pass] = {
         Rotate,
         MergeChecks,
         Unroll,
+        Sink,
     ]
 };
 
@@ -116,6 +117,7 @@ pub fn row(pass: Pass) -> Option<Row> {
         Pass::Recursion => Row::program(|program, options| recursion::run(program, options.costs)).without_guards(),
         Pass::MergeChecks => Row::function(|function, _| merge_checks::run(function)).without_guards(),
         Pass::Unroll => Row::function(|function, _| unroll::run(function)).without_guards(),
+        Pass::Sink => Row::function(|function, _| sink::run(function)).without_guards(),
     })
 }
 

@@ -17,6 +17,7 @@ pub mod ranges;
 pub mod recursion;
 pub mod rotate;
 pub mod simplify;
+pub mod sink;
 pub mod sink_stores;
 pub mod speculate;
 pub mod strength_reduction;
