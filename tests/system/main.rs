@@ -2,6 +2,7 @@
 
 mod depfile;
 mod files;
+mod game;
 mod keys;
 mod signals;
 #[path = "../support/mod.rs"]
