@@ -24,10 +24,10 @@ end
 
 vim.api.nvim_create_autocmd({ "BufRead", "BufNewFile" }, {
   pattern = { "*.{mou,m83,m79,mse,m02,mouse}", "*.{MOU,M83,M79,MSE,M02}" },
-  ---@param event { buf: integer }
+  ---@param event { buf: integer, file: string }
   callback = function(event)
     vim.bo[event.buf].filetype = "mouse"
-    vim.bo[event.buf].commentstring = "~ %s"
+    vim.bo[event.buf].commentstring = event.file:lower():find("%.m79$") and "' %s" or "~ %s"
     attach(event.buf)
   end,
 })

@@ -48,6 +48,10 @@ local function session()
   assert(vim.diagnostic.get(0)[1].message:find("never closed"))
   local whole = { start = { line = 0, character = 0 }, ["end"] = { line = 4, character = 0 } }
   assert(ask("inlayHint", { range = whole })[1].label == "stack 1")
+
+  assert(vim.bo.commentstring == "~ %s")
+  vim.cmd("edit! OLD.M79")
+  assert(vim.bo.commentstring == "' %s")
 end
 
 local passed, problem = xpcall(session, debug.traceback)
