@@ -3,14 +3,23 @@
 use mousec::{Dialect, Limits, Program};
 
 use crate::debugging::SOURCE;
-use crate::support::{Folder, Outcome, Platform, cases, generator, project};
+use crate::support::generator::{self, Campaign, Kind};
+use crate::support::{Folder, Outcome, Platform, cases, project};
 
+/// The cases, and generated programs. As in `properties`, two variables can ask for more of those.
 pub fn programs(platform: Platform) {
     for case in cases::all().iter().filter(|case| case.runs()) {
         assert_eq!(case.compile(platform, "-O0"), case.compile(platform, "-O2"), "{}", case.name);
     }
-    generator::compare("83", platform, 25, 2);
-    generator::compare("2002", platform, 15, 2);
+    let (count, seed) = (setting("MOUSEC_PROGRAMS", 50), setting("MOUSEC_SEED", 2));
+    generator::compare("83", platform, count * 2 / 5, seed);
+    generator::compare("2002", platform, count * 2 / 5, seed);
+    let narrow = [Kind::executable("83").with_cell_bits(32), Kind::executable("cpm").with_cell_bits(16)];
+    Campaign { kinds: &narrow, platform, count: count / 5, seed }.run();
+}
+
+fn setting(name: &str, default: u64) -> u64 {
+    std::env::var(name).map_or(default, |value| value.parse().unwrap_or_else(|_| panic!("{name} must be a number")))
 }
 
 /// Each function that rounds, with 17 digits, for arguments of every size.
