@@ -20,6 +20,8 @@ use libtest_mimic::{Arguments, Trial};
 struct Needs {
     programs: Vec<String>,
     runtime: Option<&'static str>,
+    /// Whatever else was looked for in vain.
+    missing: Vec<String>,
 }
 
 impl Needs {
@@ -32,6 +34,13 @@ impl Needs {
         self
     }
 
+    fn other(mut self, what: &str, is_found: bool) -> Self {
+        if !is_found {
+            self.missing.push(what.into());
+        }
+        self
+    }
+
     fn lacks(&self) -> Vec<String> {
         static TARGETS: std::sync::LazyLock<String> =
             std::sync::LazyLock::new(|| support::Folder::new().mousec(&["targets"]).quiet());
@@ -40,6 +49,7 @@ impl Needs {
         programs
             .cloned()
             .chain(self.runtime.filter(|target| !has_runtime(target)).map(|target| format!("a rustc for {target}")))
+            .chain(self.missing.clone())
             .collect()
     }
 

@@ -5,7 +5,7 @@ use std::process::Stdio;
 use libtest_mimic::Trial;
 
 use crate::support::dialogue::Dialogue;
-use crate::support::{Folder, Platform};
+use crate::support::{Folder, MOUSEC, Platform};
 use crate::{Needs, checks};
 
 const TARGET: &str = "x86_64-pc-windows-gnu";
@@ -15,11 +15,13 @@ const MINGW: &str = "x86_64-w64-mingw32-gcc";
 pub fn trials() -> Vec<Trial> {
     let wine = Needs::runtime(TARGET).program("wine");
     let with_mingw = wine.clone().program(MINGW);
+    let with_source = wine.clone().other("a rustc with the source of core", rustc_with_source().is_some());
     vec![
         wine.trial("windows: programs", || with_wine(|| checks::programs(WINDOWS))),
         wine.trial("windows: functions give the interpreter's digits", || with_wine(|| checks::digits(WINDOWS))),
         wine.trial("windows: files and the clock", || with_wine(files_and_clock)),
         wine.trial("windows: the console", || with_wine(console)),
+        with_source.trial("windows: the runtime of a mousec that MSVC built", || with_wine(msvc_runtime)),
         with_mingw.trial("windows: binutils read the executables", || with_wine(executables)),
         with_mingw.trial("windows: with the C library", || with_wine(|| checks::with_c_library(WINDOWS, MINGW))),
     ]
@@ -46,6 +48,36 @@ fn executables() {
     assert!(headers.lines().filter(|line| line.ends_with("CODE")).all(|line| line.contains("READONLY")), "{headers}");
     WINDOWS.build(&folder, &["p.m02", "--linker", MINGW]).quiet();
     assert_eq!(WINDOWS.run(&folder, b"").quiet(), "1.5");
+}
+
+/// The sysroot of a recent rustc that can compile `core` for any target.
+fn rustc_with_source() -> Option<String> {
+    let search = r#"for rustc in $(type -ap rustc); do
+        root=$($rustc --print sysroot)
+        [[ -d $root/lib/rustlib/src/rust/library/core ]] && (( $($rustc -V | cut -d. -f2) >= 95 )) && echo $root
+    done; true"#;
+    Folder::new().shell(search).ok().lines().next().map(String::from)
+}
+
+/// It changes the target, and claims a sysroot in which mousec finds only the source of `core`.
+const RUSTC_FOR_MSVC: &str = r#"#!/bin/bash
+if [[ $1 == --print ]]; then echo "$FAKE"; else exec "$REAL/bin/rustc" "${@//windows-gnu/windows-msvc}"; fi"#;
+
+/// A mousec that MSVC built embeds a runtime for that ABI, which needs other symbols than MinGW's.
+fn msvc_runtime() {
+    let folder = Folder::with("rustc", RUSTC_FOR_MSVC);
+    folder.write("p.mou", "? 2 * !");
+    folder.write("p.m02", "0 1 &fopen 2 &sqrt 0 &f! 0 0 &fopen 0 &f? ! \" \" ? !");
+    let real = rustc_with_source().unwrap();
+    folder
+        .shell(&format!("chmod +x rustc && mkdir -p lib/rustlib && ln -s {real}/lib/rustlib/src lib/rustlib"))
+        .quiet();
+    for (source, printed) in [("p.mou", "42"), ("p.m02", "1.4142135623731 21")] {
+        let settings = format!("FAKE=$PWD REAL={real} PATH=$PWD MOUSEC_CACHE=cache");
+        folder.shell(&format!("{settings} {MOUSEC} build {source} --target {TARGET} -o program.exe")).ok();
+        assert_eq!(WINDOWS.run(&folder, b"21\n").quiet(), printed);
+    }
+    assert!(folder.list("cache").iter().any(|name| name.starts_with("core-x86_64-pc-windows-msvc")));
 }
 
 fn files_and_clock() {
