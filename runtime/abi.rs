@@ -9,7 +9,7 @@ const _: () = assert!(size_of::<usize>() == 8, "mousec needs a 64-bit host");
 
 /// Raised with any change that older object files could not follow, here or in the layout of a
 /// machine, so that a runtime can refuse them.
-pub const VERSION: u64 = 2;
+pub const VERSION: u64 = 3;
 
 /// The cells that one macro call takes: one for each letter.
 pub const FRAME_CELLS: i64 = 26;
@@ -39,6 +39,9 @@ macro_rules! symbol {
     };
     (fail) => {
         "mouse_rt_fail"
+    };
+    (error) => {
+        "mouse_rt_error"
     };
     (read_byte) => {
         "mouse_rt_read_byte"
@@ -111,13 +114,16 @@ pub struct State {
     /// Not 0 once a store to a computed address may have changed a letter that a caller holds in a
     /// register. Each run begins with 0.
     pub strayed: u64,
+    /// Where a backtrace begins. A program that has a table stores it before each service.
+    pub frame_pointer: *const usize,
 }
 
 /// Where a run begins. It never returns: it ends in the service `exit`, `chain` or `fail`.
 pub type Entry = unsafe extern "C" fn(*mut State);
 
 /// What a program needs of its machine. In the object file the program's text follows directly:
-/// its strings, then its file names, each name ended by a NUL.
+/// its strings, what its rows quote, then its file names, each name ended by a NUL. After that come
+/// its rows and its return sites, which are its table for backtraces.
 #[repr(C)]
 pub struct Descriptor {
     pub version: u64,
@@ -139,6 +145,54 @@ pub struct Descriptor {
     /// Where in the text the file names begin.
     pub names_offset: u64,
     pub text_length: u64,
+    pub row_count: u64,
+    pub return_site_count: u64,
+}
+
+/// The symbol that a service works for: the index of its [`Row`], or in a program without a table
+/// its [`Place`].
+#[derive(Clone, Copy)]
+#[repr(transparent)]
+pub struct Point(pub u64);
+
+/// A symbol that can fail, a call, or a gap where the optimiser may have removed calls.
+#[repr(C)]
+pub struct Row {
+    pub place: Place,
+    /// The source line of a symbol that can fail, the symbol of a call, or what to say of a gap.
+    pub text: TextRange,
+    /// The call that this was inlined through, or [`NO_ROW`].
+    pub outer: u32,
+    /// The columns of the source line before the carets, and how many carets there are.
+    pub indent: u16,
+    pub carets: u16,
+}
+
+pub const NO_ROW: u32 = u32::MAX;
+
+/// Where a call between compiled functions returns to. They are sorted by that address.
+#[repr(C)]
+pub struct ReturnSite {
+    pub function: usize,
+    pub offset: u32,
+    /// The innermost call of the source that it stands for, or [`NO_ROW`].
+    pub row: u32,
+}
+
+/// How many values a symbol needs, and how many the stack holds.
+#[derive(Clone, Copy)]
+pub struct Shortage {
+    pub needed: u64,
+    pub held: u64,
+}
+
+impl Shortage {
+    /// Compiled code passes one number: `needed` times this, plus `held`.
+    pub const RADIX: u64 = 256;
+
+    pub const fn unpack(number: u64) -> Self {
+        Self { needed: number / Self::RADIX, held: number % Self::RADIX }
+    }
 }
 
 /// A line and column of one of the program's files, in one word so that it fits a register.
@@ -188,6 +242,7 @@ impl TextRange {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[repr(u64)]
 pub enum Fault {
+    /// Comes with a packed [`Shortage`].
     StackUnderflow,
     StackOverflow,
     DivisionByZero,

@@ -7,7 +7,7 @@
 use core::ffi::c_void;
 use core::sync::atomic::{Ordering, compiler_fence};
 
-use crate::abi::{Place, State, TextRange, symbol};
+use crate::abi::{Point, State, TextRange, symbol};
 use crate::decimal::{self, Calculator, FUNCTIONS, Format, Host};
 use crate::error::Error;
 use crate::machine::{Extension, ExtensionRoom, Machine};
@@ -50,31 +50,31 @@ fn attach_calculator(extension: &mut Extension) {
 }
 
 #[unsafe(export_name = symbol!(read_decimal))]
-unsafe extern "C" fn read_decimal(state: *mut State, place: Place) -> f64 {
+unsafe extern "C" fn read_decimal(state: *mut State, point: Point) -> f64 {
     // SAFETY: see the top of this file.
-    unsafe { Machine::of(state) }.attempt(place, decimal::read_decimal)
+    unsafe { Machine::of(state) }.attempt(point, decimal::read_decimal)
 }
 
 #[unsafe(export_name = symbol!(write_decimal))]
-unsafe extern "C" fn write_decimal(state: *mut State, place: Place, value: f64) {
+unsafe extern "C" fn write_decimal(state: *mut State, point: Point, value: f64) {
     // SAFETY: see the top of this file.
     let machine = unsafe { Machine::of(state) };
     let format = calculator(machine).format;
-    machine.attempt(place, |machine| format.write(value, machine));
+    machine.attempt(point, |machine| format.write(value, machine));
 }
 
 #[unsafe(export_name = symbol!(show_decimals))]
-unsafe extern "C" fn show_decimals(state: *mut State, place: Place) {
+unsafe extern "C" fn show_decimals(state: *mut State, point: Point) {
     // SAFETY: see the top of this file.
     let machine = unsafe { Machine::of(state) };
     let format = calculator(machine).format;
-    machine.attempt(place, |machine| machine.show_stack(|cell| format.show(f64::from_bits(cell))));
+    machine.attempt(point, |machine| machine.show_stack(|cell| format.show(f64::from_bits(cell))));
 }
 
 #[unsafe(export_name = symbol!(trace_decimals))]
-unsafe extern "C" fn trace_decimals(state: *mut State, place: Place, symbol: TextRange, hidden: usize) {
+unsafe extern "C" fn trace_decimals(state: *mut State, point: Point, symbol: TextRange, hidden: usize) {
     // SAFETY: see the top of this file.
-    unsafe { Machine::of(state) }.trace(place, symbol, hidden, |cell| Format::default().show(f64::from_bits(cell)));
+    unsafe { Machine::of(state) }.trace(point, symbol, hidden, |cell| Format::default().show(f64::from_bits(cell)));
 }
 
 #[unsafe(export_name = symbol!(remainder))]
@@ -87,7 +87,7 @@ extern "C" fn remainder(y: f64, x: f64) -> f64 {
 /// With a constant index the optimiser puts the function's body here, so that `&exp` costs little
 /// more than a call of `exp`.
 #[inline(always)]
-unsafe fn call<const INDEX: usize>(state: *mut State, place: Place, text: TextRange, y: f64, x: f64) -> f64 {
+unsafe fn call<const INDEX: usize>(state: *mut State, point: Point, text: TextRange, y: f64, x: f64) -> f64 {
     let Some(function) = FUNCTIONS.get(INDEX) else { return 0.0 };
     // SAFETY: see the top of this file.
     let machine = unsafe { Machine::of(state) };
@@ -97,14 +97,14 @@ unsafe fn call<const INDEX: usize>(state: *mut State, place: Place, text: TextRa
     } else {
         calculator.call(machine, function, y, x, text)
     };
-    let [first, second] = machine.attempt(place, |_| results);
+    let [first, second] = machine.attempt(point, |_| results);
     if function.leaves == 2 {
         machine.state().second_result = second;
     }
     first
 }
 
-type Service = unsafe extern "C" fn(*mut State, Place, usize, TextRange, f64, f64) -> f64;
+type Service = unsafe extern "C" fn(*mut State, Point, usize, TextRange, f64, f64) -> f64;
 
 /// Defines a service for each index below 140, from `mouse_rt_function_00` to `mouse_rt_function_139`.
 /// A program that calls them by name links only the functions that it uses.
@@ -115,9 +115,9 @@ macro_rules! services {
     ($tens:literal: $($units:literal)*) => {
         [$({
             #[unsafe(export_name = concat!(symbol!(function), "_", $tens, $units))]
-            unsafe extern "C" fn service(state: *mut State, place: Place, _: usize, text: TextRange, y: f64, x: f64) -> f64 {
+            unsafe extern "C" fn service(state: *mut State, point: Point, _: usize, text: TextRange, y: f64, x: f64) -> f64 {
                 // SAFETY: see the top of this file.
-                unsafe { call::<{ 10 * $tens + $units }>(state, place, text, y, x) }
+                unsafe { call::<{ 10 * $tens + $units }>(state, point, text, y, x) }
             }
             service
         }),*]
@@ -130,7 +130,7 @@ const _: () = assert!(FUNCTIONS.len() <= SERVICES.as_flattened().len());
 /// Calls the function at `index` of the table. An object of the first release needs this symbol in
 /// order to link, and so to be refused in clear words.
 #[unsafe(export_name = symbol!(function))]
-unsafe extern "C" fn function(state: *mut State, place: Place, index: usize, text: TextRange, y: f64, x: f64) -> f64 {
+unsafe extern "C" fn function(state: *mut State, point: Point, index: usize, text: TextRange, y: f64, x: f64) -> f64 {
     // SAFETY: see the top of this file.
-    unsafe { SERVICES.as_flattened()[index](state, place, index, text, y, x) }
+    unsafe { SERVICES.as_flattened()[index](state, point, index, text, y, x) }
 }

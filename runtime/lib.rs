@@ -18,6 +18,8 @@
 #![allow(dead_code, unused_imports)]
 
 mod abi;
+#[cfg(any(part = "standalone", part = "hosted"))]
+mod backtrace;
 #[cfg(part = "decimal")]
 mod decimal;
 #[cfg(part = "decimal")]
@@ -29,6 +31,8 @@ mod error;
 #[cfg(any(part = "standalone", part = "hosted"))]
 mod events;
 mod machine;
+mod notes;
+mod program;
 #[cfg(any(part = "standalone", part = "hosted"))]
 mod services;
 mod streams;

@@ -4,10 +4,11 @@
 //! Only compiled code may call them: `state` is the pointer that its machine gave it, and the
 //! other arguments are what the compiler wrote.
 
-use crate::abi::{Descriptor, Entry, Fault, Place, State, TextRange, symbol};
+use crate::abi::{Descriptor, Entry, Fault, Point, State, TextRange, symbol};
 use crate::machine::{Machine, Outcome};
+use crate::program::Program;
 use crate::streams::{self, Input, Output};
-use crate::{events, system};
+use crate::{backtrace, events, system};
 
 /// Runs a whole program on a machine of its own, and gives its exit status.
 #[unsafe(export_name = symbol!(start))]
@@ -24,15 +25,19 @@ unsafe extern "C" fn start(program: *const Descriptor, entry: Entry) -> i32 {
     if outcome == Outcome::Failed {
         system::report(machine.message());
         system::report("\n");
+        if let Some(failure) = machine.failure {
+            // SAFETY: the program has run, so its version is right, and nothing has run since.
+            unsafe { backtrace::report(Program::new(program), failure) };
+        }
     }
     events::finish();
     (outcome == Outcome::Failed).into()
 }
 
 #[unsafe(export_name = symbol!(exit))]
-unsafe extern "C" fn exit(state: *mut State, place: Place) -> ! {
+unsafe extern "C" fn exit(state: *mut State, point: Point) -> ! {
     // SAFETY: see the top of this file.
-    unsafe { Machine::of(state) }.finish(place)
+    unsafe { Machine::of(state) }.finish(point)
 }
 
 #[unsafe(export_name = symbol!(chain))]
@@ -42,60 +47,67 @@ unsafe extern "C" fn chain(state: *mut State, entry: Entry) -> ! {
 }
 
 #[unsafe(export_name = symbol!(fail))]
-unsafe extern "C" fn fail(state: *mut State, place: Place, fault: Fault, value: i64) -> ! {
+unsafe extern "C" fn fail(state: *mut State, point: Point, fault: Fault, value: i64) -> ! {
     // SAFETY: see the top of this file.
-    unsafe { Machine::of(state) }.fault(place, fault, value)
+    unsafe { Machine::of(state) }.fault(point, fault, value)
+}
+
+/// Where a debugger stops a program that has met an error, with its calls and its stack intact.
+#[unsafe(export_name = symbol!(error))]
+#[inline(never)]
+extern "C" fn error() {
+    core::hint::black_box(());
 }
 
 #[unsafe(export_name = symbol!(read_byte))]
-unsafe extern "C" fn read_byte(state: *mut State, place: Place) -> i64 {
+unsafe extern "C" fn read_byte(state: *mut State, point: Point) -> i64 {
     // SAFETY: see the top of this file.
-    unsafe { Machine::of(state) }.attempt(place, Machine::read_key).map_or(-1, i64::from)
+    unsafe { Machine::of(state) }.attempt(point, Machine::read_key).map_or(-1, i64::from)
 }
 
 #[unsafe(export_name = symbol!(read_integer))]
-unsafe extern "C" fn read_integer(state: *mut State, place: Place) -> i64 {
+unsafe extern "C" fn read_integer(state: *mut State, point: Point) -> i64 {
     // SAFETY: see the top of this file.
-    unsafe { Machine::of(state) }.attempt(place, |machine| streams::read_integer(machine, 10))
+    unsafe { Machine::of(state) }.attempt(point, |machine| streams::read_integer(machine, 10))
 }
 
 #[unsafe(export_name = symbol!(write_byte))]
-unsafe extern "C" fn write_byte(state: *mut State, place: Place, value: i64) {
+unsafe extern "C" fn write_byte(state: *mut State, point: Point, value: i64) {
     // SAFETY: see the top of this file.
-    write(unsafe { Machine::of(state) }, place, &[value as u8]);
+    write(unsafe { Machine::of(state) }, point, &[value as u8]);
 }
 
 #[unsafe(export_name = symbol!(write_text))]
-unsafe extern "C" fn write_text(state: *mut State, place: Place, text: TextRange) {
+unsafe extern "C" fn write_text(state: *mut State, point: Point, text: TextRange) {
     // SAFETY: see the top of this file.
     let machine = unsafe { Machine::of(state) };
-    write(machine, place, machine.text(text).as_bytes());
+    write(machine, point, machine.text(text).as_bytes());
 }
 
 #[unsafe(export_name = symbol!(write_integer))]
-unsafe extern "C" fn write_integer(state: *mut State, place: Place, value: i64) {
+unsafe extern "C" fn write_integer(state: *mut State, point: Point, value: i64) {
     // SAFETY: see the top of this file.
     let machine = unsafe { Machine::of(state) };
     if !machine.write_in_place(|buffer| crate::digits::format(value, buffer)) {
         let mut buffer = [0; _];
         let length = crate::digits::format(value, &mut buffer);
-        write(machine, place, &buffer[..length]);
+        write(machine, point, &buffer[..length]);
     }
 }
 
 #[unsafe(export_name = symbol!(show_integers))]
-unsafe extern "C" fn show_integers(state: *mut State, place: Place) {
+unsafe extern "C" fn show_integers(state: *mut State, point: Point) {
     // SAFETY: see the top of this file.
-    unsafe { Machine::of(state) }.attempt(place, |machine| machine.show_stack(u64::cast_signed));
+    unsafe { Machine::of(state) }.attempt(point, |machine| machine.show_stack(u64::cast_signed));
 }
 
 #[unsafe(export_name = symbol!(trace_integers))]
-unsafe extern "C" fn trace_integers(state: *mut State, place: Place, symbol: TextRange, hidden: usize) {
+unsafe extern "C" fn trace_integers(state: *mut State, point: Point, symbol: TextRange, hidden: usize) {
     // SAFETY: see the top of this file.
-    unsafe { Machine::of(state) }.trace(place, symbol, hidden, u64::cast_signed);
+    unsafe { Machine::of(state) }.trace(point, symbol, hidden, u64::cast_signed);
 }
 
 #[inline(never)]
-fn write(machine: &mut Machine, place: Place, bytes: &[u8]) {
-    machine.attempt(place, |machine| machine.write(bytes));
+fn write(machine: &mut Machine, point: Point, bytes: &[u8]) {
+    machine.attempt(point, |machine| machine.write(bytes));
 }

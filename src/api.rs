@@ -46,7 +46,7 @@ pub struct Program {
 pub struct Run {
     /// Its standard output.
     pub output: Vec<u8>,
-    /// Its standard error: the trace, and the message of a run-time error.
+    /// Its standard error: the trace, and a run-time error with its notes.
     pub errors: String,
     /// Why it stopped.
     pub ending: Ending,
@@ -115,7 +115,7 @@ impl Program {
             Ok(true) => Ending::Finished,
             Ok(false) => Ending::OutOfSteps,
             Err(failure) => {
-                errors += &format!("{}\n", failure.message(&self.code.context));
+                errors += &failure.report(&self.code.context);
                 Ending::Failed
             }
         };

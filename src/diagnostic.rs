@@ -30,6 +30,8 @@ pub struct Diagnostic {
     pub severity: Severity,
     pub title: String,
     pub span: Option<Span>,
+    /// Facts that explain it. They come before the help.
+    pub notes: Vec<String>,
     pub help: Vec<String>,
     /// The name of a warning.
     pub name: Option<Warning>,
@@ -49,7 +51,15 @@ impl Diagnostic {
 
     /// An error that has no place in a source file.
     pub fn plain(title: impl Into<String>) -> Self {
-        Self { severity: Severity::Error, title: title.into(), span: None, help: Vec::new(), name: None, fix: None }
+        Self {
+            severity: Severity::Error,
+            title: title.into(),
+            span: None,
+            notes: Vec::new(),
+            help: Vec::new(),
+            name: None,
+            fix: None,
+        }
     }
 
     pub fn note(title: impl Into<String>) -> Self {
@@ -101,9 +111,10 @@ impl Diagnostic {
             let snippet = Snippet::source(line).line_start(number).path(file.name.as_str());
             group = group.element(snippet.annotation(AnnotationKind::Primary.span(marked)));
         }
+        let notes = self.notes.iter().map(|note| Level::NOTE.message(note));
         let help = self.advice().map(|help| Level::HELP.message(help));
         let gap = if self.span.is_some() { "\n\n" } else { "\n" };
-        renderer.render(&[group.elements(help)]) + gap
+        renderer.render(&[group.elements(notes).elements(help)]) + gap
     }
 }
 

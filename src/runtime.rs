@@ -17,6 +17,8 @@ mod digits;
 pub mod disposition;
 #[path = "../runtime/error.rs"]
 pub mod error;
+#[path = "../runtime/notes.rs"]
+pub mod notes;
 #[path = "../runtime/recipe.rs"]
 pub mod recipe;
 #[path = "../runtime/streams.rs"]

@@ -10,7 +10,7 @@ use std::path::Path;
 use libtest_mimic::Arguments;
 use mousec::{Limits, Program};
 use snapbox::{Data, assert_data_eq};
-use support::{Folder, MOUSEC, Outcome, Platform, cases, files_in, finish, project, trial};
+use support::{Folder, MOUSEC, Outcome, Platform, cases, files_in, finish, notes, project, trial};
 
 fn main() {
     // The interpreter runs in this process, and Mouse-2002 makes its files in the current folder.
@@ -22,7 +22,11 @@ fn main() {
         trials.push(trial(case.name.clone(), move || {
             let interpreted = case.interpret();
             for level in ["-O0", "-O2"] {
-                assert_eq!(case.compile(Platform::default(), level), interpreted, "at {level}");
+                let compiled = case.compile(Platform::default(), level);
+                assert_eq!(compiled, interpreted, "at {level}");
+                if let (Some(compiled), Some(interpreted)) = (compiled, &interpreted) {
+                    assert!(notes::agree(&interpreted.stderr, &compiled.stderr), "{interpreted:?}\n{compiled:?}");
+                }
             }
         }));
     }

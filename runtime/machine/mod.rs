@@ -8,7 +8,7 @@ mod switch;
 
 use core::ffi::c_void;
 use core::fmt::{self, Display};
-use core::{slice, str};
+use core::slice;
 
 use self::console::Console;
 #[cfg(part = "hosted")]
@@ -16,8 +16,9 @@ pub use self::console::Hooks;
 use self::pages::{OutOfMemory, Pages};
 use self::sharing::BufferLock;
 use self::switch::Resume;
-use crate::abi::{self, Descriptor, Entry, Fault, Place, State, TextRange};
+use crate::abi::{self, Descriptor, Entry, Fault, Point, Shortage, State, TextRange};
 use crate::error::{Cause, Error};
+use crate::program::Program;
 use crate::streams::{self, Line, Output};
 use crate::system;
 use crate::trace::TraceLine;
@@ -25,8 +26,14 @@ use crate::trace::TraceLine;
 /// Room on the native stack for the runtime, the C library and a host's hooks.
 const SERVICE_STACK_BYTES: u64 = if cfg!(part = "standalone") { 1 << 18 } else { 1 << 23 };
 /// The longest path, and a sentence.
-const MESSAGE_BYTES: usize = 4096 + 512;
+pub const MESSAGE_BYTES: usize = 4096 + 512;
 const CELL_BYTES: u64 = size_of::<u64>() as u64;
+
+// SAFETY: `services.rs` defines it so. The part for Mouse-2002 finds it in the other object file.
+unsafe extern "C" {
+    #[link_name = abi::symbol!(error)]
+    safe fn tell_debugger();
+}
 
 /// How a run ended.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -36,6 +43,14 @@ pub enum Outcome {
     Failed,
     /// A failure that a program keeps quiet about: whoever read its output has lost interest.
     PipeClosed,
+}
+
+/// What a backtrace needs to know of a run-time error.
+#[derive(Clone, Copy)]
+pub struct Failure {
+    pub point: Point,
+    pub frame_pointer: *const usize,
+    pub shortage: Option<Shortage>,
 }
 
 type Flush = unsafe fn(*mut c_void) -> Result<(), Error>;
@@ -69,6 +84,8 @@ pub struct Machine {
     buffer_lock: BufferLock,
     console: Console,
     message: Line<MESSAGE_BYTES>,
+    /// The last run-time error. `Machine::create` sets it, as zero bytes need not mean `None`.
+    pub failure: Option<Failure>,
 }
 
 impl Machine {
@@ -82,6 +99,7 @@ impl Machine {
             return None;
         }
         machine.state().machine = (&raw mut *machine).cast();
+        machine.failure = None;
         prepare(&mut machine.console);
         machine.open_console();
         Some(machine)
@@ -209,25 +227,13 @@ impl Machine {
 
 /// What a running program asks of its machine. Only services call these, so `program` is valid.
 impl Machine {
-    fn program(&self) -> &'static Descriptor {
-        // SAFETY: a descriptor is constant data of the executable.
-        unsafe { &*self.program }
+    fn program(&self) -> Program {
+        // SAFETY: `run` has checked its version.
+        unsafe { Program::new(self.program) }
     }
 
     pub fn text(&self, range: TextRange) -> &'static str {
-        let indices = range.indices();
-        // SAFETY: the text follows the descriptor, and the compiler makes ranges of whole characters.
-        unsafe {
-            let start = self.program.add(1).cast::<u8>().add(indices.start);
-            str::from_utf8_unchecked(slice::from_raw_parts(start, indices.len()))
-        }
-    }
-
-    fn file_name(&self, place: Place) -> &'static str {
-        let &Descriptor { names_offset, text_length, .. } = self.program();
-        let names = self.text(TextRange::new(names_offset as usize, (text_length - names_offset) as usize));
-        let name = names.as_bytes().split(|&byte| byte == 0).nth(place.file());
-        name.and_then(|name| name.utf8_chunks().next()).map_or("", |chunk| chunk.valid())
+        self.program().text(range)
     }
 
     fn flush_files(&mut self) -> Result<(), Error> {
@@ -246,8 +252,8 @@ impl Machine {
         unsafe { switch::leave(self.resume) }
     }
 
-    pub fn finish(&mut self, place: Place) -> ! {
-        self.attempt(place, Self::flush_everything);
+    pub fn finish(&mut self, point: Point) -> ! {
+        self.attempt(point, Self::flush_everything);
         self.leave(Outcome::Finished)
     }
 
@@ -260,39 +266,46 @@ impl Machine {
 
     #[cold]
     #[inline(never)]
-    pub fn fail(&mut self, place: Place, error: &Error) -> ! {
+    pub fn fail(&mut self, point: Point, error: &Error) -> ! {
         // The first error is the one to report.
         let _ = self.flush_everything();
-        let (file, line, column) = (self.file_name(place), place.line(), place.column());
+        let place = self.program().place(point);
+        let (file, line, column) = (self.program().file_name(place), place.line(), place.column());
         self.message = Line::of(format_args!("{file}:{line}:{column}: error: {error}"));
+        let shortage = match *error {
+            Error::Fault { fault: Fault::StackUnderflow, value, .. } => Some(Shortage::unpack(value.cast_unsigned())),
+            _ => None,
+        };
+        self.failure = Some(Failure { point, frame_pointer: self.state().frame_pointer, shortage });
+        tell_debugger();
         self.state().depth = 0;
         let quiet = matches!(error, Error::Write(Cause::CLOSED_PIPE));
         self.leave(if quiet { Outcome::PipeClosed } else { Outcome::Failed })
     }
 
-    pub fn fault(&mut self, place: Place, fault: Fault, value: i64) -> ! {
+    pub fn fault(&mut self, point: Point, fault: Fault, value: i64) -> ! {
         let limit = match fault {
-            Fault::StackOverflow => self.program().stack_limit,
-            Fault::CallsTooDeep => self.program().call_limit,
+            Fault::StackOverflow => self.program().descriptor().stack_limit,
+            Fault::CallsTooDeep => self.program().descriptor().call_limit,
             Fault::ArrayIndex => abi::ARRAY_CELLS,
-            _ => self.program().memory_limit,
+            _ => self.program().descriptor().memory_limit,
         };
-        self.fail(place, &Error::Fault { fault, value, limit })
+        self.fail(point, &Error::Fault { fault, value, limit })
     }
 
-    /// Does something for the symbol at `place`, and ends the run if it fails.
+    /// Does something for the symbol at `point`, and ends the run if it fails.
     #[inline]
-    pub fn attempt<T>(&mut self, place: Place, action: impl FnOnce(&mut Self) -> Result<T, Error>) -> T {
-        action(self).unwrap_or_else(|error| self.fail(place, &error))
+    pub fn attempt<T>(&mut self, point: Point, action: impl FnOnce(&mut Self) -> Result<T, Error>) -> T {
+        action(self).unwrap_or_else(|error| self.fail(point, &error))
     }
 
     /// Writes a line of the trace, leaving out the `hidden` values on top of the stack.
-    pub fn trace<D: Display>(&mut self, place: Place, symbol: TextRange, hidden: usize, show: fn(u64) -> D) {
-        let symbol = self.text(symbol);
+    pub fn trace<D: Display>(&mut self, point: Point, symbol: TextRange, hidden: usize, show: fn(u64) -> D) {
+        let (place, symbol) = (self.program().place(point), self.text(symbol));
         let stack = self.stack();
         let stack = &stack[..stack.len().saturating_sub(hidden)];
         let line = Line::<512>::of(format_args!("{}", TraceLine { place, symbol, stack, show }));
-        self.attempt(place, |machine| machine.write_trace(line.as_str()));
+        self.attempt(point, |machine| machine.write_trace(line.as_str()));
     }
 
     /// Writes the stack on a line of its own, bottom first. An empty stack writes nothing.

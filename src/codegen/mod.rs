@@ -3,11 +3,13 @@
 //! mousec's own passes have optimised the code, so Cranelift only selects instructions and allocates
 //! registers. This part knows nothing of dialects, and touches no file.
 
+mod backtrace;
 mod copies;
 mod debug;
 mod descriptor;
 mod exports;
 mod isa;
+mod locations;
 mod lower;
 mod options;
 mod resources;
@@ -19,6 +21,7 @@ use cranelift_frontend::FunctionBuilderContext;
 use cranelift_module::Module;
 use cranelift_object::{ObjectBuilder, ObjectModule};
 
+use self::backtrace::Table;
 pub use self::options::{Error, Form, Options};
 use self::resources::Resources;
 use self::symbols::Symbols;
@@ -36,7 +39,9 @@ pub fn generate(program: &Program, options: &Options, form: Form) -> Result<Vec<
     let public: Vec<String> =
         program.entries.iter().filter_map(|entry| exports::name(entry.role, library_name)).collect();
     let symbols = Symbols::declare(&mut module, program, &public)?;
-    let mut unit = Unit { module, symbols, form, text: String::new() };
+    // A library only hands its host the first line of an error, so it has no use for a table.
+    let table = if options.backtrace && !program.context.library { Some(Table::new(program)) } else { None };
+    let mut unit = Unit { module, symbols, form, text: String::new(), table };
     let mut scratch = FunctionBuilderContext::new();
 
     let mut frame_bytes = SecondaryMap::new();
@@ -44,24 +49,26 @@ pub fn generate(program: &Program, options: &Options, form: Form) -> Result<Vec<
     let ids: Vec<RoutineId> = program.functions.keys().collect();
     for batch in ids.chunks(BATCH) {
         let mut functions = Vec::new();
-        // For each function, the origin that each of its source locations stands for.
-        let mut origins = Vec::new();
+        let mut locations = Vec::new();
         for &id in batch {
             let mut function = unit.begin(unit.symbols.function(id));
-            origins.push(lower::function(&mut function, &mut scratch, &mut unit, program, id, options));
+            locations.push(lower::function(&mut function, &mut scratch, &mut unit, program, id, options));
             functions.push((unit.symbols.function(id), function));
         }
-        for ((&id, code), origins) in batch.iter().zip(unit.define(functions)?).zip(origins) {
+        for ((&id, code), locations) in batch.iter().zip(unit.define(functions)?).zip(locations) {
+            let symbol = unit.symbols.function(id);
+            if let Some(table) = &mut unit.table {
+                table.add_returns(symbol, &code, &locations);
+            }
             frame_bytes[id] = code.buffer.frame_layout().map_or(0, |layout| layout.frame_to_fp_offset);
             if options.debug_info {
                 let heading = &program.functions[id].heading;
-                let symbol = unit.symbols.function(id);
                 records.push(debug::Record::new(
                     symbol,
                     heading,
                     program.role_of(id),
                     &code,
-                    &origins,
+                    &locations,
                     unit.module.isa(),
                 )?);
             }
@@ -73,7 +80,7 @@ pub fn generate(program: &Program, options: &Options, form: Form) -> Result<Vec<
     }
 
     let resources = Resources::of(program, &frame_bytes, options.target);
-    let descriptor = descriptor::describe(&program.context, &resources, unit.module.isa().endianness());
+    let descriptor = descriptor::describe(&program.context, &resources, unit.table.as_ref(), &unit.module);
     unit.module.define_data(unit.symbols.descriptor, &descriptor)?;
     let common_frame = unit.module.isa().create_systemv_cie();
     let mut product = unit.module.finish();

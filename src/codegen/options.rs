@@ -8,6 +8,8 @@ pub struct Options {
     pub target: Target,
     pub passes: opt::Options,
     pub debug_info: bool,
+    /// Whether a run-time error shows its source line and its callers.
+    pub backtrace: bool,
     /// Use every feature of this machine's processor.
     pub native_cpu: bool,
     /// For a library, what its functions' names begin with.
@@ -18,7 +20,7 @@ impl Options {
     /// The options for a program, without debug information, for any processor of the target.
     pub fn new(target: Target, optimise: bool) -> Self {
         let passes = opt::Options::new(optimise, Costs::of(target.processor));
-        Self { target, passes, debug_info: false, native_cpu: false, library_name: None }
+        Self { target, passes, debug_info: false, backtrace: true, native_cpu: false, library_name: None }
     }
 }
 

@@ -11,6 +11,7 @@ use cranelift_codegen::{CompiledCode, Context};
 use cranelift_module::{FuncId, Module, ModuleReloc};
 use cranelift_object::ObjectModule;
 
+use super::backtrace::Table;
 use super::options::{Error, Form};
 use super::symbols::Symbols;
 
@@ -25,6 +26,8 @@ pub struct Unit {
     pub form: Form,
     /// The listing, if that is what is wanted.
     pub text: String,
+    /// `None` if errors are to have no notes.
+    pub table: Option<Table>,
 }
 
 impl Unit {

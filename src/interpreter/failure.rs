@@ -1,20 +1,27 @@
 //! A run-time error in the interpreter, and how it is told.
 
+use rustc_hash::FxHashMap;
+
 use crate::diagnostic::Diagnostic;
 use crate::ir::{Context, SiteId};
+use crate::runtime::abi::Shortage;
 use crate::runtime::error::{Cause, Error};
-
-/// How many lines of a chain of calls are shown.
-const SHOWN: usize = 10;
+use crate::runtime::notes::{Caller, Notes, Sink};
+use crate::source::quotation::{self, Window};
 
 pub struct Failure {
     /// The symbol that met the error.
     pub site: SiteId,
     pub error: Error,
-    /// For an underflow: how many values the symbol needs, and how many the stack holds.
-    pub shortage: Option<(usize, usize)>,
+    pub shortage: Option<Shortage>,
     /// The calls and the `%`s that led there, innermost first.
     pub callers: Vec<SiteId>,
+}
+
+/// Which of its notes to give.
+enum Extent {
+    WithSourceLine,
+    Sentences,
 }
 
 impl Failure {
@@ -23,37 +30,44 @@ impl Failure {
         self.error == Error::Write(Cause::CLOSED_PIPE)
     }
 
-    /// The line that a compiled program would write first.
-    pub fn message(&self, context: &Context) -> String {
-        format!("{}: error: {}", place(self.site, context), self.error)
+    /// What a program that was compiled at `-O0` would write.
+    pub fn report(&self, context: &Context) -> String {
+        let place = context.sites[self.site].place;
+        let file = &context.file_names[place.file()];
+        let mut report = format!("{file}:{}:{}: error: {}\n", place.line(), place.column(), self.error);
+        self.notes(context, Extent::WithSourceLine, &mut |line| report += &format!("{line}\n"));
+        report
     }
 
     pub fn diagnostic(&self, context: &Context) -> Diagnostic {
         let mut error = Diagnostic::error(context.sites[self.site].span, self.error.to_string());
-        if let Some((needed, held)) = self.shortage {
-            let values = if needed == 1 { "value" } else { "values" };
-            error = error.help(format!("it needs {needed} {values}, and the stack holds {held}"));
+        self.notes(context, Extent::Sentences, &mut |note| error.notes.push(note.to_string()));
+        error
+    }
+
+    fn notes(&self, context: &Context, extent: Extent, sink: &mut Sink<'_>) {
+        let source_of = |site: SiteId| &context.file_texts[context.sites[site].place.file()];
+        let mut symbols = FxHashMap::default();
+        for &site in &self.callers {
+            symbols
+                .entry(site)
+                .or_insert_with(|| quotation::call_symbol(&source_of(site)[context.sites[site].span.range()]));
         }
-        // A recursion repeats one call, which takes one line.
-        let mut runs = self.callers.chunk_by(|one, next| one == next);
-        for run in runs.by_ref().take(SHOWN) {
-            let times = if run.len() > 1 { format!(", {} times", run.len()) } else { String::new() };
-            error =
-                error.help(format!("reached from `{}` at {}{times}", symbol(run[0], context), place(run[0], context)));
-        }
-        match runs.map(<[SiteId]>::len).sum() {
-            0_usize => error,
-            more => error.help(format!("and from {more} more")),
+        let (site, source) = (context.sites[self.site], source_of(self.site));
+        let window = Window::around(source, site.span.range().start);
+        let (indent, carets) = window.mark(source, site.span.range());
+        let notes = Notes {
+            place: site.place,
+            source_line: &window.quote(source),
+            indent,
+            carets,
+            shortage: self.shortage,
+            callers: self.callers.iter().map(|site| Caller { place: context.sites[*site].place, text: &symbols[site] }),
+            file_name: &|place| &context.file_names[place.file()],
+        };
+        match extent {
+            Extent::WithSourceLine => notes.write(sink),
+            Extent::Sentences => notes.sentences(sink),
         }
     }
-}
-
-fn place(site: SiteId, context: &Context) -> String {
-    let place = context.sites[site].place;
-    format!("{}:{}:{}", context.file_names[place.file()], place.line(), place.column())
-}
-
-fn symbol(site: SiteId, context: &Context) -> &str {
-    let site = context.sites[site];
-    &context.file_texts[site.place.file()][site.span.range()]
 }

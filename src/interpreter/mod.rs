@@ -15,7 +15,7 @@ pub use self::machine::Machine;
 use crate::ir::arithmetic::Relation;
 use crate::ir::stack::{Base, Block, Exit, Instruction, Op, Program, Store};
 use crate::ir::{BlockId, FRAME_CELLS, Fault, RoutineId, START, SiteId};
-use crate::runtime::abi::ARRAY_CELLS;
+use crate::runtime::abi::{ARRAY_CELLS, Shortage};
 use crate::runtime::error::Error;
 
 /// What runs next.
@@ -118,7 +118,8 @@ impl<'a, 'b> Interpreter<'a, 'b> {
     /// Ends the run at an error in this step.
     fn fail(&mut self, step: Step<'_>, error: Error) -> Failure {
         let is_underflow = matches!(error, Error::Fault { fault: Fault::StackUnderflow, .. });
-        let shortage = is_underflow.then(|| (step.takes(), self.machine.stack.len()));
+        let shortage =
+            is_underflow.then(|| Shortage { needed: step.takes() as u64, held: self.machine.stack.len() as u64 });
         // Each routine but the innermost has just begun a call or a parameter.
         let waiting = self.activations.iter().rev().skip(1);
         let callers =

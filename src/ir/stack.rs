@@ -46,6 +46,8 @@ pub struct Routine {
     /// A parameter that only computes one value from a few others. Its pushes are not counted
     /// against the stack limit, so it can be evaluated early without moving an overflow.
     pub is_expression: bool,
+    /// A parameter that `bind` may run without the `%`s that only pass it on. A backtrace says so.
+    pub is_relayed: bool,
 }
 
 #[derive(Clone)]
@@ -313,7 +315,7 @@ impl Routine {
     pub fn new(heading: Heading) -> Self {
         let site = heading.site;
         let (blocks, temps) = (PrimaryMap::new(), PrimaryMap::new());
-        let mut routine = Self { heading, blocks, temps, inputs: Vec::new(), is_expression: false };
+        let mut routine = Self { heading, blocks, temps, inputs: Vec::new(), is_expression: false, is_relayed: false };
         routine.add_block(site);
         routine
     }

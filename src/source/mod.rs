@@ -2,6 +2,7 @@
 
 mod decode;
 mod encoding;
+pub mod quotation;
 
 use cranelift_entity::{PrimaryMap, entity_impl};
 

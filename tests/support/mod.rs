@@ -6,6 +6,7 @@
 pub mod cases;
 pub mod dialogue;
 pub mod generator;
+pub mod notes;
 mod outcome;
 mod process;
 

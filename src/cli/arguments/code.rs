@@ -22,6 +22,9 @@ pub struct CodeArguments {
     /// Add line tables and unwind information for debuggers
     #[arg(short = 'g')]
     pub debug_info: bool,
+    /// Leave out the source lines and the table of calls that explain a run-time error
+    #[arg(long)]
+    pub no_backtrace: bool,
     /// Start the program with tracing on
     #[arg(long)]
     pub trace: bool,
@@ -96,6 +99,7 @@ impl CodeArguments {
         }
         let mut codegen = codegen::Options::new(target, self.level > 0);
         codegen.debug_info = self.debug_info;
+        codegen.backtrace = !self.no_backtrace;
         codegen.native_cpu = native_cpu;
         codegen.passes.disabled.clone_from(&self.disable_pass);
         codegen.passes.repeated.clone_from(&self.repeat_pass);

@@ -12,8 +12,8 @@ use cranelift_module::FuncId;
 use cranelift_object::ObjectProduct;
 
 use self::sections::Sections;
+use super::locations::Locations;
 use super::options::Error;
-use crate::ir::ssa::Origin;
 use crate::ir::{Context, Heading, Role, SiteId};
 use crate::target::Target;
 
@@ -34,11 +34,11 @@ impl Record {
         heading: &Heading,
         role: Option<Role>,
         code: &CompiledCode,
-        origins: &[Origin],
+        locations: &Locations,
         isa: &dyn TargetIsa,
     ) -> Result<Self, Error> {
         let located = code.buffer.get_srclocs_sorted().iter().filter(|range| !range.loc.is_default());
-        let rows = located.map(|range| (range.start, origins[range.loc.bits() as usize].site)).collect();
+        let rows = located.map(|range| (range.start, locations.origin(range.loc).site)).collect();
         Ok(Self {
             symbol,
             heading: heading.clone(),

@@ -8,7 +8,7 @@ use cranelift_frontend::Switch;
 use super::emitter::Emitter;
 use crate::codegen::symbols::{self, INNER_CONVENTION, Import};
 use crate::ir::BlockId;
-use crate::ir::ssa::{self, Call, Edge, Exit, ExitKind, Operand};
+use crate::ir::ssa::{self, Call, Edge, Exit, ExitKind, Operand, Step};
 use crate::ir::stack::Callee;
 
 /// The block of Cranelift's at which each of ours begins.
@@ -36,8 +36,19 @@ impl Emitter<'_> {
                 self.builder.ins().call_indirect(signature, dispatcher, &arguments)
             }
         };
+        self.note_call(instruction, call.step);
         for (&output, &result) in outputs.iter().zip(self.builder.inst_results(instruction)) {
             self.values[output] = Some(result);
+        }
+    }
+
+    /// Lets a backtrace get past this call.
+    fn note_call(&mut self, instruction: ir::Inst, step: Step) {
+        let origin = self.origin();
+        if let Some(table) = &mut self.unit.table {
+            let row = table.call(self.program, self.id, origin, step);
+            let location = self.single_out(instruction);
+            self.locations.calls.insert(location, row);
         }
     }
 

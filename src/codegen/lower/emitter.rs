@@ -2,12 +2,13 @@
 
 use cranelift_codegen::cursor::{Cursor, FuncCursor};
 use cranelift_codegen::ir::types::I64;
-use cranelift_codegen::ir::{self, FuncRef, InstBuilder, SourceLoc, TrapCode, Value};
+use cranelift_codegen::ir::{self, FuncRef, InstBuilder, TrapCode, Value};
 use cranelift_entity::SecondaryMap;
 use cranelift_frontend::FunctionBuilder;
 use cranelift_module::FuncId;
 use rustc_hash::FxHashMap;
 
+use crate::codegen::locations::Locations;
 use crate::codegen::symbols::{self, Import};
 use crate::codegen::unit::Unit;
 use crate::ir::RoutineId;
@@ -19,14 +20,14 @@ pub struct Emitter<'a> {
     pub builder: FunctionBuilder<'a>,
     pub unit: &'a mut Unit,
     pub program: &'a Program,
+    pub id: RoutineId,
     pub function: &'a Function,
     pub definitions: &'a Definitions,
     pub uses: SecondaryMap<ssa::Value, u32>,
     /// The pointer to the machine's `State`.
     pub state: Value,
     pub values: SecondaryMap<ssa::Value, Option<Value>>,
-    /// What each of Cranelift's source locations stands for. The last is the current one.
-    pub origins: Vec<Origin>,
+    pub locations: Locations,
     /// Whether the current block may run often enough to deserve larger, faster code.
     pub is_hot: bool,
     pub is_cold: bool,
@@ -46,10 +47,21 @@ pub enum Invariant {
 
 impl Emitter<'_> {
     pub fn go_to(&mut self, origin: Origin) {
-        if self.origins.last() != Some(&origin) {
-            self.builder.set_srcloc(SourceLoc::new(self.origins.len() as u32));
-            self.origins.push(origin);
+        if self.locations.latest() != Some(origin) {
+            self.builder.set_srcloc(self.locations.add(origin));
         }
+    }
+
+    /// That of the instruction that is being lowered.
+    pub fn origin(&self) -> Origin {
+        self.locations.latest().expect("each instruction has an origin")
+    }
+
+    /// Gives an instruction a source location of its own, so that its address can be found later.
+    pub fn single_out(&mut self, instruction: ir::Inst) -> u32 {
+        let location = self.locations.add(self.origin());
+        self.builder.func.set_srcloc(instruction, location);
+        location.bits()
     }
 
     pub fn value(&mut self, operand: Operand) -> Value {

@@ -36,6 +36,7 @@ fields! {
     TRACING = tracing;
     SECOND_RESULT = second_result;
     STRAYED = strayed;
+    FRAME_POINTER = frame_pointer;
 }
 
 impl Emitter<'_> {

@@ -19,15 +19,15 @@ use rustc_hash::FxHashMap;
 use self::control::Labels;
 use self::emitter::Emitter;
 use super::copies;
+use super::locations::Locations;
 use super::options::Options;
 use super::symbols::machine_type;
 use super::unit::Unit;
-use crate::ir::ssa::{Instruction, Op, Origin, Program, Purpose, Type};
+use crate::ir::ssa::{Instruction, Op, Program, Purpose, Type};
 use crate::ir::{BlockId, RoutineId, START};
 use crate::opt::analysis::control_flow::ControlFlow;
 use crate::opt::analysis::definitions::{Definitions, use_counts};
 
-/// Gives the origin that each source location in the result stands for.
 pub fn function(
     result: &mut ir::Function,
     scratch: &mut FunctionBuilderContext,
@@ -35,7 +35,7 @@ pub fn function(
     program: &Program,
     id: RoutineId,
     options: &Options,
-) -> Vec<Origin> {
+) -> Locations {
     let function = &program.functions[id];
     let flow = ControlFlow::new(function);
     let mut builder = FunctionBuilder::new(result, scratch);
@@ -53,12 +53,13 @@ pub fn function(
         builder,
         unit,
         program,
+        id,
         function,
         definitions: &Definitions::new(function),
         uses: use_counts(function),
         state,
         values,
-        origins: Vec::new(),
+        locations: Locations::default(),
         is_hot: false,
         is_cold: false,
         before_loop: None,
@@ -86,12 +87,12 @@ pub fn function(
         emitter.exit(&block.exit, &labels, is_entry);
     }
     emitter.builder.seal_all_blocks();
-    let Emitter { builder, origins, unit, .. } = emitter;
+    let Emitter { builder, locations, unit, .. } = emitter;
     builder.finalize(unit.module.target_config());
     if options.passes.optimise && function.purpose == Purpose::Usual {
         copies::add(result);
     }
-    origins
+    locations
 }
 
 fn lower_instruction(emitter: &mut Emitter<'_>, instruction: &Instruction) {

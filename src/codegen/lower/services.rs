@@ -5,19 +5,27 @@ use cranelift_codegen::ir::types::{F64, I64};
 use cranelift_codegen::ir::{Endianness, InstBuilder, MemFlagsData, Value};
 
 use super::emitter::Emitter;
-use super::memory::{INPUT_END, INPUT_NEXT, OUTPUT_END, OUTPUT_NEXT, SECOND_RESULT, TRACING, TRUSTED};
+use super::memory::{FRAME_POINTER, INPUT_END, INPUT_NEXT, OUTPUT_END, OUTPUT_NEXT, SECOND_RESULT, TRACING, TRUSTED};
 use crate::codegen::symbols::Import;
 use crate::ir::arithmetic::Relation;
 use crate::ir::ssa::{self, Operand};
 use crate::ir::stack::Service;
 use crate::ir::{Fault, TextRange, Type};
+use crate::runtime::abi::Shortage;
 
 impl Emitter<'_> {
-    /// Calls a service that takes the state and the current place before its own arguments.
+    /// Calls a service that takes the state and the current point before its own arguments.
     pub fn call_service(&mut self, import: Import, arguments: &[Value]) -> Option<Value> {
-        let origin = self.origins.last().expect("each instruction has an origin");
-        let place = self.word(self.program.context.sites[origin.site].place.0);
-        self.call_runtime(import, &[&[self.state, place], arguments].concat())
+        let origin = self.origin();
+        let mut point = self.program.context.sites[origin.site].place.0;
+        if let Some(table) = &mut self.unit.table {
+            point = table.point(self.program, self.id, origin).0;
+            // The runtime cannot find this frame from its own: on Windows and s390x they form no chain.
+            let frame_pointer = self.builder.ins().get_frame_pointer(I64);
+            self.store_field(FRAME_POINTER, frame_pointer);
+        }
+        let point = self.word(point);
+        self.call_runtime(import, &[&[self.state, point], arguments].concat())
     }
 
     fn word(&mut self, word: u64) -> Value {
@@ -29,10 +37,24 @@ impl Emitter<'_> {
         let [passed, failed] = [false, true].map(|is_cold| self.new_block(is_cold));
         self.builder.ins().brif(holds, passed, &[], failed, &[]);
         self.builder.switch_to_block(failed);
-        let arguments = [self.word(fault as u64), self.value(inputs[2])];
+        let detail = if fault == Fault::StackUnderflow { self.shortage(inputs) } else { self.value(inputs[2]) };
+        let arguments = [self.word(fault as u64), detail];
         self.call_service(Import::FAIL, &arguments);
         self.unreachable();
         self.builder.switch_to_block(passed);
+    }
+
+    /// The packed [`Shortage`] for a check that memory has the values that registers lack.
+    fn shortage(&mut self, inputs: &[Operand]) -> Value {
+        let &[stored, Operand::Integer(lacking), Operand::Integer(needed)] = inputs else {
+            unreachable!("a symbol needs a constant number of values")
+        };
+        let with_none_stored = needed * Shortage::RADIX.cast_signed() + needed - lacking;
+        if lacking == 1 {
+            return self.integer(with_none_stored);
+        }
+        let stored = self.value(stored);
+        self.builder.ins().iadd_imm_s(stored, with_none_stored)
     }
 
     pub fn service(&mut self, service: Service, mut inputs: &[Operand], outputs: &[ssa::Value]) {

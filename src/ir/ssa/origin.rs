@@ -34,8 +34,16 @@ pub enum Step {
 pub enum Link {
     /// A call that was inlined.
     Call(Step, SiteId),
-    /// Any number of tail calls, which became jumps.
+    /// Any number of calls, none included, of which no trace is left.
+    Removed(Removal),
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Removal {
+    /// They became jumps.
     TailCalls,
+    /// Each was the `%` of a parameter such as `1%`, and `bind` went straight to the one behind it.
+    Relays,
 }
 
 /// A list of links, innermost first.

@@ -9,7 +9,7 @@ use cranelift_entity::{EntityRef, SecondaryMap};
 use super::function::{Block, Edge, Exit, ExitKind, Function, Program, Purpose};
 use super::instruction::{Access, Call, Instruction, Op};
 use super::operand::{FRAME, Operand, Value};
-use super::origin::{Link, Origin};
+use super::origin::{Link, Origin, Removal};
 use super::words::{AREAS, CALLS, FAULTS, KINDS, PLAIN_OPS, PURPOSES, RELATIONS, TYPES, word};
 use crate::ir::arithmetic::{Relation, double};
 use crate::ir::interval::Interval;
@@ -107,7 +107,8 @@ impl<'a> Printer<'a> {
         for link in self.program.chains.links(origin) {
             match link {
                 Link::Call(_, site) => write!(f, " from {}", self.place(site))?,
-                Link::TailCalls => write!(f, " from tail calls")?,
+                Link::Removed(Removal::TailCalls) => write!(f, " from tail calls")?,
+                Link::Removed(Removal::Relays) => write!(f, " from relays")?,
             }
         }
         writeln!(f)

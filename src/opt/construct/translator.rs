@@ -10,7 +10,7 @@ use super::requests::{Convention, Requests};
 use super::stack_effects::{Fixed, MOST_HELD};
 use crate::ir::arithmetic::Relation;
 use crate::ir::graph::Graph;
-use crate::ir::ssa::{Edge, Exit, ExitKind, Field, Function, Op, Operand, Purpose, Step, Type};
+use crate::ir::ssa::{Chain, Edge, Exit, ExitKind, Field, Function, Op, Operand, Origin, Purpose, Step, Type};
 use crate::ir::stack::{self, Callee, Routine, TempKind};
 use crate::ir::{BlockId, Kind, RoutineId, START};
 use crate::opt::analysis::dataflow::{self, Problem};
@@ -45,9 +45,17 @@ struct Translator<'a> {
     stack: Stack<'a>,
     temps: Temps,
     translations: SecondaryMap<BlockId, Option<Translation>>,
+    removed: Option<Chain>,
 }
 
-pub fn translate(source: &stack::Program, id: RoutineId, convention: Convention, requests: &mut Requests) -> Function {
+/// `removed` stands for calls that may have led to the routine, and that `bind` has left out.
+pub fn translate(
+    source: &stack::Program,
+    id: RoutineId,
+    convention: Convention,
+    removed: Option<Chain>,
+    requests: &mut Requests,
+) -> Function {
     let (routine, context) = (&source.routines[id], &source.context);
     let fixed = requests.effects[id];
     let has_other_copy =
@@ -59,7 +67,7 @@ pub fn translate(source: &stack::Program, id: RoutineId, convention: Convention,
     let graph = routine.graph();
     let translations = SecondaryMap::new();
     let mut translator =
-        Translator { source, routine, graph: &graph, requests, stack, temps: Temps::default(), translations };
+        Translator { source, routine, graph: &graph, requests, stack, temps: Temps::default(), translations, removed };
 
     translator.receive_temps();
     match fixed {
@@ -154,7 +162,7 @@ impl Translator<'_> {
     /// Says whether control can reach the block's exit.
     fn translate_block(&mut self, block: &stack::Block) -> bool {
         for instruction in &block.code {
-            self.stack.builder.origin = instruction.site.into();
+            self.stack.builder.origin = Origin { site: instruction.site, inlined: self.removed.into() };
             if let stack::Op::Invoke { callee, offset, ref arguments } = instruction.op {
                 let step = self.step(callee);
                 let mut call =
@@ -170,9 +178,9 @@ impl Translator<'_> {
                 self.stack.spill(0);
             }
         }
-        self.stack.builder.origin = block.exit_site.into();
+        self.stack.builder.origin = Origin { site: block.exit_site, inlined: self.removed.into() };
         let (kind, inputs) = self.exit(&block.exit);
-        let mut exit = Exit::leave(kind, &inputs, block.exit_site.into());
+        let mut exit = Exit::leave(kind, &inputs, self.stack.builder.origin);
         exit.edges.extend(block.exit.targets().iter().map(|&target| Edge::from(target)));
         self.end_block(exit);
         true

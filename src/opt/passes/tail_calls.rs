@@ -11,7 +11,9 @@
 //! the frame still moves up: letters lie where they did, and the limit on calls strikes where it did.
 
 use crate::ir::arithmetic::Binary;
-use crate::ir::ssa::{Block, Chains, Edge, Exit, ExitKind, Function, Link, Op, Operand, Program, Purpose, Type};
+use crate::ir::ssa::{
+    Block, Chains, Edge, Exit, ExitKind, Function, Link, Op, Operand, Program, Purpose, Removal, Type,
+};
 use crate::ir::stack::Callee;
 use crate::ir::{BlockId, RoutineId, START};
 use crate::opt::analysis::summaries::Summaries;
@@ -102,11 +104,12 @@ pub fn convert(function: &mut Function, id: RoutineId, is_pure: bool, chains: &m
     if let Some((binary, total)) = total {
         apply_total_at_returns(function, binary, total);
     }
-    let mut origins = Origins::under(Link::TailCalls, chains);
+    let mut origins = Origins::under(Link::Removed(Removal::TailCalls), chains);
     for block in function.blocks.values_mut() {
         for instruction in &mut block.code {
             origins.extend(&mut instruction.origin);
         }
+        origins.extend(&mut block.exit.origin);
     }
     true
 }

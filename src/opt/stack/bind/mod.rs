@@ -10,7 +10,7 @@ mod scope;
 
 use std::collections::{BTreeMap, VecDeque};
 
-use cranelift_entity::{EntityRef, PrimaryMap, SecondaryMap};
+use cranelift_entity::{EntityRef, EntitySet, PrimaryMap, SecondaryMap};
 use rustc_hash::FxHashMap;
 
 use self::by_value::Relay;
@@ -29,8 +29,8 @@ pub fn run(source: Program, specialise: bool) -> Program {
     let parameters = source.routines.iter().filter(|(_, routine)| routine.heading.kind == Kind::Parameter);
     let closure_writes = parameters.fold(0, |all, (id, _)| all | usage[id].own_writes | usage[id].shared_writes);
     let budget = if specialise { 2 * source.routines.values().map(Routine::size).sum::<usize>() + 2000 } else { 0 };
-    let (instances, waiting) = Default::default();
-    let mut binder = Binder { source: &source, usage, closure_writes, budget, instances, waiting };
+    let (instances, waiting, relayed) = Default::default();
+    let mut binder = Binder { source: &source, usage, closure_writes, budget, instances, waiting, relayed };
 
     let mut entries = Vec::new();
     for &Entry { routine, role } in &source.entries {
@@ -42,6 +42,9 @@ pub fn run(source: Program, specialise: bool) -> Program {
     // Instances are numbered in the order of their requests, and built in the same order.
     while let Some(request) = binder.waiting.pop_front() {
         routines.push(binder.build(request));
+    }
+    for (instance, &id) in &binder.instances {
+        routines[id].is_relayed = matches!(instance, Instance::Body(code) if binder.relayed.contains(code.routine));
     }
     Program { routines, entries, context: source.context }
 }
@@ -56,6 +59,8 @@ struct Binder<'a> {
     budget: usize,
     instances: FxHashMap<Instance, RoutineId>,
     waiting: VecDeque<Request>,
+    /// The parameters that have taken the place of one that only hands them on.
+    relayed: EntitySet<RoutineId>,
 }
 
 struct Request {
@@ -267,7 +272,11 @@ impl Binder<'_> {
         let Binding::Code(mut code) = binding else { return Some(binding) };
         let relay = by_value::relay(code.routine, self.source);
         if let (Some(Relay::Plain(number)), Scope::Known(outer)) = (&relay, &code.scope) {
-            return outer.get(number).cloned();
+            let binding = outer.get(number)?;
+            if let Binding::Code(inner) = binding {
+                self.relayed.insert(inner.routine);
+            }
+            return Some(binding.clone());
         }
         let reads = by_value::reads(&code, self.source);
         if reads.is_some_and(|letters| letters & changed == 0) {
