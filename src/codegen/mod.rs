@@ -22,6 +22,7 @@ use cranelift_module::Module;
 use cranelift_object::{ObjectBuilder, ObjectModule};
 
 use self::backtrace::Table;
+pub use self::debug::{Letters, prepare_for_stepping};
 pub use self::options::{Error, Form, Options};
 use self::resources::Resources;
 use self::symbols::Symbols;
@@ -32,7 +33,8 @@ use crate::ir::ssa::Program;
 /// So many functions are held in Cranelift's IR at once.
 const BATCH: usize = 16;
 
-pub fn generate(program: &Program, options: &Options, form: Form) -> Result<Vec<u8>, Error> {
+/// `letters` come from [`prepare_for_stepping`], if that has been done.
+pub fn generate(program: &Program, letters: Option<&Letters>, options: &Options, form: Form) -> Result<Vec<u8>, Error> {
     let library_name = options.library_name.as_deref();
     let builder = ObjectBuilder::new(isa::create(options)?, "mouse", cranelift_module::default_libcall_names())?;
     let mut module = ObjectModule::new(builder);
@@ -85,7 +87,7 @@ pub fn generate(program: &Program, options: &Options, form: Form) -> Result<Vec<
     let common_frame = unit.module.isa().create_systemv_cie();
     let mut product = unit.module.finish();
     if options.debug_info {
-        debug::write(&mut product, &records, &program.context, options.target, common_frame)?;
+        debug::write(&mut product, &records, &program.context, letters, options.target, common_frame)?;
     }
     Ok(product.emit()?)
 }

@@ -22,6 +22,11 @@ impl Options {
         let passes = opt::Options::new(optimise, Costs::of(target.processor));
         Self { target, passes, debug_info: false, backtrace: true, native_cpu: false, library_name: None }
     }
+
+    /// Whether a debugger is to see letters and the stack, and to step by whole lines.
+    pub fn is_for_stepping(&self) -> bool {
+        self.debug_info && !self.passes.optimise
+    }
 }
 
 /// What to make of the code.

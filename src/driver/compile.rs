@@ -6,9 +6,10 @@ use crate::ir::stack;
 use crate::opt::{self, Pass};
 
 /// Optimises a program and generates its code.
-pub fn generate(program: stack::Program, options: &codegen::Options, form: Form) -> Result<Vec<u8>, Diagnostic> {
+pub fn generate(mut program: stack::Program, options: &codegen::Options, form: Form) -> Result<Vec<u8>, Diagnostic> {
+    let letters = options.is_for_stepping().then(|| codegen::prepare_for_stepping(&mut program));
     let program = opt::run(program, &options.passes, &mut |_, _| {});
-    codegen::generate(&program, options, form).map_err(|error| {
+    codegen::generate(&program, letters.as_ref(), options, form).map_err(|error| {
         Diagnostic::plain(format!("cannot generate machine code: {error}"))
             .help("this is a bug in mousec; -O0 may avoid it")
     })

@@ -40,6 +40,7 @@ impl Interpreter<'_, '_> {
                 *tracing = on;
                 return Ok(());
             }
+            Service::Reveal { .. } => unreachable!("only code for a debugger has it"),
             Service::Trace { .. } if !*tracing => return Ok(()),
             Service::Trace { symbol, hidden } => {
                 self.console.flush()?;

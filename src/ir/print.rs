@@ -52,6 +52,7 @@ fn service(service: Service, context: &Context) -> String {
         Service::Function(index, _) => format!("&{}", FUNCTIONS[index].name),
         Service::ShowStack => "show stack".into(),
         Service::SetTracing(on) => format!("tracing {}", if on { "on" } else { "off" }),
+        Service::Reveal { is_stop } => if is_stop { "stop" } else { "reveal" }.into(),
         Service::Trace { symbol, .. } => format!("trace {:?}", context.text(symbol)),
     }
 }

@@ -154,6 +154,11 @@ pub enum Service {
         symbol: TextRange,
         hidden: usize,
     },
+    /// Pops the address of the frame's first letter, and shows the letters and the stack to a debugger.
+    /// At a stop, a breakpoint on the line takes effect.
+    Reveal {
+        is_stop: bool,
+    },
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -199,7 +204,7 @@ impl Service {
     pub fn effect(self) -> Effect {
         let (takes, leaves) = match self {
             Self::ReadNumber | Self::ReadByte => (0, 1),
-            Self::WriteNumber | Self::WriteByte => (1, 0),
+            Self::WriteNumber | Self::WriteByte | Self::Reveal { .. } => (1, 0),
             Self::Function(index, _) => (FUNCTIONS[index].takes, FUNCTIONS[index].leaves),
             Self::WriteText(_) | Self::ShowStack | Self::SetTracing(_) | Self::Trace { .. } => (0, 0),
         };
@@ -215,7 +220,7 @@ impl Service {
     pub fn reads_stack(self) -> bool {
         match self {
             Self::Function(index, _) => matches!(FUNCTIONS[index].body, Body::Runtime { reads_stack: true, .. }),
-            other => matches!(other, Self::ShowStack | Self::Trace { .. }),
+            other => matches!(other, Self::ShowStack | Self::Trace { .. } | Self::Reveal { .. }),
         }
     }
 }

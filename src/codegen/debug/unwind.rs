@@ -7,7 +7,7 @@ use cranelift_object::ObjectProduct;
 use cranelift_object::object::write::Relocation;
 use cranelift_object::object::{RelocationEncoding, RelocationFlags, RelocationKind, SectionKind};
 
-use super::Record;
+use super::record::Record;
 use super::sections::Writer;
 use crate::codegen::options::Error;
 use crate::target::{Processor, System, Target};
@@ -30,11 +30,13 @@ pub fn write(
     let common = table.add_cie(common);
     for record in records {
         if let Some(UnwindInfo::SystemV(info)) = &record.unwind {
-            let mut description = info.to_fde(record.address());
+            let mut description = info.to_fde(record.address(0));
             // An entry is the first function on its stack, so a backtrace ends there.
-            if let Some(&(past_prologue, _)) = record.rows.first().filter(|_| record.role.is_some()) {
-                description
-                    .add_instruction(past_prologue, CallFrameInstruction::Undefined(return_address(target.processor)));
+            if let Some(first) = record.stretches.first().filter(|_| record.role.is_some()) {
+                description.add_instruction(
+                    first.code.start,
+                    CallFrameInstruction::Undefined(return_address(target.processor)),
+                );
             }
             table.add_fde(common, description);
         }

@@ -1,6 +1,7 @@
 //! Lowering: one function of SSA code, as Cranelift's IR. Both have blocks with parameters, so values
 //! and edges map one to one. Only checks, some divisions and byte I/O add blocks of their own.
 
+mod anchor;
 mod arithmetic;
 mod control;
 mod division;
@@ -80,6 +81,9 @@ pub fn function(
         let tight_loop =
             flow.loops.around(id).filter(|around| emitter.is_hot && around.is_innermost && !around.has_calls(function));
         emitter.before_loop = tight_loop.and_then(|around| endings[flow.dominators.parent(around.header)?]);
+        if id == START && function.is_piece && options.is_for_stepping() {
+            emitter.anchor_piece();
+        }
         for instruction in &block.code {
             lower_instruction(&mut emitter, instruction);
         }

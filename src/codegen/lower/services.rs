@@ -60,7 +60,7 @@ impl Emitter<'_> {
     pub fn service(&mut self, service: Service, mut inputs: &[Operand], outputs: &[ssa::Value]) {
         if service.reads_stack() {
             self.publish_depth(inputs[0]);
-            inputs = &[];
+            inputs = &inputs[1..];
         }
         let cell = self.program.context.cell;
         let by_cell = |for_integers, for_doubles| if cell == Type::Integer { for_integers } else { for_doubles };
@@ -84,6 +84,7 @@ impl Emitter<'_> {
                 let on = self.integer(on.into());
                 return self.store_field(TRACING, on);
             }
+            Service::Reveal { is_stop } => return self.reveal(inputs[0], is_stop),
             Service::Trace { symbol, hidden } => {
                 let tracing = self.load_field(TRACING);
                 let is_off = self.builder.ins().icmp_imm_s(IntCC::Equal, tracing, 0);

@@ -48,6 +48,8 @@ pub const PLAIN_OPS: Words<Op> = &[
     (Op::Service(Service::ShowStack), "show_stack"),
     (Op::Service(Service::SetTracing(true)), "tracing_on"),
     (Op::Service(Service::SetTracing(false)), "tracing_off"),
+    (Op::Service(Service::Reveal { is_stop: false }), "reveal"),
+    (Op::Service(Service::Reveal { is_stop: true }), "stop"),
 ];
 
 pub const RELATIONS: Words<Relation> = &[

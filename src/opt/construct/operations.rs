@@ -166,6 +166,10 @@ fn service(stack: &mut Stack<'_>, service: Service) {
             return stack.push(cell);
         }
         Service::WriteByte => vec![pop_integer(stack, Conversion::Rounded)],
+        Service::Reveal { .. } => {
+            let letters = pop_integer(stack, Conversion::Rounded);
+            vec![stack.spill_all(), letters]
+        }
         _ if service.reads_stack() => vec![stack.spill_all()],
         _ => stack.pop_many(effect.takes),
     };

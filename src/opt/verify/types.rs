@@ -82,6 +82,7 @@ fn instruction_fits(program: &Program, op: Op, inputs: &[Type], outputs: &[Type]
         (Op::Closure(_), _, &[Pointer]) => true,
         (Op::Service(Service::ReadByte), ..) => inputs.is_empty() && outputs == [Integer],
         (Op::Service(Service::WriteByte), ..) => inputs == [Integer] && outputs.is_empty(),
+        (Op::Service(Service::Reveal { .. }), ..) => inputs == [Integer, Integer] && outputs.is_empty(),
         (Op::Service(service), ..) => {
             let takes = if service.reads_stack() { vec![Integer] } else { vec![cell; service.effect().takes] };
             inputs == takes && outputs == vec![cell; service.effect().leaves]
