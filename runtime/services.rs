@@ -1,5 +1,8 @@
 //! The functions that compiled code calls.
 //!
+//! For Windows, rustc puts all functions into one section. The larger services name their own, so
+//! that a linker can leave out those that a program does not use.
+//!
 //! # Safety
 //! Only compiled code may call them: `state` is the pointer that its machine gave it, and the
 //! other arguments are what the compiler wrote.
@@ -60,12 +63,14 @@ extern "C" fn error() {
 }
 
 #[unsafe(export_name = symbol!(read_byte))]
+#[cfg_attr(windows, unsafe(link_section = ".text$read_byte"))]
 unsafe extern "C" fn read_byte(state: *mut State, point: Point) -> i64 {
     // SAFETY: see the top of this file.
     unsafe { Machine::of(state) }.attempt(point, Machine::read_key).map_or(-1, i64::from)
 }
 
 #[unsafe(export_name = symbol!(read_integer))]
+#[cfg_attr(windows, unsafe(link_section = ".text$read_integer"))]
 unsafe extern "C" fn read_integer(state: *mut State, point: Point) -> i64 {
     // SAFETY: see the top of this file.
     unsafe { Machine::of(state) }.attempt(point, |machine| streams::read_integer(machine, 10))
@@ -96,12 +101,14 @@ unsafe extern "C" fn write_integer(state: *mut State, point: Point, value: i64) 
 }
 
 #[unsafe(export_name = symbol!(show_integers))]
+#[cfg_attr(windows, unsafe(link_section = ".text$show_integers"))]
 unsafe extern "C" fn show_integers(state: *mut State, point: Point) {
     // SAFETY: see the top of this file.
     unsafe { Machine::of(state) }.attempt(point, |machine| machine.show_stack(u64::cast_signed));
 }
 
 #[unsafe(export_name = symbol!(trace_integers))]
+#[cfg_attr(windows, unsafe(link_section = ".text$trace_integers"))]
 unsafe extern "C" fn trace_integers(state: *mut State, point: Point, symbol: TextRange, hidden: usize) {
     // SAFETY: see the top of this file.
     unsafe { Machine::of(state) }.trace(point, symbol, hidden, u64::cast_signed);
