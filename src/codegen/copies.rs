@@ -4,11 +4,12 @@
 //! tries to keep such a value in that register all its life. When it cannot, it cuts the life into
 //! scraps, and loops fill with moves. A copy at each tie leaves the long-lived value free.
 //!
-//! Cranelift has no copy instruction. Adding 0 serves.
+//! Cranelift has no copy instruction. Adding 0 serves, between two casts that cost nothing but keep
+//! the back end from folding the sum into its neighbours.
 
 use cranelift_codegen::cursor::{Cursor, FuncCursor};
 use cranelift_codegen::ir::types::I64;
-use cranelift_codegen::ir::{BlockArg, Function, Inst, InstBuilder, InstructionData, Opcode, Value};
+use cranelift_codegen::ir::{BlockArg, Function, Inst, InstBuilder, MemFlagsData, Opcode, Value};
 use cranelift_entity::SecondaryMap;
 
 type UseCounts = SecondaryMap<Value, u32>;
@@ -37,13 +38,16 @@ pub fn add(function: &mut Function) {
 }
 
 fn copy(cursor: &mut FuncCursor<'_>, value: Value) -> Value {
-    let graph = &cursor.func.dfg;
-    match graph.value_def(value).inst().map(|source| graph.insts[source]) {
-        _ if graph.value_type(value) != I64 => value,
-        // The back end would fold this sum into the copy, and then need a register for the 0.
-        Some(InstructionData::Binary { opcode: Opcode::Iadd, args: [y, x] }) => cursor.ins().iadd(y, x),
-        _ => cursor.ins().iadd_imm_s(value, 0),
+    if cursor.func.dfg.value_type(value) != I64 {
+        return value;
     }
+    let sum = add_zero(cursor, value);
+    cursor.ins().bitcast(I64, MemFlagsData::new(), sum)
+}
+
+fn add_zero(cursor: &mut FuncCursor<'_>, value: Value) -> Value {
+    let hidden = cursor.ins().bitcast(I64, MemFlagsData::new(), value);
+    cursor.ins().iadd_imm_s(hidden, 0)
 }
 
 fn untie(cursor: &mut FuncCursor<'_>, instruction: Inst, uses: &UseCounts) {
@@ -62,14 +66,14 @@ fn untie(cursor: &mut FuncCursor<'_>, instruction: Inst, uses: &UseCounts) {
         if cursor.func.dfg.value_type(result) == I64 {
             let tied = cursor.func.dfg.replace_result(result, I64);
             cursor.goto_after_inst(instruction);
-            let zero = cursor.ins().iconst(I64, 0);
-            cursor.ins().with_result(result).iadd(tied, zero);
+            let sum = add_zero(cursor, tied);
+            cursor.ins().with_result(result).bitcast(I64, MemFlagsData::new(), sum);
             cursor.goto_inst(instruction);
         }
     }
 }
 
-/// The copies go in a new first block. Within one block, an address would look straight through them.
+/// The copies go in a new first block, which passes them to the old one.
 fn untie_parameters(function: &mut Function) {
     let Some(body) = function.layout.entry_block() else { return };
     let first = function.dfg.make_block();
