@@ -1,18 +1,13 @@
 //! Calls, and the exits of blocks.
 
 use cranelift_codegen::ir::types::I64;
-use cranelift_codegen::ir::{self, BlockArg, InstBuilder, MemFlagsData, Value};
-use cranelift_entity::PrimaryMap;
-use cranelift_frontend::Switch;
+use cranelift_codegen::ir::{self, InstBuilder, MemFlagsData, Value};
 
+use super::branches::Surroundings;
 use super::emitter::Emitter;
 use crate::codegen::symbols::{self, INNER_CONVENTION, Import};
-use crate::ir::BlockId;
-use crate::ir::ssa::{self, Call, Edge, Exit, ExitKind, Operand, Step};
+use crate::ir::ssa::{self, Call, Exit, ExitKind, Operand, Step};
 use crate::ir::stack::Callee;
-
-/// The block of Cranelift's at which each of ours begins.
-pub type Labels = PrimaryMap<BlockId, ir::Block>;
 
 impl Emitter<'_> {
     /// Every function gets the state first.
@@ -52,23 +47,12 @@ impl Emitter<'_> {
         }
     }
 
-    fn block_arguments(&mut self, edge: &Edge) -> Vec<BlockArg> {
-        edge.arguments.iter().map(|&argument| self.value(argument).into()).collect()
-    }
-
-    pub fn exit(&mut self, Exit { kind, inputs, edges, origin }: &Exit, labels: &Labels, is_entry: bool) {
+    pub fn exit(&mut self, Exit { kind, inputs, edges, origin }: &Exit, at: &Surroundings<'_>, is_entry: bool) {
         self.go_to(*origin);
         match *kind {
-            ExitKind::Jump => {
-                let arguments = self.block_arguments(&edges[0]);
-                self.builder.ins().jump(labels[edges[0].target], &arguments);
-            }
-            ExitKind::Branch(relation) => {
-                let [then, otherwise] = [&edges[0], &edges[1]].map(|edge| self.block_arguments(edge));
-                let holds = self.test(relation, inputs);
-                self.builder.ins().brif(holds, labels[edges[0].target], &then, labels[edges[1].target], &otherwise);
-            }
-            ExitKind::Switch(ref cases) => self.switch(inputs[0], cases, edges, labels),
+            ExitKind::Jump => self.jump(&edges[0], at),
+            ExitKind::Branch(relation) => self.branch(relation, inputs, edges, at),
+            ExitKind::Switch(ref cases) => self.switch(inputs[0], cases, edges, at),
             ExitKind::Return => {
                 let results = self.all_values(inputs);
                 self.builder.ins().return_(&results);
@@ -97,24 +81,6 @@ impl Emitter<'_> {
                 self.unreachable();
             }
             ExitKind::Unreachable => self.unreachable(),
-        }
-    }
-
-    /// Cranelift makes jump tables of runs of cases, and searches among the rest. Its targets take no
-    /// arguments, so an edge that has any gets a block of its own.
-    fn switch(&mut self, on: Operand, cases: &[i64], edges: &[Edge], labels: &Labels) {
-        let target = |edge: &Edge| if edge.arguments.is_empty() { labels[edge.target] } else { self.new_block(false) };
-        let targets: Vec<ir::Block> = edges.iter().map(target).collect();
-        let mut switch = Switch::new();
-        for (&case, &target) in cases.iter().zip(&targets) {
-            switch.set_entry(case.cast_unsigned().into(), target);
-        }
-        let on = self.value(on);
-        switch.emit(&mut self.builder, on, targets[cases.len()]);
-        for (edge, target) in edges.iter().zip(targets).filter(|(edge, _)| !edge.arguments.is_empty()) {
-            self.builder.switch_to_block(target);
-            let arguments = self.block_arguments(edge);
-            self.builder.ins().jump(labels[edge.target], &arguments);
         }
     }
 }

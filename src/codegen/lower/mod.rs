@@ -3,6 +3,7 @@
 
 mod anchor;
 mod arithmetic;
+mod branches;
 mod control;
 mod division;
 mod doubles;
@@ -12,12 +13,12 @@ mod services;
 mod vectors;
 
 use cranelift_codegen::ir::{self, InstBuilder};
-use cranelift_entity::SecondaryMap;
+use cranelift_entity::{PrimaryMap, SecondaryMap};
 use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
 use cranelift_module::Module;
 use rustc_hash::FxHashMap;
 
-use self::control::Labels;
+use self::branches::Surroundings;
 use self::emitter::Emitter;
 use super::copies;
 use super::locations::Locations;
@@ -40,7 +41,7 @@ pub fn function(
     let function = &program.functions[id];
     let flow = ControlFlow::new(function);
     let mut builder = FunctionBuilder::new(result, scratch);
-    let labels: Labels = function.blocks.keys().map(|_| builder.create_block()).collect();
+    let labels: PrimaryMap<BlockId, ir::Block> = function.blocks.keys().map(|_| builder.create_block()).collect();
     let state = builder.append_block_param(labels[START], ir::types::I64);
     let mut values = SecondaryMap::new();
     // An entry is given only the state. Its frame is a constant.
@@ -88,7 +89,7 @@ pub fn function(
             lower_instruction(&mut emitter, instruction);
         }
         endings[id] = emitter.builder.current_block();
-        emitter.exit(&block.exit, &labels, is_entry);
+        emitter.exit(&block.exit, &Surroundings { labels: &labels, loops: &flow.loops, from: id }, is_entry);
     }
     emitter.builder.seal_all_blocks();
     let Emitter { builder, locations, unit, .. } = emitter;
