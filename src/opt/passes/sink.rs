@@ -1,5 +1,5 @@
-//! Code sinking: a pure operation moves down to the block where its uses begin, so that the paths
-//! without a use do not pay for it.
+//! Code sinking: a pure operation moves down to where its uses begin, so that the paths without a use
+//! do not pay for it. A cold block that needs it sooner gets a copy of its own.
 //!
 //! ```text
 //! v2 = to_double v1
@@ -17,41 +17,83 @@ use crate::ir::BlockId;
 use crate::ir::ssa::{Function, Instruction, Op, Operand, Value};
 use crate::opt::analysis::control_flow::ControlFlow;
 
+/// For each value, the blocks that use it, as far as they have been seen.
+type Users = SecondaryMap<Value, Vec<BlockId>>;
+
 pub fn run(function: &mut Function) -> bool {
     let flow = ControlFlow::new(function);
-    // For each value, the nearest block that dominates the uses seen so far.
-    let mut first_uses: SecondaryMap<Value, Option<BlockId>> = SecondaryMap::new();
-    let note_use = |first_uses: &mut SecondaryMap<Value, Option<BlockId>>, operand: Operand, block: BlockId| {
-        if let Operand::Value(value) = operand {
-            first_uses[value] = Some(first_uses[value].map_or(block, |known| flow.dominators.common(known, block)));
-        }
-    };
+    let mut users = Users::new();
     // Backward, so that all uses of a value have been seen, and have moved, before its definition.
     for &id in flow.graph.order.iter().rev() {
-        for operand in function.blocks[id].exit.operands() {
-            note_use(&mut first_uses, operand, id);
-        }
-        let mut kept = Vec::new();
-        while let Some(instruction) = function.blocks[id].code.pop() {
-            if matches!(instruction.op, Op::Assume(_)) {
-                continue;
-            }
-            let wanted_at = if instruction.op.is_pure() { first_uses[instruction.outputs[0]] } else { None };
-            let place = wanted_at.map_or(id, |wanted_at| best_place(function, &flow, &instruction, id, wanted_at));
-            for &input in &instruction.inputs {
-                note_use(&mut first_uses, input, place);
-            }
-            if place == id {
-                kept.push(instruction);
-            } else {
-                function.blocks[place].code.insert(0, instruction);
+        note_uses(&mut users, function.blocks[id].exit.operands(), id);
+        for instruction in std::mem::take(&mut function.blocks[id].code).into_iter().rev() {
+            if instruction.op.is_pure() {
+                sink(function, &flow, &mut users, instruction, id);
+            } else if !matches!(instruction.op, Op::Assume(_)) {
+                note_uses(&mut users, instruction.inputs.iter().copied(), id);
+                function.blocks[id].code.insert(0, instruction);
             }
         }
-        kept.reverse();
-        function.blocks[id].code = kept;
     }
-    // Simplifying would only merge the copies that other passes have made for cold blocks.
+    // Simplifying would only merge the copies that have been made for cold blocks.
     false
+}
+
+fn note_uses(users: &mut Users, operands: impl Iterator<Item = Operand>, block: BlockId) {
+    for value in operands.filter_map(Operand::value) {
+        if users[value].last() != Some(&block) {
+            users[value].push(block);
+        }
+    }
+}
+
+/// With one value for its input, an operation takes no more registers in one place than in another.
+fn has_one_value(instruction: &Instruction) -> bool {
+    instruction.inputs.iter().filter(|input| input.value().is_some()).count() == 1
+}
+
+fn sink(function: &mut Function, flow: &ControlFlow, users: &mut Users, instruction: Instruction, home: BlockId) {
+    let mut blocks = std::mem::take(&mut users[instruction.outputs[0]]);
+    blocks.sort_unstable();
+    blocks.dedup();
+    let can_be_copied = has_one_value(&instruction) && !instruction.op.is_division() && !function.blocks[home].is_cold;
+    let (cold, others): (Vec<BlockId>, Vec<BlockId>) =
+        blocks.into_iter().partition(|&block| can_be_copied && function.blocks[block].is_cold);
+
+    let wanted_at = others.into_iter().reduce(|one, other| flow.dominators.common(one, other));
+    let place = wanted_at.map(|wanted_at| best_place(function, flow, &instruction, home, wanted_at));
+    for block in cold {
+        if !place.is_some_and(|place| flow.dominators.dominates(place, block)) {
+            let copy = copy_for(function, &instruction, block);
+            insert(function, users, copy, block);
+        }
+    }
+    if let Some(place) = place {
+        insert(function, users, instruction, place);
+    }
+}
+
+/// A copy of an instruction, whose result a block uses from now on.
+fn copy_for(function: &mut Function, instruction: &Instruction, block: BlockId) -> Instruction {
+    let original = instruction.outputs[0];
+    let output = function.types.push(function.types[original]);
+    for operand in function.blocks[block].operands_mut().filter(|operand| **operand == original.into()) {
+        *operand = output.into();
+    }
+    Instruction::new(instruction.op, &instruction.inputs, &[output], instruction.origin)
+}
+
+/// Puts an instruction ahead of all that the block has so far, or just ahead of its first use. Then
+/// a counter's old value is dead when its new one is made, and the two can share a register.
+fn insert(function: &mut Function, users: &mut Users, instruction: Instruction, block: BlockId) {
+    note_uses(users, instruction.inputs.iter().copied(), block);
+    let code = &mut function.blocks[block].code;
+    let mut index = 0;
+    if has_one_value(&instruction) {
+        let output = instruction.outputs[0].into();
+        index = code.iter().position(|other| other.inputs.contains(&output)).unwrap_or(code.len());
+    }
+    code.insert(index, instruction);
 }
 
 /// The lowest block on the way from `home` down to `wanted_at` that is in the same loop. Only an
@@ -64,13 +106,12 @@ fn best_place(
     wanted_at: BlockId,
 ) -> BlockId {
     let around = |block| flow.loops.around(block).map(|around| around.id);
-    let may_leave = instruction.inputs.iter().filter(|input| input.value().is_some()).count() == 1;
     let mut place = wanted_at;
     while place != home {
         let is_outside =
             flow.loops.around(place).map_or(!flow.loops.repeats(place), |outer| flow.loops.contains(outer, home));
         let is_beside = around(place) == around(home) && flow.loops.repeats(place) == flow.loops.repeats(home);
-        if is_beside || (is_outside && (may_leave || function.blocks[place].is_cold)) {
+        if is_beside || (is_outside && (has_one_value(instruction) || function.blocks[place].is_cold)) {
             break;
         }
         place = flow.dominators.parent(place).unwrap_or(home);
