@@ -3,7 +3,7 @@
 use crate::ir::arithmetic::{CellBits, Relation, double};
 use crate::ir::interval::Interval;
 use crate::ir::ssa::{Access, Area, Conversion, FRAME, Function, Instruction, Op, Operand, Value};
-use crate::ir::{Context, FRAME_CELLS, Fault};
+use crate::ir::{BlockId, Context, FRAME_CELLS, Fault};
 use crate::opt::analysis::control_flow::ControlFlow;
 use crate::opt::analysis::definitions::Definitions;
 use crate::opt::analysis::frames::Owner;
@@ -17,13 +17,17 @@ const LOWEST_ARRAY: i64 = 256;
 pub fn add(function: &mut Function, flow: &ControlFlow, context: &Context, names_letter: impl Fn(Value) -> bool) {
     function.fence = end_of_letters(function, context);
     let definitions = Definitions::new(function);
+    let mut highest_frame = None;
+    // The blocks that need a low frame, or that check the depth of a call.
+    let mut concerned = Vec::new();
     for &block in &flow.graph.order {
         if !flow.is_hot(function, block) {
             continue;
         }
         let code = std::mem::take(&mut function.blocks[block].code);
+        let checks_depth = code.iter().any(|one| matches!(one.op, Op::Check(_, Fault::CallsTooDeep)));
         let builder = Builder::at_end(function, block);
-        let mut fencer = Fencer { builder, context, definitions: &definitions };
+        let mut fencer = Fencer { builder, context, definitions: &definitions, highest_frame: None };
         for mut instruction in code {
             fencer.builder.origin = instruction.origin;
             let is_pointer = instruction.inputs.first().and_then(|input| input.value()).is_some_and(&names_letter);
@@ -38,7 +42,27 @@ pub fn add(function: &mut Function, flow: &ControlFlow, context: &Context, names
             }
             fencer.builder.push(instruction);
         }
+        if checks_depth || fencer.highest_frame.is_some() {
+            concerned.push(block);
+        }
+        highest_frame = lower(highest_frame, fencer.highest_frame);
     }
+    if let Some(highest) = highest_frame {
+        guard_frame(function, flow, &concerned, highest);
+    }
+}
+
+fn lower(one: Option<i64>, other: Option<i64>) -> Option<i64> {
+    one.into_iter().chain(other).min()
+}
+
+/// One guard keeps the frame below all the arrays. It also settles every check on the depth of calls.
+fn guard_frame(function: &mut Function, flow: &ControlFlow, concerned: &[BlockId], highest: i64) {
+    let above_all = concerned.iter().copied().reduce(|one, other| flow.dominators.common(one, other));
+    let code = &mut function.blocks[above_all.expect("some block needs it")].code;
+    let guard = Instruction::new(Op::Guard(Interval::new(i64::MIN, highest)), &[FRAME.into()], &[], code[0].origin);
+    // Each block begins with a checkpoint.
+    code.insert(1, guard);
 }
 
 /// The offset from the frame of the first cell above all the letters that the function names.
@@ -58,6 +82,8 @@ struct Fencer<'a> {
     builder: Builder<'a>,
     context: &'a Context,
     definitions: &'a Definitions,
+    /// The accesses so far are above the fence only if the frame is no higher than this.
+    highest_frame: Option<i64>,
 }
 
 impl Fencer<'_> {
@@ -111,7 +137,7 @@ impl Fencer<'_> {
             let height = self.builder.subtract(cell, frame);
             self.builder.guard(height, Interval::new(fence, highest.max(fence)));
         } else if frames.high + fence > lowest {
-            self.builder.guard(FRAME.into(), Interval::new(i64::MIN, lowest - fence));
+            self.highest_frame = lower(self.highest_frame, Some(lowest - fence));
         }
         access.area = Area::Fenced;
         access.cells = cells;
