@@ -39,8 +39,9 @@ pub enum Pass {
     Recursion,
     MergeChecks,
     Unroll,
-    #[value(alias = "saves")]
     Sink,
+    #[value(alias = "saves")]
+    CallerSaves,
 }
 
 #[derive(Clone)]

@@ -44,8 +44,10 @@ pub const SCHEDULE: &[Pass] = {
         Recursion,
         Rotate,
         MergeChecks,
+        Sink,
         Unroll,
         Sink,
+        CallerSaves,
     ]
 };
 
@@ -118,6 +120,10 @@ pub fn row(pass: Pass) -> Option<Row> {
         Pass::MergeChecks => Row::function(|function, _| merge_checks::run(function)).without_guards(),
         Pass::Unroll => Row::function(|function, _| unroll::run(function)).without_guards(),
         Pass::Sink => Row::function(|function, _| sink::run(function)).without_guards(),
+        // No other pass knows that a slot is memory.
+        Pass::CallerSaves => {
+            Row { after: Some(Pass::Sink), ..Row::function(|function, _| caller_saves::run(function)) }
+        }
     })
 }
 

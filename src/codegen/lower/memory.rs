@@ -126,6 +126,23 @@ impl Emitter<'_> {
         self.builder.ins().store(flags(access), value, pointer, displacement);
     }
 
+    fn slot_address(&mut self, number: u32) -> Value {
+        let cell = StackSlotData::new(StackSlotKind::ExplicitSlot, CELL_BYTES as u32, 3);
+        let slot = *self.slots.entry(number).or_insert_with(|| self.builder.create_sized_stack_slot(cell));
+        self.builder.ins().stack_addr(I64, slot, 0)
+    }
+
+    pub fn save(&mut self, slot: u32, operand: Operand) {
+        let value = self.value(operand);
+        let address = self.slot_address(slot);
+        self.builder.ins().store(TRUSTED, value, address, 0);
+    }
+
+    pub fn restore(&mut self, slot: u32, kind: Type) -> Value {
+        let address = self.slot_address(slot);
+        self.builder.ins().load(machine_type(kind), TRUSTED, address, 0)
+    }
+
     /// Fills a record on the native stack, and gives its address.
     pub fn closure(&mut self, dispatcher: RoutineId, captured: &[Operand]) -> Value {
         let bytes = (captured.len() as u32 + 1) * CELL_BYTES as u32;

@@ -25,6 +25,9 @@ pub struct Function {
     pub purpose: Purpose,
     /// It is a part of another function, which goes on here by a tail call.
     pub is_piece: bool,
+    /// It is known to touch no memory but letters whose values nobody else can see, and to have no
+    /// other effect than failing.
+    pub is_pure: bool,
     pub types: PrimaryMap<Value, Type>,
     pub results: Vec<Type>,
     /// The parameters of the first block are the function's.
@@ -156,6 +159,7 @@ impl Function {
             heading,
             purpose,
             is_piece: false,
+            is_pure: false,
             types: PrimaryMap::new(),
             results: Vec::new(),
             blocks: PrimaryMap::new(),

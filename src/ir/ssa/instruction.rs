@@ -53,6 +53,10 @@ pub enum Op {
     Read(Field),
     /// Sets [`Field::Strayed`].
     NoteStray,
+    /// Puts the input in the slot of this number, in the native frame.
+    Save(u32),
+    /// Gives what was last put in that slot.
+    Restore(u32),
 
     Call(Call),
     /// Makes a record of a dispatcher and the inputs, which lives as long as this activation.
@@ -173,7 +177,7 @@ impl Op {
 
     /// Whether running it twice would differ from running it once.
     pub fn has_side_effect(self) -> bool {
-        matches!(self, Self::Store(_) | Self::Call(_) | Self::Service(_) | Self::NoteStray)
+        matches!(self, Self::Store(_) | Self::Call(_) | Self::Service(_) | Self::NoteStray | Self::Save(_))
     }
 
     /// Whether it only tells the optimiser something, and becomes no machine code.

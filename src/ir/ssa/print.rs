@@ -71,6 +71,9 @@ impl<'a> Printer<'a> {
         if function.is_piece {
             write!(f, " piece")?;
         }
+        if function.is_pure {
+            write!(f, " pure")?;
+        }
         if function.fence > 0 {
             write!(f, " fence {}", function.fence)?;
         }
@@ -182,6 +185,8 @@ impl<'a> Printer<'a> {
             }
             Op::Assume(interval) => format!("assume {all} in {interval}"),
             Op::Checkpoint(number) => format!("checkpoint {number}({all})"),
+            Op::Save(slot) => format!("save {slot}, {all}"),
+            Op::Restore(slot) => format!("restore {slot}"),
             Op::Guard(interval) => format!("guard {all} in {interval}"),
             Op::Load(access) => format!("load {}", self.access(access, inputs)),
             Op::Store(access) => format!("store {}", self.access(access, inputs)),

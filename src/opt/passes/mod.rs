@@ -1,5 +1,6 @@
 //! The passes on SSA code. Each file opens with what its pass does, an example, and why it is safe.
 
+pub mod caller_saves;
 pub mod conditions;
 pub mod dead_stores;
 pub mod environment;

@@ -67,6 +67,7 @@ fn heading(line: &mut Line<'_>) -> Result<Function> {
     let mut function = Function::new(Heading { name, kind, site: SiteId::new(0) }, purpose, frames);
     function.results = results;
     function.is_piece = line.eat("piece");
+    function.is_pure = line.eat("pure");
     if line.eat("fence") {
         function.fence = line.number()?;
     }
@@ -230,6 +231,12 @@ impl<'t> Reader<'_, 't> {
                 (if word == "guard" { Op::Guard(interval) } else { Op::Assume(interval) }, vec![operand])
             }
             "checkpoint" => (Op::Checkpoint(self.line.number()?), self.arguments()?),
+            "save" => {
+                let slot = self.line.number()?;
+                self.line.expect(",")?;
+                (Op::Save(slot), Vec::new())
+            }
+            "restore" => (Op::Restore(self.line.number()?), Vec::new()),
             "load" => self.access().map(|(access, inputs)| (Op::Load(access), inputs))?,
             "store" => self.access().map(|(access, inputs)| (Op::Store(access), inputs))?,
             "locate" => (Op::Locate(self.line.word(AREAS)?), Vec::new()),

@@ -18,6 +18,7 @@ mod numbering;
 mod parameters;
 
 pub use self::algebra::{is_truth, unwrapped, whole_constant};
+pub use self::parameters::remove_trivial as remove_trivial_parameters;
 use crate::ir::Context;
 use crate::ir::ssa::Function;
 use crate::opt::edit::blocks::remove_unreachable_blocks;
