@@ -41,10 +41,26 @@ impl Emitter<'_> {
         if relation == Relation::NotLess { self.builder.ins().icmp_imm_s(IntCC::Equal, holds, 0) } else { holds }
     }
 
+    pub fn select(&mut self, relation: Relation, inputs: &[Operand]) -> Value {
+        let holds = self.test(relation, inputs);
+        let choices = [inputs[2], inputs[3]];
+        let is_extreme = choices.iter().all(|choice| inputs[..2].contains(choice));
+        if self.function.type_of(inputs[2]) != Type::Double || is_extreme || self.selects_doubles {
+            let [then, otherwise] = choices.map(|choice| self.value(choice));
+            return self.builder.ins().select(holds, then, otherwise);
+        }
+        // The back end would branch, so the choice is made between the bits.
+        let [then, otherwise] = choices.map(|choice| match choice {
+            Operand::Double(bits) => self.integer(bits),
+            _ => self.convert(Conversion::Bits, choice),
+        });
+        let bits = self.builder.ins().select(holds, then, otherwise);
+        self.builder.ins().bitcast(F64, MemFlagsData::new(), bits)
+    }
+
     pub fn integer_binary(&mut self, binary: Binary, left: Operand, right: Operand) -> Value {
         let y = self.value(left);
         match (binary, right) {
-            (Binary::Divide | Binary::Remainder, _) => self.signed_division(binary, left, right),
             (Binary::Multiply, Operand::Integer(factor)) => self.multiply_by(y, factor),
             _ => {
                 let x = self.value(right);
@@ -66,6 +82,10 @@ impl Emitter<'_> {
                 self.builder.ins().iadd(value, shifted)
             }
             4.. if factor.count_ones() == 1 => self.builder.ins().ishl_imm_u(value, i64::from(factor.ilog2())),
+            7..i64::MAX if (factor + 1).count_ones() == 1 => {
+                let shifted = self.builder.ins().ishl_imm_u(value, i64::from(factor.ilog2() + 1));
+                self.builder.ins().isub(shifted, value)
+            }
             _ => self.builder.ins().imul_imm_s(value, factor),
         }
     }

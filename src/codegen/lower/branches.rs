@@ -15,7 +15,7 @@ use target_lexicon::Architecture;
 use super::emitter::Emitter;
 use crate::ir::BlockId;
 use crate::ir::arithmetic::Relation;
-use crate::ir::ssa::{Edge, Operand};
+use crate::ir::ssa::{Edge, Op, Operand};
 use crate::opt::analysis::loops::Loops;
 
 /// A jump table may have this many entries for each case.
@@ -46,6 +46,9 @@ impl Emitter<'_> {
     }
 
     pub fn branch(&mut self, relation: Relation, inputs: &[Operand], edges: &[Edge], at: &Surroundings<'_>) {
+        if let (Relation::Below, true) = (relation, self.is_hot && self.function.blocks[edges[1].target].is_cold) {
+            self.pass_if_natural(inputs, &edges[0], at);
+        }
         let mut edges = [&edges[0], &edges[1]];
         let holds = self.test(relation, inputs);
         let is_cold = edges.map(|edge| self.function.blocks[edge.target].is_cold);
@@ -69,6 +72,31 @@ impl Emitter<'_> {
         for (detour, edge) in detours {
             self.builder.switch_to_block(detour);
             self.jump(edge, at);
+        }
+    }
+
+    /// The test of a range that begins below 0 takes an addition. An index is seldom negative, so
+    /// this tries the range from 0 first, and goes on in a cold block for the whole test.
+    fn pass_if_natural(&mut self, inputs: &[Operand], passed: &Edge, at: &Surroundings<'_>) {
+        let (Some((index, below @ 1..)), Operand::Integer(width)) = (self.definitions.as_offset(inputs[0]), inputs[1])
+        else {
+            return;
+        };
+        let is_difference = matches!(self.definitions.operation(index), Some((Op::SUBTRACT, _)));
+        if is_difference || width / 4 < below || width > i32::MAX.into() {
+            return;
+        }
+        let index = self.value(index);
+        let is_natural = self.builder.ins().icmp_imm_s(IntCC::UnsignedLessThan, index, width - below);
+        let arguments = self.block_arguments(passed);
+        let doubtful = self.new_block(true);
+        self.builder.ins().brif(is_natural, at.labels[passed.target], &arguments, doubtful, &[]);
+        self.builder.switch_to_block(doubtful);
+        self.is_cold = true;
+        // The back end would leave the sum where it was first made.
+        let sum = self.builder.ins().iadd_imm_s(index, below);
+        if let Some(value) = inputs[0].value().filter(|&value| self.uses[value] == 1) {
+            self.values[value] = Some(sum);
         }
     }
 

@@ -34,14 +34,17 @@ fn reciprocal(divisor: u64, bits: u32, least_shift: u32) -> Reciprocal {
 }
 
 impl Emitter<'_> {
-    pub fn signed_division(&mut self, binary: Binary, dividend: Operand, divisor: Operand) -> Value {
+    /// `is_carried` if the result goes round a loop, so that its next iteration may have to wait for it.
+    pub fn signed_division(&mut self, binary: Binary, dividend: Operand, divisor: Operand, is_carried: bool) -> Value {
         let y = self.value(dividend);
         let Operand::Integer(constant) = divisor else {
             let x = self.value(divisor);
             return self.narrow_if_possible(binary, dividend, y, x, |this| this.divide_signed(binary, y, x));
         };
-        // A square is negative only if it wrapped, so a branch on that is always foreseen.
-        if self.is_hot && constant > 1 && self.factors(dividend).is_some_and(|[a, b]| a == b) {
+        // A square is negative only if it wrapped, and a running sum keeps its sign for long. So a
+        // branch on the sign is foreseen, and saves the steps that round toward 0.
+        let is_square = self.factors(dividend).is_some_and(|[a, b]| a == b);
+        if self.is_hot && constant > 1 && (is_square || (is_carried && self.is_running_sum(dividend, 3))) {
             let is_natural = self.builder.ins().icmp_imm_s(IntCC::SignedGreaterThanOrEqual, y, 0);
             let unsigned = |this: &mut Self| this.unsigned_by_constant(binary, 63, y, constant);
             return self.choose(is_natural, unsigned, |this| this.signed_by_constant(binary, y, constant));
@@ -141,6 +144,17 @@ impl Emitter<'_> {
         let [y, x] = [y, x].map(|value| self.builder.ins().ireduce(I32, value));
         let result = self.divide_unsigned(binary, y, x);
         self.builder.ins().uextend(I64, result)
+    }
+
+    /// Whether a value is a block's parameter, scaled up or with other things added.
+    fn is_running_sum(&self, operand: Operand, depth: usize) -> bool {
+        match self.definitions.operation(operand) {
+            None => operand.value().is_some(),
+            Some(_) if depth == 0 => false,
+            Some((Op::MULTIPLY, &[scaled, Operand::Integer(1..)])) => self.is_running_sum(scaled, depth - 1),
+            Some((Op::ADD, parts)) => parts.iter().any(|&part| self.is_running_sum(part, depth - 1)),
+            Some(_) => false,
+        }
     }
 
     fn factors(&self, product: Operand) -> Option<[Operand; 2]> {

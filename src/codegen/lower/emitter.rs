@@ -3,7 +3,7 @@
 use cranelift_codegen::cursor::{Cursor, FuncCursor};
 use cranelift_codegen::ir::types::I64;
 use cranelift_codegen::ir::{self, FuncRef, InstBuilder, TrapCode, Value};
-use cranelift_entity::SecondaryMap;
+use cranelift_entity::{EntitySet, SecondaryMap};
 use cranelift_frontend::FunctionBuilder;
 use cranelift_module::FuncId;
 use rustc_hash::FxHashMap;
@@ -24,6 +24,8 @@ pub struct Emitter<'a> {
     pub function: &'a Function,
     pub definitions: &'a Definitions,
     pub uses: SecondaryMap<ssa::Value, u32>,
+    /// The values that go round a loop.
+    pub carried: EntitySet<ssa::Value>,
     /// The pointer to the machine's `State`.
     pub state: Value,
     pub values: SecondaryMap<ssa::Value, Option<Value>>,
@@ -31,9 +33,11 @@ pub struct Emitter<'a> {
     /// Whether the current block may run often enough to deserve larger, faster code.
     pub is_hot: bool,
     pub is_cold: bool,
+    pub selects_doubles: bool,
     /// In a tight loop, the block before it, where what never changes is made once.
     pub before_loop: Option<ir::Block>,
     pub invariants: FxHashMap<(ir::Block, Invariant), Value>,
+    pub slots: FxHashMap<u32, ir::StackSlot>,
     pub references: FxHashMap<FuncId, FuncRef>,
 }
 

@@ -13,7 +13,7 @@ mod services;
 mod vectors;
 
 use cranelift_codegen::ir::{self, InstBuilder};
-use cranelift_entity::{PrimaryMap, SecondaryMap};
+use cranelift_entity::{EntitySet, PrimaryMap, SecondaryMap};
 use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
 use cranelift_module::Module;
 use rustc_hash::FxHashMap;
@@ -25,7 +25,7 @@ use super::locations::Locations;
 use super::options::Options;
 use super::symbols::machine_type;
 use super::unit::Unit;
-use crate::ir::ssa::{Instruction, Op, Program, Purpose, Type};
+use crate::ir::ssa::{Function, Instruction, Op, Program, Purpose, Type, Value};
 use crate::ir::{BlockId, RoutineId, START};
 use crate::opt::analysis::control_flow::ControlFlow;
 use crate::opt::analysis::definitions::{Definitions, use_counts};
@@ -59,13 +59,16 @@ pub fn function(
         function,
         definitions: &Definitions::new(function),
         uses: use_counts(function),
+        carried: carried_values(function, &flow),
         state,
         values,
         locations: Locations::default(),
         is_hot: false,
         is_cold: false,
+        selects_doubles: options.passes.costs.selects_doubles,
         before_loop: None,
         invariants: FxHashMap::default(),
+        slots: FxHashMap::default(),
         references: FxHashMap::default(),
     };
 
@@ -100,6 +103,16 @@ pub fn function(
     locations
 }
 
+fn carried_values(function: &Function, flow: &ControlFlow) -> EntitySet<Value> {
+    let mut carried = EntitySet::new();
+    for around in flow.loops.all() {
+        for edge in around.latches.iter().flat_map(|&latch| &function.blocks[latch].exit.edges) {
+            carried.extend(edge.arguments.iter().filter_map(|argument| argument.value()));
+        }
+    }
+    carried
+}
+
 fn lower_instruction(emitter: &mut Emitter<'_>, instruction: &Instruction) {
     let Instruction { op, inputs, outputs, origin } = instruction;
     emitter.go_to(*origin);
@@ -112,6 +125,8 @@ fn lower_instruction(emitter: &mut Emitter<'_>, instruction: &Instruction) {
         Op::NoteStray => return emitter.note_stray(),
         Op::Call(call) => return emitter.call(call, inputs, outputs),
         Op::Service(service) => return emitter.service(service, inputs, outputs),
+        Op::Save(slot) => return emitter.save(slot, inputs[0]),
+        Op::Restore(slot) => emitter.restore(slot, kind),
         Op::Load(access) => emitter.load(access, inputs, kind),
         Op::Locate(area) => emitter.pointer_to(area, inputs[0]),
         Op::Read(field) => emitter.read(field),
@@ -119,6 +134,9 @@ fn lower_instruction(emitter: &mut Emitter<'_>, instruction: &Instruction) {
         _ if matches!(kind, Type::Integers | Type::Doubles) => emitter.vector(*op, inputs, kind),
         Op::Unary(unary) => emitter.unary(unary, inputs[0]),
         Op::Binary(binary) if kind == Type::Double => emitter.double_binary(binary, inputs[0], inputs[1]),
+        Op::Binary(binary) if op.is_division() => {
+            emitter.signed_division(binary, inputs[0], inputs[1], emitter.carried.contains(outputs[0]))
+        }
         Op::Binary(binary) => emitter.integer_binary(binary, inputs[0], inputs[1]),
         Op::Unsigned(binary, bits) => emitter.unsigned_division(binary, bits, inputs[0], inputs[1]),
         Op::Convert(conversion) => emitter.convert(conversion, inputs[0]),
@@ -126,11 +144,7 @@ fn lower_instruction(emitter: &mut Emitter<'_>, instruction: &Instruction) {
             let holds = emitter.test(relation, inputs);
             emitter.builder.ins().uextend(ir::types::I64, holds)
         }
-        Op::Select(relation) => {
-            let holds = emitter.test(relation, inputs);
-            let [then, otherwise] = [inputs[2], inputs[3]].map(|input| emitter.value(input));
-            emitter.builder.ins().select(holds, then, otherwise)
-        }
+        Op::Select(relation) => emitter.select(relation, inputs),
         Op::Pair => unreachable!("it gives a vector"),
     };
     emitter.values[outputs[0]] = Some(result);

@@ -60,6 +60,8 @@ struct Diamond {
     /// How each arm arrives at the join.
     edges: [Edge; 2],
     stores: Vec<Store>,
+    /// The places in the head of the stores that these take over.
+    overwritten: Vec<usize>,
 }
 
 /// A cell that an arm stores, with the value from each arm.
@@ -105,10 +107,19 @@ impl Diamond {
         }
 
         let effects = environment.effects(function);
-        let mut diamond = Self { head, relation, code: Vec::new(), edges, stores: Vec::new() };
+        let mut diamond = Self { head, relation, code: Vec::new(), edges, stores: Vec::new(), overwritten: Vec::new() };
         for (side, arm) in arms.iter().enumerate() {
             for instruction in arm.iter().flat_map(|arm| &arm.code) {
                 diamond.take(function, effects, instruction, side)?;
+            }
+        }
+        for store in diamond.stores.iter_mut().filter(|store| store.location.owner.is_none()) {
+            let is_read = diamond.code.iter().any(|one| effects.may_read(function, one, &store.location));
+            if !is_read && let Some(index) = last_unread_store(function, effects, head, &store.location) {
+                let earlier = &function.blocks[head].code[index];
+                store.values = store.values.map(|value| value.or(Some(earlier.inputs[1])));
+                store.location = effects.location(function, earlier)?;
+                diamond.overwritten.push(index);
             }
         }
         // Only a letter can be loaded, to be stored again, where the program does not touch it.
@@ -118,7 +129,8 @@ impl Diamond {
             let is_double = pair.iter().flatten().any(|&value| function.type_of(value) == Type::Double);
             let is_extreme = matches!(relation, Relation::Less | Relation::Greater)
                 && pair.iter().all(|value| value.is_some_and(|value| exit.inputs.contains(&value)));
-            !is_double || is_extreme || environment.costs.selects_doubles
+            let is_count = diamond.added_constant(function, pair).is_some();
+            !is_double || is_extreme || is_count || environment.costs.selects_doubles
         };
         if diamond.stores.iter().all(is_whole) && choices.len() <= MOST_SELECTS && choices.iter().all(can_select) {
             Some(diamond)
@@ -175,6 +187,25 @@ impl Diamond {
         choices
     }
 
+    /// If one of two doubles is the other plus a constant: the other, and what each side adds to it.
+    /// Adding −0 changes nothing. A choice between the constants then does not hold up a running sum.
+    fn added_constant(&self, function: &Function, pair: &[Option<Operand>; 2]) -> Option<(Operand, [Operand; 2])> {
+        for side in 0..2 {
+            let (sum, total) = (pair[side]?, pair[1 - side]?);
+            let makes_sum = |one: &&Instruction| one.op == Op::ADD && Operand::from(one.outputs[0]) == sum;
+            if let Some(addition) = self.code.iter().find(makes_sum)
+                && let [augend, constant @ Operand::Double(_)] = addition.inputs[..]
+                && augend == total
+                && !function.blocks[self.head].exit.inputs.contains(&total)
+            {
+                let mut addends = [Operand::from(-0.0); 2];
+                addends[side] = constant;
+                return Some((total, addends));
+            }
+        }
+        None
+    }
+
     /// Whether a load from an array decides the next index. A branch lets the processor guess, and
     /// start the next load early.
     fn would_stall(&self, function: &Function, definitions: &Definitions, indices: &EntitySet<Value>) -> bool {
@@ -186,28 +217,47 @@ impl Diamond {
             && chosen.any(|index| indices.contains(parameters[index]))
     }
 
-    fn flatten(self, function: &mut Function, cell: Type) {
+    fn flatten(mut self, function: &mut Function, cell: Type) {
         let exit = function.blocks[self.head].exit.clone();
+        self.overwritten.sort_unstable();
+        for &index in self.overwritten.iter().rev() {
+            function.blocks[self.head].code.remove(index);
+        }
         let mut builder = Builder::at_end(function, self.head);
-        for instruction in self.code {
-            builder.push(instruction);
+        for instruction in &self.code {
+            builder.push(instruction.clone());
         }
         let select = |builder: &mut Builder<'_>, then, otherwise| {
-            builder.compute(Op::Select(self.relation), &[exit.inputs[0], exit.inputs[1], then, otherwise])
+            let count = self.added_constant(builder.function, &[Some(then), Some(otherwise)]);
+            let [then, otherwise] = count.map_or([then, otherwise], |(_, addends)| addends);
+            let chosen = builder.compute(Op::Select(self.relation), &[exit.inputs[0], exit.inputs[1], then, otherwise]);
+            match count {
+                Some((total, _)) => builder.add(total, chosen),
+                None => chosen,
+            }
         };
-        for Store { location, values } in self.stores {
+        for Store { location, values } in &self.stores {
             let [then, otherwise] = values.map(|value| {
                 value.unwrap_or_else(|| builder.produce(Op::Load(location.access), &[location.base], cell))
             });
             let value = select(&mut builder, then, otherwise);
             builder.emit(Op::Store(location.access), &[location.base, value]);
         }
-        let [mut joined, other] = self.edges;
+        let [mut joined, other] = self.edges.clone();
         for (argument, otherwise) in joined.arguments.iter_mut().zip(other.arguments) {
             *argument = select(&mut builder, *argument, otherwise);
         }
         function.blocks[self.head].exit = Exit::jump(joined, exit.origin);
     }
+}
+
+/// The place of a block's last store to a cell, if nothing in the block touches that cell afterwards.
+fn last_unread_store(function: &Function, effects: Effects<'_>, block: BlockId, cell: &Location) -> Option<usize> {
+    let code = &function.blocks[block].code;
+    let touches = |one: &Instruction| effects.may_write(function, one, cell) || effects.may_read(function, one, cell);
+    let index = code.iter().rposition(touches)?;
+    let is_same_cell = effects.location(function, &code[index])?.name() == cell.name();
+    if is_same_cell && matches!(code[index].op, Op::Store(_)) { Some(index) } else { None }
 }
 
 /// The values from which the indices of loads are computed.
