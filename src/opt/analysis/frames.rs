@@ -3,7 +3,7 @@
 use cranelift_entity::{EntitySet, SecondaryMap};
 
 use crate::ir::interval::Interval;
-use crate::ir::ssa::{Call, ExitKind, FRAME, Function, Op, Operand, Program};
+use crate::ir::ssa::{Area, Call, ExitKind, FRAME, Function, Op, Operand, Program};
 use crate::ir::stack::Callee;
 use crate::ir::{Context, FRAME_CELLS, RoutineId};
 
@@ -93,4 +93,24 @@ fn offsets(function: &Function) -> Vec<(RoutineId, Option<i64>)> {
         }
     }
     found
+}
+
+/// Whether a load from a computed address may read the frame of a macro.
+pub fn may_be_read(program: &Program) -> bool {
+    let first = program.context.first_frame + FRAME_CELLS;
+    let mut last = first;
+    for function in program.functions.values() {
+        for access in function.instructions().filter_map(|instruction| instruction.op.access()) {
+            if access.area == Area::Letter {
+                last = last.max(function.frames.high + access.offset);
+            }
+        }
+    }
+    let mut instructions = program.functions.values().flat_map(|function| function.instructions());
+    instructions.any(|instruction| match instruction.op {
+        Op::Load(access) if matches!(access.area, Area::Memory | Area::Fenced) => {
+            access.cells.meet(Interval::new(first, last)).is_some()
+        }
+        _ => false,
+    })
 }

@@ -1,6 +1,6 @@
 //! What each function, with all that it calls, may read and write.
 
-use cranelift_entity::SecondaryMap;
+use cranelift_entity::{EntitySet, SecondaryMap};
 
 use super::dataflow::{self, Problem};
 use super::frames::{Letters, Owner, letter_at};
@@ -21,6 +21,8 @@ pub struct Reach {
     pub above: bool,
     /// Cells at computed addresses, which may be any letter's.
     pub computed: Option<Interval>,
+    /// Cells at computed addresses above a fence.
+    pub fenced: bool,
     pub array: bool,
     pub stack: bool,
 }
@@ -36,8 +38,15 @@ pub struct Summary {
 }
 
 impl Reach {
-    const EVERYTHING: Self =
-        Self { main: !0, callers: !0, above: true, computed: Some(Interval::ALL), array: true, stack: true };
+    const EVERYTHING: Self = Self {
+        main: !0,
+        callers: !0,
+        above: true,
+        computed: Some(Interval::ALL),
+        fenced: true,
+        array: true,
+        stack: true,
+    };
 
     pub fn has_memory(self) -> bool {
         self.main != 0 || self.callers != 0 || self.above || self.computed.is_some()
@@ -47,6 +56,7 @@ impl Reach {
         self.main |= other.main;
         self.callers |= other.callers;
         self.above |= other.above;
+        self.fenced |= other.fenced;
         self.array |= other.array;
         self.stack |= other.stack;
         if let Some(cells) = other.computed {
@@ -59,8 +69,10 @@ impl Summary {
     const ANYTHING: Self =
         Self { reads: Reach::EVERYTHING, writes: Reach::EVERYTHING, may_stray: true, is_visible: true };
 
-    /// Whether the function's results depend on its arguments alone, and it has no effect but failing.
-    pub fn is_pure(self) -> bool {
+    /// Whether the function does nothing but compute, fail, and use letters from its own frame upward.
+    pub fn keeps_to_own_letters(mut self) -> bool {
+        self.reads.above = false;
+        self.writes.above = false;
         self == Self::default()
     }
 
@@ -84,6 +96,7 @@ impl Summary {
 #[derive(Default)]
 pub struct Summaries {
     functions: SecondaryMap<RoutineId, Summary>,
+    pure: EntitySet<RoutineId>,
     /// Wherever a run stops, someone may then read all of memory.
     pub memory_outlasts_run: bool,
 }
@@ -96,7 +109,18 @@ impl Summaries {
         }
         let mut problem = Callers { program, own, whole: SecondaryMap::new() };
         dataflow::backward(&program.call_graph(), &mut problem, Summary::default());
-        Self { functions: problem.whole, memory_outlasts_run: program.memory_outlasts_run() }
+        let mut pure = EntitySet::new();
+        for (id, function) in &program.functions {
+            if function.is_pure || problem.whole[id] == Summary::default() {
+                pure.insert(id);
+            }
+        }
+        Self { functions: problem.whole, pure, memory_outlasts_run: program.memory_outlasts_run() }
+    }
+
+    /// Whether a function's results depend on its arguments alone, and it has no effect but failing.
+    pub fn is_pure(&self, id: RoutineId) -> bool {
+        self.pure.contains(id)
     }
 
     pub fn of(&self, callee: Callee) -> Summary {
@@ -172,7 +196,10 @@ fn reach(instruction: &Instruction, function: &Function, context: &Context) -> R
             }
         },
         Area::Memory => reach.computed = Some(access.cells),
-        Area::Fenced => reach.above = true,
+        Area::Fenced => {
+            reach.above = true;
+            reach.fenced = true;
+        }
         Area::Array => reach.array = true,
         // Nothing writes the last two, but a function that reads them is not pure.
         Area::Stack | Area::HostParameters | Area::Closure => reach.stack = true,

@@ -6,7 +6,7 @@
 //! v4 = add v2, v3
 //! ```
 //!
-//! It is safe because a pure function touches no memory, and the first call has returned, so the
+//! It is safe because a pure function leaves nothing that can be seen, and the first call has returned, so the
 //! second would too. Only the limit on calls could tell them apart, so the second must not be deeper.
 
 use rustc_hash::FxHashMap;
@@ -25,7 +25,7 @@ struct KeptCall {
 }
 
 pub fn run(function: &mut Function, environment: Environment<'_>) -> bool {
-    let is_pure = |op| matches!(op, Op::Call(call) if environment.summaries.of(call.callee).is_pure());
+    let is_pure = |op: Op| op.callee().is_some_and(|callee| environment.summaries.is_pure(callee));
     if function.instructions().filter(|instruction| is_pure(instruction.op)).count() < 2 {
         return false;
     }

@@ -14,7 +14,6 @@ use crate::ir::arithmetic::Binary;
 use crate::ir::ssa::{
     Block, Chains, Edge, Exit, ExitKind, Function, Link, Op, Operand, Program, Purpose, Removal, Type,
 };
-use crate::ir::stack::Callee;
 use crate::ir::{BlockId, RoutineId, START};
 use crate::opt::analysis::summaries::Summaries;
 use crate::opt::edit::blocks::split_block;
@@ -26,7 +25,7 @@ use crate::opt::passes::simplify;
 pub fn run(program: &mut Program) {
     let summaries = Summaries::new(program);
     for (id, function) in program.functions.iter_mut().filter(|(_, function)| function.purpose == Purpose::Usual) {
-        if convert(function, id, summaries.of(Callee::Direct(id)).is_pure(), &mut program.chains) {
+        if convert(function, id, summaries.is_pure(id), &mut program.chains) {
             simplify::run(function, &program.context);
         }
     }

@@ -60,6 +60,12 @@ impl<'a> Knowledge<'a> {
         Self { summaries, frames_are_read, stale, inherited: SecondaryMap::new(), overwritten }
     }
 
+    /// Whether a function reads no letter above its frame's start before writing it, and nobody reads
+    /// what it leaves there.
+    pub fn has_private_letters(&self, id: RoutineId) -> bool {
+        self.stale == 0 && self.inherited_by(id, None) == Inherited::default()
+    }
+
     fn inherited_by(&self, callee: RoutineId, entrance: Option<&Operand>) -> Inherited {
         let entrances = &self.inherited[callee];
         let chosen = entrance.and_then(|number| number.integer()).filter(|_| entrances.len() > 1);

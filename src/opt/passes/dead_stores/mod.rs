@@ -12,20 +12,23 @@
 //!
 //! It is safe because it is a liveness analysis of the whole program. It starts from the hope that no
 //! function reads anything before writing it, and goes round until it has found all that they do.
+//!
+//! That also shows which functions are pure although they use letters.
 
 mod liveness;
 
 use self::liveness::{Knowledge, LiveCells};
-use crate::ir::interval::Interval;
-use crate::ir::ssa::{Area, Op, Program};
-use crate::ir::{FRAME_CELLS, RoutineId};
+use crate::ir::RoutineId;
+use crate::ir::ssa::Program;
+use crate::ir::stack::Callee;
 use crate::opt::analysis::effects::Effects;
+use crate::opt::analysis::frames;
 use crate::opt::analysis::summaries::Summaries;
 
 pub fn run(program: &mut Program) {
     let summaries = Summaries::new(program);
     let callees_first: Vec<RoutineId> = program.call_graph().order.into_iter().rev().collect();
-    let mut knowledge = Knowledge::new(program, &summaries, may_read_frames(program));
+    let mut knowledge = Knowledge::new(program, &summaries, frames::may_be_read(program));
     let mut analyses = Vec::new();
     for &id in &callees_first {
         let function = &program.functions[id];
@@ -45,28 +48,12 @@ pub fn run(program: &mut Program) {
             changed |= analysis.solve(&mut knowledge, &mut dead);
         }
     }
+    for id in callees_first {
+        let is_pure = knowledge.has_private_letters(id) && summaries.of(Callee::Direct(id)).keeps_to_own_letters();
+        program.functions[id].is_pure |= is_pure;
+    }
     // Within each block they are listed from the last to the first.
     for (id, block, index) in dead {
         program.functions[id].blocks[block].code.remove(index);
     }
-}
-
-/// Whether a load from a computed address may read the frame of a macro.
-fn may_read_frames(program: &Program) -> bool {
-    let first = program.context.first_frame + FRAME_CELLS;
-    let mut last = first;
-    for function in program.functions.values() {
-        for access in function.instructions().filter_map(|instruction| instruction.op.access()) {
-            if access.area == Area::Letter {
-                last = last.max(function.frames.high + access.offset);
-            }
-        }
-    }
-    let mut instructions = program.functions.values().flat_map(|function| function.instructions());
-    instructions.any(|instruction| match instruction.op {
-        Op::Load(access) if matches!(access.area, Area::Memory | Area::Fenced) => {
-            access.cells.meet(Interval::new(first, last)).is_some()
-        }
-        _ => false,
-    })
 }

@@ -17,9 +17,9 @@ mod partial;
 use rustc_hash::FxHashMap;
 
 use super::environment::Environment;
-use super::{pure_calls, simplify, tail_calls};
+use super::{promote, pure_calls, simplify, tail_calls};
 use crate::ir::ssa::{Chains, Function, Op, Program, Purpose};
-use crate::ir::stack::{Callee, Service};
+use crate::ir::stack::Service;
 use crate::ir::{BlockId, RoutineId};
 use crate::opt::analysis::control_flow::ControlFlow;
 use crate::opt::analysis::summaries::Summaries;
@@ -31,6 +31,7 @@ use crate::opt::edit::variables::repair;
 /// The largest function that is inlined, and the size to which one may grow.
 const LARGEST_BODY: usize = 50;
 const LARGEST: usize = 130;
+const LARGEST_PURE: usize = 180;
 /// The longest continuation of a pure call that is copied to each of the callee's returns.
 const LONGEST_CONTINUATION: usize = 12;
 
@@ -57,9 +58,10 @@ pub fn run(program: &mut Program, costs: Costs) {
         for &id in &members {
             let function = &mut program.functions[id];
             let size = function.size();
-            let is_pure = summaries.of(Callee::Direct(id)).is_pure();
+            let is_pure = summaries.is_pure(id);
+            let largest = if is_pure { LARGEST_PURE } else { LARGEST };
             for _ in 0..levels(function, is_pure) {
-                inline_calls(function, &bodies, LARGEST.min(size + budget), environment, &mut program.chains);
+                inline_calls(function, &bodies, largest.min(size + budget), environment, &mut program.chains);
             }
             // Functions that end by calling each other have now become ones that call themselves.
             if members.len() > 1 && tail_calls::convert(function, id, is_pure, &mut program.chains) {
@@ -67,6 +69,9 @@ pub fn run(program: &mut Program, costs: Costs) {
             }
             let largest = (function.size() + LARGEST_BODY).min(size + budget);
             inline_calls(function, &first_tests, largest, environment, &mut program.chains);
+            if function.size() != size && promote::run(function, environment) {
+                simplify::run(function, environment.context);
+            }
             budget = (budget + size).saturating_sub(function.size());
         }
     }
@@ -79,15 +84,15 @@ fn is_worthwhile(function: &Function) -> bool {
     is_finished && !function.instructions().any(|instruction| is_slow(instruction.op))
 }
 
-/// How many levels to inline. Further ones run out of registers: sooner in a function that works on
-/// memory too, and at once where a loop keeps its values in them across several calls.
+/// How many levels to inline. Further ones gain less than they cost in build time: sooner in a function
+/// that works on memory too, and at once where a loop makes several calls.
 fn levels(function: &Function, is_pure: bool) -> usize {
     let flow = ControlFlow::new(function);
     let repeated = flow.graph.order.iter().filter(|&&block| flow.loops.repeats(block));
     let calls = repeated.flat_map(|&block| &function.blocks[block].code).filter(|one| matches!(one.op, Op::Call(_)));
     match calls.count() {
-        _ if !is_pure => 1,
-        0 | 1 => 3,
+        _ if !is_pure => 2,
+        0 | 1 => 5,
         _ => 0,
     }
 }
@@ -115,7 +120,7 @@ fn inline_calls(
         };
         let continuation = inline_call(function, block, index, &bodies[&callee], chains);
         waiting.push(continuation);
-        if environment.summaries.of(Callee::Direct(callee)).is_pure() {
+        if environment.summaries.is_pure(callee) {
             waiting.extend(copy_to_each_return(function, continuation));
         }
         size = function.size();

@@ -13,7 +13,8 @@ const LONGEST_PATH: usize = 18;
 /// and otherwise calls the function, which starts again from the top.
 ///
 /// That is safe because nothing happens on the way to the test but stores of letters. They wait
-/// until the quick return is certain, and no load on the way may read them.
+/// until the quick return is certain, and no load on the way may read them. Only those that come
+/// before all loads need not wait, since making them twice changes nothing.
 pub fn first_test(id: RoutineId, function: &Function, environment: Environment<'_>) -> Option<Function> {
     let path = quick_path(function)?;
     let (&quick, tests) = path.split_last()?;
@@ -21,6 +22,7 @@ pub fn first_test(id: RoutineId, function: &Function, environment: Environment<'
     let mut stand_in = function.clone();
     let slow = call_of(id, &mut stand_in);
     let mut delayed: Vec<Instruction> = Vec::new();
+    let mut has_loaded = false;
     for (&block, &next) in tests.iter().zip(&path[1..]) {
         stand_in.blocks[block].code.clear();
         for instruction in &function.blocks[block].code {
@@ -29,8 +31,16 @@ pub fn first_test(id: RoutineId, function: &Function, environment: Environment<'
                 Op::Store(access) if access.area == Area::Letter => delayed.push(instruction.clone()),
                 Op::Check(..) => return None,
                 op if op.has_side_effect() => return None,
-                _ if stores.any(|letter| effects.may_read(function, instruction, &letter)) => return None,
-                _ => stand_in.blocks[block].code.push(instruction.clone()),
+                op => {
+                    if stores.any(|letter| effects.may_read(function, instruction, &letter)) {
+                        if has_loaded {
+                            return None;
+                        }
+                        stand_in.blocks[block].code.append(&mut delayed);
+                    }
+                    has_loaded |= matches!(op, Op::Load(_));
+                    stand_in.blocks[block].code.push(instruction.clone());
+                }
             }
         }
         for edge in stand_in.blocks[block].exit.edges.iter_mut().filter(|edge| edge.target != next) {
