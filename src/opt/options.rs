@@ -27,6 +27,7 @@ pub enum Pass {
     #[value(alias = "induction")]
     PredicateLoops,
     ExpandGuards,
+    ColdStores,
     SinkStores,
     DeadStores,
     #[value(alias = "selects")]

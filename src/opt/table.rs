@@ -30,6 +30,7 @@ pub const SCHEDULE: &[Pass] = {
         Ranges,
         ExpandGuards,
         // With their guards gone, most loops no longer have to keep memory up to date.
+        ColdStores,
         SinkStores,
         DeadStores,
         IfConversion,
@@ -108,6 +109,7 @@ pub fn row(pass: Pass) -> Option<Row> {
         Pass::Hoist => Row::function(hoist::run),
         Pass::PredicateLoops => Row::function(|function, _| predicate_loops::run(function)).on_guards(),
         Pass::ExpandGuards => Row::program(|program, _| expand_guards::run(program)).on_guards(),
+        Pass::ColdStores => Row::program(|program, options| cold_stores::run(program, options.costs)).without_guards(),
         Pass::SinkStores => Row::function(sink_stores::run).without_guards(),
         Pass::DeadStores => Row::program(|program, _| dead_stores::run(program)).without_guards(),
         Pass::IfConversion => Row::function(if_conversion::run).without_guards(),
