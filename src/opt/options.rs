@@ -33,6 +33,7 @@ pub enum Pass {
     #[value(alias = "selects")]
     IfConversion,
     Switches,
+    DivisionPairs,
     Vectorise,
     StrengthReduction,
     PureCalls,

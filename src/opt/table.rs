@@ -37,6 +37,7 @@ pub const SCHEDULE: &[Pass] = {
         Promote,
         SinkStores,
         Switches,
+        DivisionPairs,
         Vectorise,
         StrengthReduction,
         // These come late because they move frames, after which less is known of letters.
@@ -114,6 +115,7 @@ pub fn row(pass: Pass) -> Option<Row> {
         Pass::DeadStores => Row::program(|program, _| dead_stores::run(program)).without_guards(),
         Pass::IfConversion => Row::function(if_conversion::run).without_guards(),
         Pass::Switches => Row::function(|function, _| switches::run(function)).without_guards(),
+        Pass::DivisionPairs => Row::function(|function, _| division_pairs::run(function)),
         Pass::Vectorise => Row::function(vectorise::run).without_guards(),
         Pass::StrengthReduction => Row::function(strength_reduction::run).without_guards(),
         Pass::PureCalls => Row::function(pure_calls::run).without_guards(),

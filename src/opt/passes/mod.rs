@@ -4,6 +4,7 @@ pub mod caller_saves;
 pub mod cold_stores;
 pub mod conditions;
 pub mod dead_stores;
+pub mod division_pairs;
 pub mod environment;
 pub mod expand_guards;
 pub mod hoist;
