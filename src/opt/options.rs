@@ -26,6 +26,7 @@ pub enum Pass {
     Hoist,
     #[value(alias = "induction")]
     PredicateLoops,
+    HoistGuards,
     ExpandGuards,
     ColdStores,
     SinkStores,

@@ -28,6 +28,7 @@ pub const SCHEDULE: &[Pass] = {
         PredicateLoops,
         WidenGuards,
         Ranges,
+        HoistGuards,
         ExpandGuards,
         // With their guards gone, most loops no longer have to keep memory up to date.
         ColdStores,
@@ -109,6 +110,7 @@ pub fn row(pass: Pass) -> Option<Row> {
         Pass::Ranges => Row::function(ranges::run),
         Pass::Hoist => Row::function(hoist::run),
         Pass::PredicateLoops => Row::function(|function, _| predicate_loops::run(function)).on_guards(),
+        Pass::HoistGuards => Row::function(|function, _| hoist_guards::run(function)).on_guards(),
         Pass::ExpandGuards => Row::program(|program, _| expand_guards::run(program)).on_guards(),
         Pass::ColdStores => Row::program(|program, options| cold_stores::run(program, options.costs)).without_guards(),
         Pass::SinkStores => Row::function(sink_stores::run).without_guards(),

@@ -8,6 +8,7 @@ pub mod division_pairs;
 pub mod environment;
 pub mod expand_guards;
 pub mod hoist;
+pub mod hoist_guards;
 pub mod if_conversion;
 pub mod inline;
 pub mod jump_threading;
