@@ -28,6 +28,7 @@ pub enum Pass {
     PredicateLoops,
     HoistGuards,
     ExpandGuards,
+    NestLoops,
     ColdStores,
     SinkStores,
     DeadStores,

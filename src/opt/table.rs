@@ -31,6 +31,7 @@ pub const SCHEDULE: &[Pass] = {
         HoistGuards,
         ExpandGuards,
         // With their guards gone, most loops no longer have to keep memory up to date.
+        NestLoops,
         ColdStores,
         SinkStores,
         DeadStores,
@@ -112,6 +113,7 @@ pub fn row(pass: Pass) -> Option<Row> {
         Pass::PredicateLoops => Row::function(|function, _| predicate_loops::run(function)).on_guards(),
         Pass::HoistGuards => Row::function(|function, _| hoist_guards::run(function)).on_guards(),
         Pass::ExpandGuards => Row::program(|program, _| expand_guards::run(program)).on_guards(),
+        Pass::NestLoops => Row::function(|function, _| nest_loops::run(function)).without_guards(),
         Pass::ColdStores => Row::program(|program, options| cold_stores::run(program, options.costs)).without_guards(),
         Pass::SinkStores => Row::function(sink_stores::run).without_guards(),
         Pass::DeadStores => Row::program(|program, _| dead_stores::run(program)).without_guards(),

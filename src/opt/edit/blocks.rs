@@ -74,7 +74,7 @@ pub fn add_preheaders(function: &mut Function) -> ControlFlow {
 }
 
 /// Leads some edges to `target` through one new block.
-fn merge_edges(function: &mut Function, target: BlockId, edges: &[(BlockId, usize)]) {
+pub fn merge_edges(function: &mut Function, target: BlockId, edges: &[(BlockId, usize)]) {
     let merged = function.add_block();
     let mut onward = Edge::from(target);
     for parameter in function.blocks[target].parameters.clone() {

@@ -13,6 +13,7 @@ pub mod if_conversion;
 pub mod inline;
 pub mod jump_threading;
 pub mod merge_checks;
+pub mod nest_loops;
 pub mod partition;
 pub mod predicate_loops;
 pub mod promote;

@@ -32,9 +32,7 @@ pub fn run(function: &mut Function, environment: Environment<'_>) -> bool {
     let flow = add_preheaders(function);
     let definitions = Definitions::new(function);
     for around in flow.loops.innermost() {
-        if !around.has_calls(function)
-            && let Some(induction) = Induction::new(function, &flow, &definitions, around)
-        {
+        if let Some(induction) = Induction::new(function, &flow, &definitions, around) {
             let taken = RESERVED_REGISTERS + function.blocks[around.header].parameters.len();
             reduce(function, around, &induction, environment.costs.registers.saturating_sub(taken));
         }
