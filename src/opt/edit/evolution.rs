@@ -20,6 +20,10 @@ pub struct Evolution {
 /// The number of a counted loop's last iteration, unless it leaves early by another exit.
 pub struct LastIteration {
     pub number: Operand,
+    /// The counter's step, and how far it moves at most: `number × step`, or up to a step more.
+    /// That is found without a division.
+    pub step: Operand,
+    pub farthest: Operand,
     /// The number is right if each of these operands lies in its interval.
     pub conditions: Vec<(Operand, Interval)>,
 }
@@ -87,7 +91,8 @@ impl<'a> Evolutions<'a> {
         let mut conditions = vec![(way, Interval::new(0, LONGEST_WAY))];
         let is_inclusive = matches!(test.relation, Relation::LessOrEqual | Relation::GreaterOrEqual);
         if stride == Operand::Integer(1) && !is_inclusive {
-            return Some(LastIteration { number: way, conditions });
+            let farthest = builder.multiply(way, step);
+            return Some(LastIteration { number: way, step, farthest, conditions });
         }
 
         conditions.push((stride, strides));
@@ -106,6 +111,8 @@ impl<'a> Evolutions<'a> {
         if is_inclusive {
             number = builder.compute(Op::Select(test.relation), &[first, test.bound, number, 0.into()]);
         }
-        Some(LastIteration { number, conditions })
+        let mut farthest = if goes_up { rounded_up } else { builder.subtract(0, rounded_up) };
+        farthest = builder.compute(Op::Select(test.relation), &[first, test.bound, farthest, 0.into()]);
+        Some(LastIteration { number, step, farthest, conditions })
     }
 }

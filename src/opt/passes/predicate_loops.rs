@@ -18,7 +18,7 @@ use crate::opt::analysis::definitions::Definitions;
 use crate::opt::analysis::induction::Induction;
 use crate::opt::edit::blocks::add_preheaders;
 use crate::opt::edit::builder::Builder;
-use crate::opt::edit::evolution::{Evolution, Evolutions, LARGEST_STEP};
+use crate::opt::edit::evolution::{Evolution, Evolutions, LARGEST_STEP, LastIteration};
 
 const FARTHEST_FIRST: i64 = 1 << 60;
 const LONGEST_WAY: u64 = 1 << 62;
@@ -51,12 +51,12 @@ pub fn run(function: &mut Function) -> bool {
         let mut builder = Builder::at_end(function, preheader);
         let mut evolutions = Evolutions::new(&induction);
         if let Some(last) = evolutions.last_iteration(&mut builder) {
-            for (operand, interval) in last.conditions {
+            for &(operand, interval) in &last.conditions {
                 builder.guard(operand, interval);
             }
             for (block, index, operand, interval) in guards {
                 let evolution = evolutions.of(&mut builder, operand);
-                guard_both_ends(&mut builder, evolution, last.number, interval);
+                guard_both_ends(&mut builder, evolution, &last, interval);
                 builder.function.blocks[block].code[index].op = Op::Assume(interval);
             }
             changed = true;
@@ -68,8 +68,16 @@ pub fn run(function: &mut Function) -> bool {
     changed
 }
 
-fn guard_both_ends(builder: &mut Builder<'_>, evolution: Evolution, last_iteration: Operand, interval: Interval) {
-    let largest_step = match evolution.step {
+fn guard_both_ends(builder: &mut Builder<'_>, evolution: Evolution, last: &LastIteration, interval: Interval) {
+    builder.guard(evolution.first, interval);
+    let way = if evolution.step == last.step { last.farthest } else { whole_way(builder, evolution.step, last.number) };
+    let end = builder.add(way, evolution.first);
+    builder.guard(end, interval);
+}
+
+/// How far a value with this step has moved by the last iteration, under guards that this cannot wrap.
+fn whole_way(builder: &mut Builder<'_>, step: Operand, last_iteration: Operand) -> Operand {
+    let largest_step = match step {
         Operand::Integer(step) => step.unsigned_abs().max(1),
         step => {
             builder.guard(step, Interval::within(LARGEST_STEP));
@@ -77,8 +85,5 @@ fn guard_both_ends(builder: &mut Builder<'_>, evolution: Evolution, last_iterati
         }
     };
     builder.guard(last_iteration, Interval::new(0, (LONGEST_WAY / largest_step) as i64));
-    builder.guard(evolution.first, interval);
-    let way = builder.multiply(last_iteration, evolution.step);
-    let last = builder.add(way, evolution.first);
-    builder.guard(last, interval);
+    builder.multiply(last_iteration, step)
 }
