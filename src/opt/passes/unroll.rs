@@ -1,46 +1,160 @@
-//! Loop unrolling: repeats the body of a very short loop, tests and all, so that most iterations fall
-//! through to the next instead of jumping back.
+//! Loop unrolling: repeats the body of a short loop, so that fewer iterations jump back.
+//!
+//! A counted loop gets a copy in front that does several iterations for one test, as long as more
+//! than those are left. The original does the rest.
 //!
 //! ```text
-//! b1(v1): …                                   b1(v1): …
-//!   if v2 < n then b1(v2) else b2        →      if v2 < n then b3 else b2
-//!                                             b3: …
-//!                                               if v4 < n then b1(v4) else b2
+//!                                             if v0 < n - 2 then b3(v0) else b1(v0)
+//! b1(v1): …                                   b3(v3): … …
+//!   v2 = add v1, 1                       →      v4 = add v3, 2
+//!   if v2 < n then b1(v2) else b2               if v4 < n - 2 then b3(v4) else b1(v4)
+//!                                             b1(v1): as before
 //! ```
 //!
-//! It is safe because it only copies blocks: the same instructions run in the same order.
+//! That is safe because a counter below `n - 2` passes its next two tests, and cannot wrap on the way.
+//! Any other loop is repeated with all its tests, so the same instructions run in the same order.
 
-use crate::ir::BlockId;
-use crate::ir::ssa::{Function, Op};
-use crate::opt::analysis::control_flow::ControlFlow;
+use rustc_hash::FxHashSet;
+
+use crate::ir::arithmetic::Relation;
+use crate::ir::ssa::{Edge, Exit, Function, Instruction, Op, Operand};
+use crate::ir::{BlockId, SiteId};
+use crate::opt::analysis::definitions::Definitions;
+use crate::opt::analysis::induction::{Induction, Linear};
 use crate::opt::analysis::loops::Loop;
+use crate::opt::edit::blocks::add_preheaders;
+use crate::opt::edit::builder::Builder;
 use crate::opt::edit::cloning::Copy;
+use crate::opt::edit::evolution::LARGEST_STEP;
 use crate::opt::edit::variables::{Redefinition, repair};
 
-/// The size of an unrolled loop, and the most copies of its body.
-const UNROLLED_SIZE: usize = 20;
+/// The size of an unrolled loop, with one test and with all, and the most copies of its body.
+const COUNTED_SIZE: usize = 36;
+const TESTED_SIZE: usize = 20;
 const MOST_COPIES: usize = 4;
+/// A loop that is known to go a shorter way than this would spend its time changing between the copies.
+const SHORTEST_WAY: u64 = 24;
 
 pub fn run(function: &mut Function) -> bool {
-    let flow = ControlFlow::new(function);
+    let flow = add_preheaders(function);
+    if flow.loops.is_empty() {
+        return false;
+    }
+    let definitions = Definitions::new(function);
+    // What is left for the original of a vector loop is too little to matter.
+    let is_vector = |one: &&Instruction| one.op.access().is_some_and(|access| access.is_pair);
+    let vectorised: FxHashSet<SiteId> = function.instructions().filter(is_vector).map(|one| one.origin.site).collect();
     let mut redefinitions = Vec::new();
-    let mut changed = false;
     for around in flow.loops.innermost() {
-        let is_slow =
-            |op: Op| matches!(op, Op::Call(_) | Op::Service(_)) || op.access().is_some_and(|access| access.is_pair);
-        let copies = (UNROLLED_SIZE / around.size(function)).min(MOST_COPIES);
-        if copies > 1
-            && flow.is_hot(function, around.header)
-            && !around.instructions(function).any(|instruction| is_slow(instruction.op))
-        {
-            redefinitions.extend(repeat(function, around, copies));
-            changed = true;
+        let gains_nothing =
+            |one: &Instruction| is_slow(one) || (one.op.access().is_some() && vectorised.contains(&one.origin.site));
+        if !flow.is_hot(function, around.header) || around.instructions(function).any(gains_nothing) {
+            continue;
+        }
+        let size = around.size(function);
+        let induction = Induction::new(function, &flow, &definitions, around);
+        if let Some(counter) = induction.as_ref().and_then(|induction| Counter::of(function, around, induction)) {
+            let copies = (COUNTED_SIZE / size).min(MOST_COPIES);
+            if copies > 1 && !counter.goes_a_short_way() {
+                redefinitions.extend(repeat_counted(function, around, &counter, copies));
+            }
+        } else if TESTED_SIZE / size > 1 {
+            redefinitions.extend(repeat(function, around, (TESTED_SIZE / size).min(MOST_COPIES)));
         }
     }
-    if changed {
-        repair(function, &redefinitions);
+    if redefinitions.is_empty() {
+        return false;
     }
-    changed
+    repair(function, &redefinitions);
+    true
+}
+
+/// Beside these, a jump costs nothing.
+fn is_slow(instruction: &Instruction) -> bool {
+    let is_shift = || matches!(instruction.inputs[1], Operand::Integer(divisor) if divisor.count_ones() == 1);
+    matches!(instruction.op, Op::Call(_) | Op::Service(_)) || (instruction.op.is_division() && !is_shift())
+}
+
+/// A parameter of the header whose next value is tested against a bound.
+struct Counter {
+    preheader: BlockId,
+    latch: BlockId,
+    position: usize,
+    first: Operand,
+    step: Operand,
+    bound: Operand,
+    goes_up: bool,
+}
+
+impl Counter {
+    fn of(function: &Function, around: &Loop, induction: &Induction<'_>) -> Option<Self> {
+        let test = induction.test?;
+        let position = induction.back_edge(function).arguments.iter().position(|&next| next == test.counter)?;
+        let parameter = function.blocks[around.header].parameters[position];
+        let Linear::Basic { first, by, step } = induction.linear(parameter.into())? else { return None };
+        let goes_up = match (test.relation, step) {
+            _ if Op::Binary(by) != Op::ADD => return None,
+            (Relation::Less | Relation::LessOrEqual, Operand::Value(_) | Operand::Integer(1..=LARGEST_STEP)) => true,
+            (Relation::Greater | Relation::GreaterOrEqual, Operand::Integer(step))
+                if (-LARGEST_STEP..0).contains(&step) =>
+            {
+                false
+            }
+            _ => return None,
+        };
+        Some(Self {
+            preheader: induction.preheader,
+            latch: induction.latch,
+            position,
+            first,
+            step,
+            bound: test.bound,
+            goes_up,
+        })
+    }
+
+    fn goes_a_short_way(&self) -> bool {
+        let first = self.first.integer().unwrap_or(0);
+        self.goes_up && self.bound.integer().is_some_and(|bound| bound.abs_diff(first) < SHORTEST_WAY)
+    }
+
+    /// A relation and a limit that leave room for more than `count` iterations. Where the limit would
+    /// wrap, or the step goes the wrong way, no counter can pass it.
+    fn room_for(&self, builder: &mut Builder<'_>, count: usize) -> (Relation, Operand) {
+        let (relation, impassable) =
+            if self.goes_up { (Relation::Less, i64::MIN) } else { (Relation::Greater, i64::MAX) };
+        let span = builder.multiply(self.step, count as i64);
+        let mut limit = builder.subtract(self.bound, span);
+        limit = builder.compute(Op::Select(relation), &[limit, self.bound, limit, impassable.into()]);
+        if self.step.value().is_some() {
+            limit = builder
+                .compute(Op::Select(Relation::Below), &[self.step, LARGEST_STEP.into(), limit, impassable.into()]);
+        }
+        (relation, limit)
+    }
+}
+
+fn repeat_counted(function: &mut Function, around: &Loop, counter: &Counter, times: usize) -> Vec<Redefinition> {
+    let (relation, limit) = counter.room_for(&mut Builder::at_end(function, counter.preheader), times);
+    let copies: Vec<Copy> = (0..times).map(|_| Copy::within(function, &around.blocks)).collect();
+    let choose_loop = |exit: &mut Exit, arguments: Vec<Operand>| {
+        let inputs = [arguments[counter.position], limit];
+        let edges = [copies[0].blocks[&around.header], around.header]
+            .map(|target| Edge { target, arguments: arguments.clone() });
+        *exit = Exit::branch(relation, inputs, edges, exit.origin);
+    };
+    let entry = &mut function.blocks[counter.preheader].exit;
+    choose_loop(entry, entry.edges[0].arguments.clone());
+    for (number, copy) in copies.iter().enumerate() {
+        let exit = &mut function.blocks[copy.blocks[&counter.latch]].exit;
+        let back = exit.edges.iter().find(|edge| edge.target == copy.blocks[&around.header]);
+        let arguments = back.expect("a latch goes back to its header").arguments.clone();
+        match copies.get(number + 1) {
+            Some(next) => *exit = Exit::jump(Edge { target: next.blocks[&around.header], arguments }, exit.origin),
+            None => choose_loop(exit, arguments),
+        }
+    }
+    copies.into_iter().flat_map(|copy| copy.redefinitions).collect()
 }
 
 fn repeat(function: &mut Function, around: &Loop, times: usize) -> Vec<Redefinition> {
