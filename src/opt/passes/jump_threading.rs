@@ -7,45 +7,57 @@
 //! b3(v3): if v3 > 0 then b4 else b5
 //! ```
 //!
-//! It is safe because it only gives the edge a copy of the block. `simplify` then decides the copy's
-//! branch. Headers are left alone, since a second way in would make their loops irreducible.
+//! The same goes for a block that repeats the test which its two ways in came from. That is how
+//! Mouse writes "else" without `|`, as in `c. [ … ] c. 0 = [ … ]`.
+//!
+//! It is safe because it only gives the edge a copy of the block. `simplify` or `ranges` then decides
+//! the copy's branch. Headers are left alone, since a second way in would make their loops irreducible.
 
-use crate::ir::ssa::{ExitKind, Function, Operand};
+use crate::ir::BlockId;
+use crate::ir::ssa::{Block, Edge, ExitKind, Function};
 use crate::opt::analysis::control_flow::ControlFlow;
 use crate::opt::edit::cloning::duplicate_for;
 use crate::opt::edit::variables::repair;
 
-const LARGEST_BLOCK: usize = 3;
+const LARGEST_BLOCK: usize = 4;
 
 pub fn run(function: &mut Function) -> bool {
-    let mut candidates = Vec::new();
-    for (id, block) in &function.blocks {
-        if let (ExitKind::Branch(_), &[Operand::Value(tested), constant]) = (&block.exit.kind, &block.exit.inputs[..])
-            && let Some(position) = block.parameters.iter().position(|&parameter| parameter == tested)
-            && constant.value().is_none()
-            && block.size() <= LARGEST_BLOCK
-        {
-            candidates.push((id, position));
-        }
-    }
-    if candidates.is_empty() {
-        return false;
-    }
-
+    let is_candidate = |block: &Block| matches!(block.exit.kind, ExitKind::Branch(_)) && block.size() <= LARGEST_BLOCK;
     let flow = ControlFlow::new(function);
     let mut redefinitions = Vec::new();
-    for (id, position) in candidates.into_iter().filter(|&(id, _)| !flow.loops.is_header(id)) {
-        for &from in &flow.graph.predecessors[id] {
+    let mut changed = false;
+    for &id in &flow.graph.order {
+        let predecessors = &flow.graph.predecessors[id];
+        if predecessors.len() < 2 || !is_candidate(&function.blocks[id]) || flow.loops.is_header(id) {
+            continue;
+        }
+        let repeats_test = predecessors.len() == 2 && repeats_test(function, &flow, id);
+        for &from in predecessors {
+            let is_decided =
+                |edge: &Edge| passes_constant(&function.blocks[id], edge) || (repeats_test && from == predecessors[0]);
             let mut edges = function.blocks[from].exit.edges.iter();
-            if let Some(index) = edges.position(|edge| edge.target == id && edge.arguments[position].value().is_none())
-            {
+            if let Some(index) = edges.position(|edge| edge.target == id && is_decided(edge)) {
                 redefinitions.extend(duplicate_for(function, id, &[(from, index)]));
+                changed = true;
             }
         }
     }
-    if redefinitions.is_empty() {
-        return false;
+    if changed {
+        repair(function, &redefinitions);
     }
-    repair(function, &redefinitions);
-    true
+    changed
+}
+
+/// Whether an edge passes a constant to the parameter that its target compares with a constant.
+fn passes_constant(target: &Block, edge: &Edge) -> bool {
+    let [tested, other] = target.exit.inputs[..] else { return false };
+    let position = target.parameters.iter().position(|&parameter| tested == parameter.into());
+    other.value().is_none() && position.is_some_and(|position| edge.arguments[position].value().is_none())
+}
+
+/// Whether a join branches on the same operands as the block at which its ways parted.
+fn repeats_test(function: &Function, flow: &ControlFlow, join: BlockId) -> bool {
+    let Some(parting) = flow.dominators.parent(join) else { return false };
+    let (first, second) = (&function.blocks[parting].exit, &function.blocks[join].exit);
+    matches!(first.kind, ExitKind::Branch(_)) && first.inputs == second.inputs
 }

@@ -5,7 +5,7 @@ use super::algebra::{self, Rewriter};
 use crate::ir::arithmetic::Relation;
 use crate::ir::interval::Interval;
 use crate::ir::ssa::{Access, Area, FRAME, Instruction, Op, Operand, Type};
-use crate::ir::{Context, FRAME_CELLS, Fault};
+use crate::ir::{Context, FRAME_CELLS};
 use crate::opt::analysis::frames;
 
 /// The bytes of any offset fit the 32 bits that an instruction has for them.
@@ -33,7 +33,7 @@ pub fn simplify(code: &mut impl Rewriter, instruction: &mut Instruction, context
             inputs[0] = frame;
             call.offset += offset;
         }
-        Op::Check(relation, fault) => return check(code, relation, *fault, inputs, context),
+        Op::Check(relation, _) => return check(code, relation, inputs, context),
         Op::Guard(interval) => return guard(code, interval, &mut inputs[0], context),
         Op::Assume(_) => return inputs[0].value().is_some(),
         // The conversion is left to the way out, which hardly ever runs.
@@ -103,20 +103,7 @@ fn plain_range(code: &impl Rewriter, operand: Operand, context: &Context) -> Opt
     range.shifted(offset)
 }
 
-fn check(
-    code: &impl Rewriter,
-    relation: &mut Relation,
-    fault: Fault,
-    inputs: &mut [Operand],
-    context: &Context,
-) -> bool {
-    // A frame is far too low for this sum to wrap.
-    if let (Fault::CallsTooDeep, Some((frame, offset)), Operand::Address(highest)) =
-        (fault, code.definitions().as_offset(inputs[0]), inputs[1])
-    {
-        inputs[0] = frame;
-        inputs[1] = Operand::Address(highest - offset);
-    }
+fn check(code: &impl Rewriter, relation: &mut Relation, inputs: &mut [Operand], context: &Context) -> bool {
     let test = algebra::simplest_test(code, (*relation, inputs[0], inputs[1]));
     (*relation, inputs[0], inputs[1]) = test;
     let passes = match (*relation, plain_range(code, inputs[0], context), inputs[1].integer()) {

@@ -66,6 +66,7 @@ fn integers(code: &mut impl Rewriter, binary: Binary, y: Operand, x: Operand) ->
     Some(match (binary, y, x, left) {
         (Binary::Add, _, Integer(0), _) | (Binary::Multiply | Binary::Divide, _, Integer(1), _) => y,
         (Binary::Multiply, _, Integer(0), _) => x,
+        (Binary::Multiply, _, Integer(-1), _) => code.compute(Op::SUBTRACT, &[Integer(0), y]),
         (Binary::Add | Binary::Multiply, Integer(_), _, _) => code.compute(Op::Binary(binary), &[x, y]),
         (Binary::Subtract, _, Integer(x), _) => code.compute(Op::ADD, &[y, Integer(x.wrapping_neg())]),
         (Binary::Add, _, Integer(x), Some((Op::ADD, &[base, Integer(earlier)]))) => {
@@ -73,6 +74,12 @@ fn integers(code: &mut impl Rewriter, binary: Binary, y: Operand, x: Operand) ->
         }
         (Binary::Add, _, Integer(x), Some((Op::SUBTRACT, &[Integer(earlier), taken]))) => {
             code.compute(Op::SUBTRACT, &[Integer(earlier.wrapping_add(x)), taken])
+        }
+        (Binary::Add, _, _, Some((Op::SUBTRACT, &[Integer(0), taken]))) => code.compute(Op::SUBTRACT, &[x, taken]),
+        (Binary::Subtract, _, _, _)
+            if let Some((Op::SUBTRACT, &[Integer(0), added])) = code.definitions().operation(x) =>
+        {
+            code.compute(Op::ADD, &[y, added])
         }
         (Binary::Subtract, ..) if y == x => Integer(0),
         (Binary::Subtract, _, _, Some((Op::ADD, &[rest, same] | &[same, rest]))) if same == x => rest,
@@ -222,12 +229,21 @@ fn simpler_test(code: &impl Rewriter, (relation, y, x): Test) -> Option<Test> {
         (Relation::Greater | Relation::NotEqual, Some((Op::Compare(inner), &[y, x])), Integer(0))
         | (Relation::Equal, Some((Op::Compare(inner), &[y, x])), Integer(1)) => Some((inner, y, x)),
         (Relation::Equal | Relation::LessOrEqual, Some((Op::Compare(inner), &[y, x])), Integer(0)) => {
-            let cell = if code.function().type_of(y) == Type::Double { Cell::Double } else { Cell::Integer };
-            Some((inner.negated(cell)?, y, x))
+            negated(code, (inner, y, x))
         }
         (Relation::Equal | Relation::NotEqual, Some((Op::SUBTRACT, &[y, x])), Integer(0)) => Some((relation, y, x)),
+        // A frame is far too low for this sum to wrap.
+        (Relation::LessOrEqual, Some((Op::ADD, &[frame, Integer(offset)])), Address(highest)) => {
+            Some((relation, frame, Address(highest.checked_sub(offset)?)))
+        }
         _ => None,
     }
+}
+
+/// The test that holds just when this one does not, if there is one.
+pub fn negated(code: &impl Rewriter, (relation, y, x): Test) -> Option<Test> {
+    let cell = if code.function().type_of(y) == Type::Double { Cell::Double } else { Cell::Integer };
+    Some((relation.negated(cell)?, y, x))
 }
 
 /// Whether a test of two constants holds.

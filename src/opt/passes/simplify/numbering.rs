@@ -1,10 +1,10 @@
 //! Global value numbering: walks down the dominator tree, brings each instruction into its simplest
-//! form, and drops it if an equal one dominates it.
+//! form, and drops it if an equal one dominates it. A branch goes if an equal one has decided it.
 
 use rustc_hash::FxHashMap;
 
 use super::accesses;
-use super::algebra::{self, Rewriter};
+use super::algebra::{self, Rewriter, Test};
 use crate::ir::ssa::{Exit, ExitKind, Function, Instruction, Op, Operand, Operands, Origin};
 use crate::ir::{BlockId, Context, START};
 use crate::opt::analysis::definitions::Definitions;
@@ -19,6 +19,8 @@ struct Numbering<'a> {
     definitions: Definitions,
     /// The latest instruction of each form: its block, and its result if it has one.
     known: FxHashMap<(Op, Operands), (BlockId, Option<Operand>)>,
+    /// The latest block that can be reached only if a test holds.
+    passed: FxHashMap<Test, BlockId>,
     substitution: Substitution,
     block: BlockId,
     origin: Origin,
@@ -26,12 +28,14 @@ struct Numbering<'a> {
 
 /// Says whether a branch was decided.
 pub fn run(function: &mut Function, context: &Context) -> bool {
-    let dominators = Dominators::new(&function.graph());
+    let graph = function.graph();
+    let dominators = Dominators::new(&graph);
     let mut numbering = Numbering {
         context,
         dominators: &dominators,
         definitions: Definitions::for_values_of(function),
         known: FxHashMap::with_capacity_and_hasher(function.size(), Default::default()),
+        passed: FxHashMap::default(),
         substitution: Substitution::default(),
         block: START,
         origin: function.heading.site.into(),
@@ -40,6 +44,9 @@ pub fn run(function: &mut Function, context: &Context) -> bool {
     let mut decided = false;
     for &block in &dominators.preorder {
         numbering.block = block;
+        if let [from] = graph.predecessors[block][..] {
+            numbering.note_edge(from);
+        }
         let code = std::mem::take(&mut numbering.function.blocks[block].code);
         numbering.function.blocks[block].code.reserve(code.len());
         for instruction in code {
@@ -70,6 +77,30 @@ impl Rewriter for Numbering<'_> {
 }
 
 impl Numbering<'_> {
+    /// Learns from the branch that is the only way into the block.
+    fn note_edge(&mut self, from: BlockId) {
+        let exit = &self.function.blocks[from].exit;
+        let ExitKind::Branch(relation) = exit.kind else { return };
+        let test = (relation, exit.inputs[0], exit.inputs[1]);
+        let holding = if exit.edges[0].target == self.block { Some(test) } else { algebra::negated(self, test) };
+        if let Some(test) = holding {
+            self.passed.insert(test, self.block);
+        }
+    }
+
+    /// Whether a test holds here, if that is certain.
+    fn decide(&self, test: Test) -> Option<bool> {
+        let has_passed =
+            |test| self.passed.get(&test).is_some_and(|&block| self.dominators.dominates(block, self.block));
+        if has_passed(test) {
+            Some(true)
+        } else if algebra::negated(self, test).is_some_and(has_passed) {
+            Some(false)
+        } else {
+            algebra::decide(test)
+        }
+    }
+
     fn instruction(&mut self, mut instruction: Instruction) {
         self.origin = instruction.origin;
         for input in &mut instruction.inputs {
@@ -123,7 +154,7 @@ impl Numbering<'_> {
                 let exit = &mut self.function.blocks[self.block].exit;
                 exit.kind = ExitKind::Branch(test.0);
                 exit.inputs = [test.1, test.2].into();
-                algebra::decide(test).map(|holds| usize::from(!holds))
+                self.decide(test).map(|holds| usize::from(!holds))
             }
             ExitKind::Switch(ref cases) if let Operand::Integer(on) = exit.inputs[0] => {
                 Some(cases.iter().position(|&case| case == on).unwrap_or(cases.len()))
