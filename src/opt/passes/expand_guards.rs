@@ -252,10 +252,12 @@ impl WaysOut {
 
 /// Ends the builder's block with the test of a guard, and goes on in a new one.
 fn branch_unless_within(builder: &mut Builder<'_>, mut operand: Operand, interval: Interval, failed: BlockId) {
-    if builder.function.type_of(operand) == Type::Address {
+    let is_address = builder.function.type_of(operand) == Type::Address;
+    if is_address && interval.low != i64::MIN {
         operand = builder.convert(Conversion::ToInteger, operand);
     }
     let (relation, inputs) = match interval {
+        Interval { low: i64::MIN, high } if is_address => (Relation::LessOrEqual, [operand, Operand::Address(high)]),
         Interval { low: i64::MIN, high } => (Relation::LessOrEqual, [operand, high.into()]),
         Interval { low, high: i64::MAX } => (Relation::GreaterOrEqual, [operand, low.into()]),
         Interval { low, high } if low == high => (Relation::Equal, [operand, low.into()]),

@@ -11,6 +11,8 @@
 //!
 //! It is safe because it only copies a block: the same instructions run in the same order.
 
+use crate::ir::BlockId;
+use crate::ir::arithmetic::Relation;
 use crate::ir::ssa::{ExitKind, Function, Op};
 use crate::opt::analysis::control_flow::ControlFlow;
 use crate::opt::analysis::loops::Loop;
@@ -25,7 +27,7 @@ pub fn run(function: &mut Function) -> bool {
     let mut changed = false;
     // Inner loops first, so that the copy of an outer header leads to the copy of an inner one.
     for around in flow.loops.all() {
-        if !is_tested_at_top(function, &flow, around) {
+        if !is_tested_at_top(function, &flow, around) || begins_switch(function, &flow, around) {
             continue;
         }
         let mut ways_in = Vec::new();
@@ -43,7 +45,9 @@ pub fn run(function: &mut Function) -> bool {
 }
 
 fn is_tested_at_top(function: &Function, flow: &ControlFlow, around: &Loop) -> bool {
-    let leaves = |block| flow.graph.successors[block].iter().any(|&target| !flow.loops.contains(around, target));
+    // What was a guard does not count as the loop's test.
+    let is_exit = |&target: &BlockId| !flow.loops.contains(around, target) && !function.blocks[target].is_cold;
+    let leaves = |block| flow.graph.successors[block].iter().any(is_exit);
     let header = &function.blocks[around.header];
     let calls = header.code.iter().any(|instruction| matches!(instruction.op, Op::Call(_)));
     matches!(header.exit.kind, ExitKind::Branch(_))
@@ -52,4 +56,14 @@ fn is_tested_at_top(function: &Function, flow: &ControlFlow, around: &Loop) -> b
         && header.size() <= LONGEST_TEST
         && !header.is_cold
         && !calls
+}
+
+/// Whether the header's test is the first of a chain against constants, which may become one jump.
+fn begins_switch(function: &Function, flow: &ControlFlow, around: &Loop) -> bool {
+    let next_case = |block: BlockId| {
+        let exit = &function.blocks[block].exit;
+        let is_case = exit.kind == ExitKind::Branch(Relation::Equal) && exit.inputs[1].value().is_none();
+        if is_case && flow.loops.contains(around, block) { Some(exit.edges[1].target) } else { None }
+    };
+    next_case(around.header).and_then(next_case).and_then(next_case).is_some()
 }

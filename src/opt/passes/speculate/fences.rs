@@ -60,9 +60,12 @@ fn lower(one: Option<i64>, other: Option<i64>) -> Option<i64> {
 fn guard_frame(function: &mut Function, flow: &ControlFlow, concerned: &[BlockId], highest: i64) {
     let above_all = concerned.iter().copied().reduce(|one, other| flow.dominators.common(one, other));
     let code = &mut function.blocks[above_all.expect("some block needs it")].code;
-    let guard = Instruction::new(Op::Guard(Interval::new(i64::MIN, highest)), &[FRAME.into()], &[], code[0].origin);
-    // Each block begins with a checkpoint.
-    code.insert(1, guard);
+    // It follows the stores of a macro's arguments, so that its caller need not store them too.
+    let is_argument =
+        |one: &&Instruction| one.op.is_note() || matches!(one.op, Op::Store(Access { area: Area::Letter, .. }));
+    let index = code.iter().take_while(is_argument).count();
+    let origin = code[index - 1].origin;
+    code.insert(index, Instruction::new(Op::Guard(Interval::new(i64::MIN, highest)), &[FRAME.into()], &[], origin));
 }
 
 /// The offset from the frame of the first cell above all the letters that the function names.
