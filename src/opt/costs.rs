@@ -27,7 +27,7 @@ impl Costs {
     /// For the features that every processor of its kind has.
     pub fn of(processor: Processor) -> Self {
         // SSE2 has to build these from operations on 32 bits.
-        let sse2 = VectorCosts { multiply: 8, test_equality: 3, test_order: 9, select: 3 };
+        let sse2 = VectorCosts { multiply: 8, test_equality: 3, test_order: 13, select: 3 };
         let complete = VectorCosts { multiply: 8, test_equality: 1, test_order: 1, select: 1 };
         match processor {
             Processor::X86_64 => Self { registers: 13, branch: 8, selects_doubles: false, vectors: Some(sse2) },

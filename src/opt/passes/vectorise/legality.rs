@@ -85,7 +85,7 @@ impl Candidate {
         let touches_letter =
             arrays.iter().any(|cell| letters.iter().any(|letter| effects.may_ever_alias(cell, letter)));
         cost += 2 * needed.iter().filter(|&&operand| induction.linear(operand).is_some()).count();
-        let gains = cost < 2 * code.len() && !arrays.is_empty();
+        let gains = cost < 2 * code.iter().map(scalar_cost).sum::<usize>() && !arrays.is_empty();
         if gains && !touches_letter { Some(Self { code, sums, cost }) } else { None }
     }
 }
@@ -117,6 +117,14 @@ fn is_sum(mut total: Operand, parameter: Value, carried: &FxHashSet<Operand>, de
     true
 }
 
+fn scalar_cost(instruction: &Instruction) -> usize {
+    match instruction.op {
+        Op::Compare(_) => 3,
+        Op::Select(_) => 2,
+        _ => 1,
+    }
+}
+
 /// `None` for an operation that vectors lack.
 fn vector_cost(function: &Function, instruction: &Instruction, costs: VectorCosts) -> Option<usize> {
     let is_double = function.type_of(instruction.inputs[0]) == Type::Double;
@@ -135,9 +143,8 @@ fn vector_cost(function: &Function, instruction: &Instruction, costs: VectorCost
             Some(1)
         }
         Op::MULTIPLY => Some(costs.multiply),
-        // A scalar comparison takes three instructions to give 0 or 1, and a select takes two.
-        Op::Compare(relation) => Some((test(relation) + 1).div_ceil(3)),
-        Op::Select(relation) => Some((test(relation) + costs.select).div_ceil(2)),
+        Op::Compare(relation) => Some(test(relation) + 1),
+        Op::Select(relation) => Some(test(relation) + costs.select),
         _ => None,
     }
 }
