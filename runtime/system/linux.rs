@@ -22,6 +22,7 @@ pub(super) const fn number(x86_64: usize, s390x: usize, generic: usize) -> usize
 pub(super) const READ: usize = number(0, 3, 63);
 pub(super) const WRITE: usize = number(1, 4, 64);
 const MMAP: usize = number(9, 90, 222);
+const MADVISE: usize = number(28, 219, 233);
 const MPROTECT: usize = number(10, 125, 226);
 const MUNMAP: usize = number(11, 91, 215);
 const SIGACTION: usize = number(13, 174, 134);
@@ -68,7 +69,20 @@ pub fn map(bytes: usize) -> Option<NonNull<u8>> {
     let in_memory = [block.as_ptr() as usize, 0, 0, 0, 0, 0];
     let arguments = if cfg!(target_arch = "s390x") { in_memory } else { block };
     // SAFETY: an anonymous mapping at an address that the kernel chooses disturbs nothing.
-    NonNull::new(unsafe { system_call(MMAP, arguments) }.ok()? as *mut u8)
+    let start = unsafe { system_call(MMAP, arguments) }.ok()?;
+    ask_for_huge_pages(start, bytes);
+    NonNull::new(start as *mut u8)
+}
+
+/// A large array then takes far fewer page faults, and far fewer entries of the processor's address
+/// cache. Both ends keep their small pages, since a small program touches nothing else.
+fn ask_for_huge_pages(start: usize, bytes: usize) {
+    const HUGE_PAGES: usize = 14;
+    const END_BYTES: usize = 1 << 20;
+    if bytes > 4 * END_BYTES {
+        // SAFETY: this advice changes no contents, and a kernel that does not know it refuses it.
+        let _ = unsafe { system_call(MADVISE, [start + END_BYTES, bytes - 2 * END_BYTES, HUGE_PAGES, 0, 0, 0]) };
+    }
 }
 
 /// # Safety
