@@ -20,22 +20,11 @@ static COMPILER: LazyLock<PathBuf> =
 /// The possible values of `--disable-pass`, as the help lists them.
 static PASSES: LazyLock<Vec<String>> = LazyLock::new(|| {
     let help = Folder::new().run(&*COMPILER, &["build", "-h"], b"").quiet();
+    // A compiler from before this option is only tried at its two levels.
     let Some((_, entry)) = help.split_once("--disable-pass <") else { return Vec::new() };
     let (_, values) = entry.split_once("[possible values: ").expect("the help lists the passes");
     values.split(']').next().unwrap().split(',').map(|name| name.trim().to_owned()).collect()
 });
-
-static HAS_PIECE_SIZE: LazyLock<bool> = LazyLock::new(|| accepts("--piece-size=8"));
-
-/// The passes that `--repeat-pass` takes.
-static REPEATABLE: LazyLock<Vec<&str>> = LazyLock::new(|| {
-    PASSES.iter().map(String::as_str).filter(|pass| accepts(&format!("--repeat-pass={pass}"))).collect()
-});
-
-/// Whether the compiler knows an option that its help does not list. An older one may not.
-fn accepts(option: &str) -> bool {
-    Folder::new().run(&*COMPILER, &["build", "-", "--emit=ir", option], b"").status != Some(2)
-}
 
 /// The options of each build of one program: optimised, and then either at `-O0` or with some passes
 /// left out or repeated. A pass must be right by itself, whatever has run before it.
@@ -45,13 +34,13 @@ pub fn choose(random: &mut Random, platform: Platform) -> [Vec<String>; 2] {
         let rarity = random.pick(&[2, 4, 10]);
         let left_out = PASSES.iter().filter(|_| random.one_in(rarity));
         builds[1] = left_out.map(|pass| format!("--disable-pass={pass}")).collect();
-        if random.one_in(2) && !REPEATABLE.is_empty() {
-            builds[1].push(format!("--repeat-pass={}", random.pick(&REPEATABLE)));
+        if random.one_in(2) {
+            builds[1].push(format!("--repeat-pass={}", random.pick(&PASSES.iter().collect::<Vec<_>>())));
         }
     }
     for options in &mut builds {
         // With small pieces, a short function is cut as a very long one is.
-        if random.one_in(4) && *HAS_PIECE_SIZE {
+        if random.one_in(4) && !PASSES.is_empty() {
             options.push(format!("--piece-size={}", random.pick(&[8, 12, 20, 50, 120])));
         }
         if random.one_in(8) && platform.target.is_none() {

@@ -77,13 +77,21 @@ impl Campaign<'_> {
                 sample.write_to(&workbench.folder);
                 difference(sample, &options, &sample.interpret(&workbench.folder).ok()??, workbench)
             };
-            let sample = shrink::shrink(sample, |shorter| judge(shorter).is_some());
+            // A shorter program must fail in the same way, and not just be refused.
+            let fails_alike =
+                |seen: String| seen.lines().take(2).map(words_of).eq(first_seen.lines().take(2).map(words_of));
+            let sample = shrink::shrink(sample, |shorter| judge(shorter).is_some_and(fails_alike));
             let command = workbench.arguments(&sample, &options).join(" ");
             let seen = judge(&sample).unwrap_or(first_seen);
             panic!("seed {seed}, after {} that agree\nmousec {command}\n{sample}--- {seen}", seed - self.seed);
         }
         Some(expected)
     }
+}
+
+/// The start of a line of a report, before any details.
+fn words_of(line: &str) -> &str {
+    line.split([':', '(']).next().unwrap_or(line)
 }
 
 /// How the program goes wrong when it is built with these options, if it does.
