@@ -39,6 +39,9 @@ impl Emitter<'_> {
         let y = self.value(dividend);
         let Operand::Integer(constant) = divisor else {
             let x = self.value(divisor);
+            if self.is_hot && binary == Binary::Remainder && self.factors(dividend).is_some() {
+                return self.modular_product(y, x);
+            }
             return self.narrow_if_possible(binary, dividend, y, x, |this| this.divide_signed(binary, y, x));
         };
         // A square is negative only if it wrapped, and a running sum keeps its sign for long. So a
@@ -50,6 +53,13 @@ impl Emitter<'_> {
             return self.choose(is_natural, unsigned, |this| this.signed_by_constant(binary, y, constant));
         }
         self.signed_by_constant(binary, y, constant)
+    }
+
+    /// Modular arithmetic seldom has signs, and without them the back end has no special case to test for.
+    fn modular_product(&mut self, y: Value, x: Value) -> Value {
+        let both = self.builder.ins().bor(y, x);
+        let are_natural = self.builder.ins().icmp_imm_s(IntCC::SignedGreaterThanOrEqual, both, 0);
+        self.choose(are_natural, |this| this.builder.ins().urem(y, x), |this| this.builder.ins().srem(y, x))
     }
 
     /// The divisor is not 0.
