@@ -209,11 +209,10 @@ impl Diamond {
     /// Whether a load from an array decides the next index. A branch lets the processor guess, and
     /// start the next load early.
     fn would_stall(&self, function: &Function, definitions: &Definitions, indices: &EntitySet<Value>) -> bool {
-        let is_loaded = |&operand| matches!(definitions.operation(operand), Some((Op::Load(access), _)) if access.area != Area::Letter);
         let parameters = &function.blocks[self.edges[0].target].parameters;
         let mut chosen =
             (0..parameters.len()).filter(|&index| self.edges[0].arguments[index] != self.edges[1].arguments[index]);
-        function.blocks[self.head].exit.inputs.iter().any(is_loaded)
+        function.blocks[self.head].exit.inputs.iter().any(|&input| is_loaded(definitions, input, 2))
             && chosen.any(|index| indices.contains(parameters[index]))
     }
 
@@ -248,6 +247,17 @@ impl Diamond {
             *argument = select(&mut builder, *argument, otherwise);
         }
         function.blocks[self.head].exit = Exit::jump(joined, exit.origin);
+    }
+}
+
+/// Whether a value is a cell of an array, or comes from comparing one.
+fn is_loaded(definitions: &Definitions, operand: Operand, depth: usize) -> bool {
+    match definitions.operation(operand) {
+        Some((Op::Load(access), _)) => access.area != Area::Letter,
+        Some((Op::Compare(_) | Op::MULTIPLY, inputs)) if depth > 0 => {
+            inputs.iter().any(|&input| is_loaded(definitions, input, depth - 1))
+        }
+        _ => false,
     }
 }
 
