@@ -6,7 +6,7 @@ use cranelift_codegen::ir::{InstBuilder, MemFlagsData, Value};
 
 use super::emitter::Emitter;
 use crate::codegen::symbols::Import;
-use crate::ir::arithmetic::{Binary, Unary, bits, double};
+use crate::ir::arithmetic::{Binary, Unary, double};
 use crate::ir::ssa::Operand;
 
 /// From this size on, every double is a whole number; and from that, none fits an `i64`.
@@ -124,6 +124,8 @@ impl Emitter<'_> {
         let middle = self.double(MIDDLE);
         let moved = self.builder.ins().fadd(x, middle);
         let pattern = self.builder.ins().bitcast(I64, MemFlagsData::new(), moved);
-        self.builder.ins().iadd_imm_s(pattern, -bits(MIDDLE))
+        // The low 51 bits of the middle are 0, so here they are the number, in two's complement.
+        let raised = self.builder.ins().ishl_imm_u(pattern, 13);
+        self.builder.ins().sshr_imm_u(raised, 13)
     }
 }

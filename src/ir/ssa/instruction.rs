@@ -85,7 +85,8 @@ pub enum Conversion {
     Rounded,
     /// A double as an integer, rounded toward zero.
     Truncated,
-    /// The integer that a whole double of at most 2^51 equals. Of others it gives any integer.
+    /// The integer that a whole double of less than 2^50 equals. Of others it gives any integer of
+    /// at most 2^53.
     Whole,
     /// The bits of a double as an integer.
     Bits,

@@ -162,6 +162,7 @@ impl Facts<'_> {
                 arithmetic(binary)
             }
             Op::TO_INTEGER => range(0),
+            Op::Convert(Conversion::Whole) => Interval::within(1 << 53),
             Op::Convert(Conversion::Wrap(bits)) if Interval::of_cell(bits).includes(range(0)) => range(0),
             Op::Convert(Conversion::Wrap(bits)) => Interval::of_cell(bits),
             Op::Compare(relation) => match self.decide(relation, inputs[0], inputs[1]) {

@@ -8,8 +8,6 @@ use crate::opt::passes::simplify::whole_constant;
 
 /// Every whole number in this range is a double.
 pub const EXACT: Interval = Interval::within(1 << 53);
-/// The range of [`Conversion::Whole`].
-const CONVERTIBLE: Interval = Interval::within(1 << 51);
 /// The product of two such numbers fits 64 bits.
 const FACTORS: Interval = Interval::within(3_000_000_000);
 
@@ -24,7 +22,6 @@ pub fn integer(builder: &mut Builder<'_>, double: Operand) -> Operand {
 /// The integer of any double, or else a failed guard. Comparing bits rules out −0 and NaN too.
 pub fn convert(builder: &mut Builder<'_>, double: Operand) -> Operand {
     let (whole, [found, wanted]) = try_to_convert(builder, double);
-    builder.guard(whole, CONVERTIBLE);
     builder.guard_that(Relation::Equal, found, wanted);
     whole
 }

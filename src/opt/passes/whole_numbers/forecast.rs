@@ -6,10 +6,10 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::ir::RoutineId;
 use crate::ir::arithmetic::Unary;
 use crate::ir::ssa::{Area, Conversion, ExitKind, Function, Instruction, Op, Operand, Program, Type, Value};
 use crate::ir::stack::Service;
+use crate::ir::{BlockId, RoutineId, START};
 use crate::opt::analysis::control_flow::ControlFlow;
 use crate::opt::analysis::definitions::Definitions;
 use crate::opt::analysis::value_flow::{Flows, Marks, Nodes};
@@ -46,6 +46,7 @@ struct Subject<'a> {
     id: RoutineId,
     function: &'a Function,
     definitions: Definitions,
+    flow: ControlFlow,
     /// The operands of its remainders. A program that divides them too has most likely made sure
     /// that nothing remains.
     remainders: FxHashSet<(Operand, Operand)>,
@@ -62,6 +63,7 @@ pub fn make(program: &Program) -> Forecast {
             id,
             function,
             definitions: Definitions::new(function),
+            flow: ControlFlow::new(function),
             remainders: remainders.collect(),
             nodes: &nodes,
         });
@@ -78,9 +80,8 @@ pub fn make(program: &Program) -> Forecast {
     copies.spread(&mut counters, |_| true);
 
     let mut wanted = nodes.no_marks();
-    let flows: Vec<ControlFlow> = subjects.iter().map(|subject| ControlFlow::new(subject.function)).collect();
-    for (subject, flow) in subjects.iter().zip(&flows) {
-        subject.want_for_uses(flow, &real, &counters, &recipes, &mut wanted);
+    for subject in &subjects {
+        subject.want_for_uses(&real, &counters, &recipes, &mut wanted);
     }
     needs.spread(&mut wanted, |node| !real.set.contains(node));
     for subject in &subjects {
@@ -223,13 +224,15 @@ impl Subject<'_> {
         needs.extend(self.nodes.outputs(self.id, self.function).into_iter().map(|(result, output)| (output, result)));
     }
 
-    /// A counter is a parameter that is passed on with a constant added, and all that it is passed to.
+    /// A counter is a parameter of a loop or a function that is passed on with a constant added, and all
+    /// that it is passed to.
     fn trace_counters(&self, program: &Program, counters: &mut Marks, copies: &mut Flows) {
         self.nodes.copies(program, self.id, |operand, to| {
             let Operand::Value(value) = operand else { return };
             copies.add(self.nodes.value(self.id, value), to);
             if let Some((Op::ADD | Op::SUBTRACT, &[stepped, Operand::Double(_)])) = self.definitions.operation(operand)
                 && self.definitions.operation(stepped).is_none()
+                && self.definitions.block(stepped).is_some_and(|home| home == START || self.flow.loops.is_header(home))
             {
                 counters.set.insert(self.nodes.value(self.id, value));
             }
@@ -244,16 +247,14 @@ impl Subject<'_> {
 
     fn want_for_uses(
         &self,
-        flow: &ControlFlow,
         real: &Marks,
         counters: &Marks,
         recipes: &FxHashMap<(RoutineId, Value), Recipe>,
         wanted: &mut Marks,
     ) {
         let mut cases: FxHashMap<Operand, usize> = FxHashMap::default();
-        for block in
-            flow.graph.order.iter().filter(|&&id| flow.is_hot(self.function, id)).map(|&id| &self.function.blocks[id])
-        {
+        for &id in self.flow.graph.order.iter().filter(|&&id| self.flow.is_hot(self.function, id)) {
+            let block = &self.function.blocks[id];
             for instruction in block.code.iter().filter(|instruction| instruction.op.is_pure()) {
                 let output = instruction.outputs[0];
                 if matches!(instruction.op, Op::Convert(Conversion::Rounded | Conversion::Truncated)) {
@@ -266,9 +267,25 @@ impl Subject<'_> {
             let tests = cases.entry(y).or_default();
             *tests += usize::from(x.value().is_none());
             let counts = [y, x].iter().any(|side| side.value().is_some_and(|value| counters.contains(self.id, value)));
-            if counts || *tests >= MANY_CASES {
+            // To turn a counter into a double costs less than to make sure that a cell is whole.
+            let is_dear = [y, x].iter().any(|&side| self.is_freshly_loaded(side, id, 3));
+            if (counts && !is_dear) || *tests >= MANY_CASES {
                 self.want(&[y, x], real, wanted);
             }
+        }
+    }
+
+    /// Whether a value needs a cell of an array that is loaded as often as a block runs.
+    fn is_freshly_loaded(&self, operand: Operand, block: BlockId, depth: usize) -> bool {
+        let around = |block| self.flow.loops.around(block).map(|around| around.id);
+        match self.definitions.operation(operand) {
+            Some((Op::Load(access), _)) => {
+                access.area != Area::Letter && self.definitions.block(operand).map(around) == Some(around(block))
+            }
+            Some((Op::ADD | Op::SUBTRACT | Op::MULTIPLY | Op::Unary(Unary::Absolute), inputs)) if depth > 0 => {
+                inputs.iter().any(|&input| self.is_freshly_loaded(input, block, depth - 1))
+            }
+            _ => false,
         }
     }
 

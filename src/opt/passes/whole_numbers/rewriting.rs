@@ -6,7 +6,7 @@ use rustc_hash::FxHashSet;
 
 use super::arithmetic::{self, EXACT};
 use super::forecast::{Forecast, Recipe};
-use crate::ir::ssa::{Block, ExitKind, Function, Instruction, Op, Operand, Program, Type, Value};
+use crate::ir::ssa::{Block, Conversion, ExitKind, Function, Instruction, Op, Operand, Program, Type, Value};
 use crate::ir::stack::Callee;
 use crate::ir::{BlockId, RoutineId, START};
 use crate::opt::analysis::definitions::use_counts;
@@ -86,9 +86,34 @@ struct Rewriter<'a> {
     signatures: &'a Signatures,
     /// For each block, the positions of its parameters that become integers.
     positions: SecondaryMap<BlockId, Vec<usize>>,
-    /// The products whose only use is the same for 0 and for −0.
     unsigned_zeros: FxHashSet<Operand>,
     arrivals: Vec<Arrival>,
+}
+
+/// The values whose only use is the same for 0 and for −0.
+fn unsigned_zeros(id: RoutineId, function: &Function, forecast: &Forecast) -> FxHashSet<Operand> {
+    let uses = use_counts(function);
+    let is_used_once = |operand: Operand| operand.value().is_some_and(|value| uses[value] == 1);
+    let is_never_negative_zero = |operand: Operand| match operand {
+        Operand::Value(value) => forecast.wanted.contains(id, value),
+        constant => constant != Operand::from(-0.0),
+    };
+    let mut found = FxHashSet::default();
+    for instruction in function.instructions() {
+        match (instruction.op, &instruction.inputs[..]) {
+            // Only −0 + −0 is −0, so it is enough that one side of a sum is not.
+            (Op::ADD, &[y, x]) if is_used_once(y) && is_never_negative_zero(x) => found.extend([y]),
+            (Op::ADD | Op::SUBTRACT, &[y, x]) if is_never_negative_zero(y) => found.extend([x]),
+            (Op::REMAINDER, &[y, _]) => found.extend([y]),
+            (Op::Compare(_) | Op::Convert(Conversion::Rounded), inputs) => found.extend(inputs),
+            _ => {}
+        }
+    }
+    for block in function.blocks.values().filter(|block| matches!(block.exit.kind, ExitKind::Branch(_))) {
+        found.extend(&block.exit.inputs);
+    }
+    found.retain(|&operand| is_used_once(operand));
+    found
 }
 
 impl<'a> Rewriter<'a> {
@@ -97,26 +122,7 @@ impl<'a> Rewriter<'a> {
         for (block, Block { parameters, .. }) in &function.blocks {
             positions[block] = wanted_positions(parameters, id, forecast);
         }
-        let uses = use_counts(function);
-        let mut unsigned_zeros = FxHashSet::default();
-        for output in function.instructions().flat_map(|instruction| &instruction.outputs) {
-            // Only −0 + −0 is −0, so it is enough that one side of a sum is not.
-            let side = match forecast.recipes.get(&(id, *output)) {
-                _ if !forecast.wanted.contains(id, *output) => continue,
-                Some(&Recipe::Compute(Op::ADD, y, x)) => {
-                    if y.value().is_some_and(|y| uses[y] == 1) {
-                        y
-                    } else {
-                        x
-                    }
-                }
-                Some(&(Recipe::Compute(Op::SUBTRACT, _, side) | Recipe::Compute(Op::REMAINDER, side, _))) => side,
-                _ => continue,
-            };
-            if side.value().is_some_and(|value| uses[value] == 1) {
-                unsigned_zeros.insert(side);
-            }
-        }
+        let unsigned_zeros = unsigned_zeros(id, function, forecast);
         Self { id, forecast, signatures, positions, unsigned_zeros, arrivals: Vec::new() }
     }
 
