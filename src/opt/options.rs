@@ -37,6 +37,7 @@ pub enum Pass {
     Switches,
     DivisionPairs,
     Vectorise,
+    CarryLoads,
     StrengthReduction,
     PureCalls,
     TailCalls,

@@ -41,6 +41,7 @@ pub const SCHEDULE: &[Pass] = {
         Switches,
         DivisionPairs,
         Vectorise,
+        CarryLoads,
         StrengthReduction,
         // These come late because they move frames, after which less is known of letters.
         PureCalls,
@@ -121,6 +122,7 @@ pub fn row(pass: Pass) -> Option<Row> {
         Pass::Switches => Row::function(|function, _| switches::run(function)).without_guards(),
         Pass::DivisionPairs => Row::function(|function, _| division_pairs::run(function)),
         Pass::Vectorise => Row::function(vectorise::run).without_guards(),
+        Pass::CarryLoads => Row::function(carry_loads::run).without_guards(),
         Pass::StrengthReduction => Row::function(strength_reduction::run).without_guards(),
         Pass::PureCalls => Row::function(pure_calls::run).without_guards(),
         Pass::TailCalls => Row::program(|program, _| tail_calls::run(program)).without_guards(),

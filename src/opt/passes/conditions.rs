@@ -20,7 +20,12 @@ use crate::opt::analysis::definitions::Definitions;
 /// How deeply sums and products may nest.
 const DEEPEST: usize = 4;
 
+/// Leaves alone the branches that if-conversion may be able to do without.
 pub fn run(function: &mut Function) -> bool {
+    split(function, |function, exit| !meet_at_once(function, exit))
+}
+
+pub fn split(function: &mut Function, is_wanted: impl Fn(&Function, &Exit) -> bool) -> bool {
     let definitions = Definitions::new(function);
     let mut changed = false;
     for id in function.blocks.keys() {
@@ -28,8 +33,7 @@ pub fn run(function: &mut Function) -> bool {
         let (&ExitKind::Branch(relation), &[truth, Operand::Integer(0)]) = (&exit.kind, &exit.inputs[..]) else {
             continue;
         };
-        // If-conversion may be able to do without any branch there.
-        if !is_truth(&definitions, truth, DEEPEST) || meet_at_once(function, exit) {
+        if !is_truth(&definitions, truth, DEEPEST) || !is_wanted(function, exit) {
             continue;
         }
         let edges = match relation {

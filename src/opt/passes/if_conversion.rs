@@ -14,7 +14,7 @@
 use cranelift_entity::{EntitySet, SecondaryMap};
 
 use super::environment::Environment;
-use super::simplify;
+use super::{conditions, simplify};
 use crate::ir::BlockId;
 use crate::ir::arithmetic::Relation;
 use crate::ir::ssa::{Area, Conversion, Edge, Exit, ExitKind, Function, Instruction, Op, Operand, Type, Value};
@@ -48,7 +48,8 @@ pub fn run(function: &mut Function, environment: Environment<'_>) -> bool {
         simplify::run(function, environment.context);
         changed = true;
     }
-    changed
+    // `conditions` has left some branches to this pass, and those that are still here need it after all.
+    conditions::split(function, |_, _| true) || changed
 }
 
 /// A branch whose two ways meet again at once.

@@ -1,6 +1,7 @@
 //! The passes on SSA code. Each file opens with what its pass does, an example, and why it is safe.
 
 pub mod caller_saves;
+pub mod carry_loads;
 pub mod cold_stores;
 pub mod conditions;
 pub mod dead_stores;

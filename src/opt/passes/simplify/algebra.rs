@@ -227,7 +227,9 @@ fn simpler_test(code: &impl Rewriter, (relation, y, x): Test) -> Option<Test> {
         (Relation::NotLess, Some((Op::TO_DOUBLE, &[y])), _) => Some((Relation::GreaterOrEqual, y, converted(code, x)?)),
         (_, Some((Op::TO_DOUBLE, &[y])), _) => Some((relation, y, converted(code, x)?)),
         (Relation::Greater | Relation::NotEqual, Some((Op::Compare(inner), &[y, x])), Integer(0))
-        | (Relation::Equal | Relation::GreaterOrEqual, Some((Op::Compare(inner), &[y, x])), Integer(1)) => Some((inner, y, x)),
+        | (Relation::Equal | Relation::GreaterOrEqual, Some((Op::Compare(inner), &[y, x])), Integer(1)) => {
+            Some((inner, y, x))
+        }
         (Relation::Equal | Relation::LessOrEqual, Some((Op::Compare(inner), &[y, x])), Integer(0)) => {
             negated(code, (inner, y, x))
         }
