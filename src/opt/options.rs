@@ -23,6 +23,7 @@ pub enum Pass {
     WholeNumbers,
     WidenGuards,
     Ranges,
+    Peel,
     Hoist,
     #[value(alias = "induction")]
     PredicateLoops,

@@ -19,6 +19,7 @@ pub const SCHEDULE: &[Pass] = {
         Rotate,
         Promote,
         WholeNumbers,
+        Peel,
         WidenGuards,
         Ranges,
         // Now that indices are values, more loads are seen to be equal, or apart from stores.
@@ -110,6 +111,7 @@ pub fn row(pass: Pass) -> Option<Row> {
         Pass::WholeNumbers => Row::program(|program, _| whole_numbers::run(program)).on_guards(),
         Pass::WidenGuards => Row::function(|function, _| widen_guards::run(function)).on_guards(),
         Pass::Ranges => Row::function(ranges::run),
+        Pass::Peel => Row::function(peel::run),
         Pass::Hoist => Row::function(hoist::run),
         Pass::PredicateLoops => Row::function(|function, _| predicate_loops::run(function)).on_guards(),
         Pass::HoistGuards => Row::function(|function, _| hoist_guards::run(function)).on_guards(),

@@ -16,6 +16,7 @@ pub mod jump_threading;
 pub mod merge_checks;
 pub mod nest_loops;
 pub mod partition;
+pub mod peel;
 pub mod predicate_loops;
 pub mod promote;
 pub mod pure_calls;
