@@ -140,7 +140,9 @@ impl Emitter<'_> {
 
     pub fn restore(&mut self, slot: u32, kind: Type) -> Value {
         let address = self.slot_address(slot);
-        self.builder.ins().load(machine_type(kind), TRUSTED, address, 0)
+        let value = self.builder.ins().load(machine_type(kind), TRUSTED, address, 0);
+        // Without this cast, the back end may fold the load into a sum, in three instructions for two.
+        self.builder.ins().bitcast(machine_type(kind), MemFlagsData::new(), value)
     }
 
     /// Fills a record on the native stack, and gives its address.

@@ -84,7 +84,7 @@ fn cost(function: &Function, instruction: &Instruction) -> Option<usize> {
             Op::ADD | Op::SUBTRACT | Op::MULTIPLY | Op::Compare(_) | Op::Select(_) | Op::TO_DOUBLE | Op::TO_INTEGER,
             _,
         ) => Some(1),
-        (Op::Convert(Conversion::Wrap(_)), _) => Some(1),
+        (Op::Bitwise(_) | Op::Convert(Conversion::Wrap(_)), _) => Some(1),
         _ => None,
     }
 }
@@ -130,7 +130,8 @@ impl Diamond {
             let is_double = pair.iter().flatten().any(|&value| function.type_of(value) == Type::Double);
             let is_extreme = matches!(relation, Relation::Less | Relation::Greater)
                 && pair.iter().all(|value| value.is_some_and(|value| exit.inputs.contains(&value)));
-            let is_count = diamond.added_constant(function, pair).is_some();
+            // Two numbers are seldom equal, so that branch is foreseen and cheaper.
+            let is_count = relation != Relation::Equal && diamond.added_constant(function, pair).is_some();
             !is_double || is_extreme || is_count || environment.costs.selects_doubles
         };
         if diamond.stores.iter().all(is_whole) && choices.len() <= MOST_SELECTS && choices.iter().all(can_select) {
