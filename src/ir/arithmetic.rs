@@ -12,6 +12,28 @@ pub enum Binary {
     Remainder,
 }
 
+/// Operations on the bits of two integers. A shift is by 0 to 63 places, and keeps the sign going right.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Bitwise {
+    And,
+    Or,
+    Xor,
+    ShiftLeft,
+    ShiftRight,
+}
+
+impl Bitwise {
+    pub fn apply(self, y: i64, x: i64) -> i64 {
+        match self {
+            Self::And => y & x,
+            Self::Or => y | x,
+            Self::Xor => y ^ x,
+            Self::ShiftLeft => y.wrapping_shl(x as u32),
+            Self::ShiftRight => y.wrapping_shr(x as u32),
+        }
+    }
+}
+
 /// Operations on a double.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Unary {

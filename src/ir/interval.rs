@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use crate::ir::arithmetic::{Binary, CellBits, Relation};
+use crate::ir::arithmetic::{Binary, Bitwise, CellBits, Relation};
 
 /// The integers from `low` to `high`, both included. It is never empty.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -83,6 +83,25 @@ impl Interval {
                 let largest = x.low.unsigned_abs().max(x.high.unsigned_abs()).saturating_sub(1) as i64;
                 Some(Self::new(y.low.clamp(-largest, 0), y.high.clamp(0, largest)))
             }
+        }
+    }
+
+    /// The results of an operation on bits.
+    pub fn of_bits(bitwise: Bitwise, y: Self, x: Self) -> Self {
+        // Neither has more bits than this, apart from copies of its sign.
+        let spare = [y.low, y.high, x.low, x.high].map(|end| end.max(!end).leading_zeros()).into_iter().min();
+        let mask = i64::MAX.unbounded_shr(spare.unwrap_or(1) - 1);
+        match bitwise {
+            Bitwise::And if y.low >= 0 && x.low >= 0 => Self::new(0, y.high.min(x.high)),
+            Bitwise::And if y.low >= 0 => Self::new(0, y.high),
+            Bitwise::And if x.low >= 0 => Self::new(0, x.high),
+            Bitwise::Or | Bitwise::Xor if y.low >= 0 && x.low >= 0 => Self::new(0, mask),
+            Bitwise::And | Bitwise::Or | Bitwise::Xor => Self::new(!mask, mask),
+            Bitwise::ShiftRight => match x.constant() {
+                Some(count) => Self::new(bitwise.apply(y.low, count), bitwise.apply(y.high, count)),
+                None => y.join(Self::exactly(0)),
+            },
+            Bitwise::ShiftLeft => Self::ALL,
         }
     }
 

@@ -3,7 +3,7 @@
 use cranelift_entity::{PrimaryMap, entity_impl};
 use smallvec::SmallVec;
 
-use super::arithmetic::{Binary, Relation, Unary};
+use super::arithmetic::{Binary, Bitwise, Relation, Unary};
 use super::graph::Graph;
 use super::{BlockId, Context, Entry, Heading, RoutineId, SiteId, TextRange, Type};
 use crate::runtime::decimal::{Body, FUNCTIONS};
@@ -211,9 +211,17 @@ impl Service {
         Effect { takes, leaves }
     }
 
-    /// Whether it is one of Mouse-2002's functions on bits, whose results are whole.
-    pub fn works_on_bits(self) -> bool {
-        matches!(self, Self::Function(index, _) if FUNCTIONS[index].group.starts_with("Bits"))
+    /// What it does, if it is one of Mouse-2002's functions on bits. `&not` is an exclusive or with −1.
+    pub fn on_bits(self) -> Option<Bitwise> {
+        let Self::Function(index, _) = self else { return None };
+        match FUNCTIONS[index].name {
+            "and" => Some(Bitwise::And),
+            "or" => Some(Bitwise::Or),
+            "xor" | "not" => Some(Bitwise::Xor),
+            "shl" => Some(Bitwise::ShiftLeft),
+            "shr" => Some(Bitwise::ShiftRight),
+            _ => None,
+        }
     }
 
     /// Whether the runtime looks at the whole stack, which must then be in memory.

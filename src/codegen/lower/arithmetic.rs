@@ -5,7 +5,7 @@ use cranelift_codegen::ir::types::{F64, I64};
 use cranelift_codegen::ir::{self, InstBuilder, MemFlagsData, Value};
 
 use super::emitter::Emitter;
-use crate::ir::arithmetic::{Binary, Relation};
+use crate::ir::arithmetic::{Binary, Bitwise, Relation};
 use crate::ir::ssa::{Conversion, Operand, Type};
 
 /// The condition codes of a relation, for integers and for doubles. `NotLess` gets those of its
@@ -70,6 +70,17 @@ impl Emitter<'_> {
                     _ => self.builder.ins().imul(y, x),
                 }
             }
+        }
+    }
+
+    pub fn bitwise(&mut self, bitwise: Bitwise, left: Operand, right: Operand) -> Value {
+        let [y, x] = [left, right].map(|operand| self.value(operand));
+        match bitwise {
+            Bitwise::And => self.builder.ins().band(y, x),
+            Bitwise::Or => self.builder.ins().bor(y, x),
+            Bitwise::Xor => self.builder.ins().bxor(y, x),
+            Bitwise::ShiftLeft => self.builder.ins().ishl(y, x),
+            Bitwise::ShiftRight => self.builder.ins().sshr(y, x),
         }
     }
 

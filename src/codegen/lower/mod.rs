@@ -139,6 +139,7 @@ fn lower_instruction(emitter: &mut Emitter<'_>, instruction: &Instruction) {
         }
         Op::Binary(binary) => emitter.integer_binary(binary, inputs[0], inputs[1]),
         Op::Unsigned(binary, bits) => emitter.unsigned_division(binary, bits, inputs[0], inputs[1]),
+        Op::Bitwise(bitwise) => emitter.bitwise(bitwise, inputs[0], inputs[1]),
         Op::Convert(conversion) => emitter.convert(conversion, inputs[0]),
         Op::Compare(relation) => {
             let holds = emitter.test(relation, inputs);

@@ -4,7 +4,7 @@ use smallvec::SmallVec;
 
 use super::operand::{Operand, Operands, Value};
 use super::origin::{Origin, Step};
-use crate::ir::arithmetic::{Binary, CellBits, Relation, Unary};
+use crate::ir::arithmetic::{Binary, Bitwise, CellBits, Relation, Unary};
 use crate::ir::interval::Interval;
 use crate::ir::stack::{Callee, Service};
 use crate::ir::{Fault, RoutineId};
@@ -25,6 +25,7 @@ pub enum Op {
     /// A division or remainder of integers that are from 0 up to 2 to this power. Of others it
     /// gives a result that means nothing.
     Unsigned(Binary, u8),
+    Bitwise(Bitwise),
     Convert(Conversion),
     /// 1 if the relation holds between the inputs, else 0.
     Compare(Relation),
@@ -86,7 +87,7 @@ pub enum Conversion {
     /// A double as an integer, rounded toward zero.
     Truncated,
     /// The integer that a whole double of less than 2^50 equals. Of others it gives any integer of
-    /// at most 2^53.
+    /// at most 2^50.
     Whole,
     /// The bits of a double as an integer.
     Bits,
@@ -163,6 +164,7 @@ impl Op {
             Self::Unary(_)
                 | Self::Binary(_)
                 | Self::Unsigned(..)
+                | Self::Bitwise(_)
                 | Self::Convert(_)
                 | Self::Compare(_)
                 | Self::Select(_)

@@ -4,7 +4,7 @@ use super::function::Purpose;
 use super::instruction::{Area, Conversion, Field, Op};
 use super::operand::Type;
 use super::origin::Step;
-use crate::ir::arithmetic::{Binary, CellBits, Relation, Unary};
+use crate::ir::arithmetic::{Binary, Bitwise, CellBits, Relation, Unary};
 use crate::ir::stack::Service;
 use crate::ir::{Fault, Kind};
 
@@ -36,6 +36,11 @@ pub const PLAIN_OPS: Words<Op> = &[
     (Op::Convert(Conversion::Wrap(CellBits::Sixteen)), "wrap16"),
     (Op::Convert(Conversion::Wrap(CellBits::ThirtyTwo)), "wrap32"),
     (Op::Convert(Conversion::Sum), "sum"),
+    (Op::Bitwise(Bitwise::And), "and"),
+    (Op::Bitwise(Bitwise::Or), "or"),
+    (Op::Bitwise(Bitwise::Xor), "xor"),
+    (Op::Bitwise(Bitwise::ShiftLeft), "shift_left"),
+    (Op::Bitwise(Bitwise::ShiftRight), "shift_right"),
     (Op::Pair, "pair"),
     (Op::Read(Field::Depth), "host_depth"),
     (Op::Read(Field::ParameterCount), "host_count"),

@@ -161,8 +161,9 @@ impl Facts<'_> {
             {
                 arithmetic(binary)
             }
+            Op::Bitwise(bitwise) => Interval::of_bits(bitwise, range(0), range(1)),
             Op::TO_INTEGER => range(0),
-            Op::Convert(Conversion::Whole) => Interval::within(1 << 53),
+            Op::Convert(Conversion::Whole) => Interval::within(1 << 50),
             Op::Convert(Conversion::Wrap(bits)) if Interval::of_cell(bits).includes(range(0)) => range(0),
             Op::Convert(Conversion::Wrap(bits)) => Interval::of_cell(bits),
             Op::Compare(relation) => match self.decide(relation, inputs[0], inputs[1]) {

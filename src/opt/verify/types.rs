@@ -53,6 +53,7 @@ fn instruction_fits(program: &Program, op: Op, inputs: &[Type], outputs: &[Type]
         (Op::Binary(_), &[Double, Double], &[Double]) => true,
         (Op::ADD | Op::SUBTRACT | Op::MULTIPLY, &[Integers, Integers], &[Integers]) => true,
         (Op::Binary(binary), &[Doubles, Doubles], &[Doubles]) => binary != Binary::Remainder,
+        (Op::Bitwise(_), &[Integer, Integer], &[Integer]) => true,
         (Op::Unsigned(Binary::Divide | Binary::Remainder, 1..=63), &[Integer, Integer], &[Integer]) => true,
         (Op::Convert(conversion), &[from], &[to]) => conversion_types(conversion) == (from, to),
         (Op::Compare(_), &[y, x], &[result]) => {

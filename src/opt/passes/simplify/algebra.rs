@@ -35,6 +35,7 @@ pub fn rewrite(code: &mut impl Rewriter, op: Op, inputs: &[Operand]) -> Option<O
             Type::Double => small_doubles(code, binary, y, x),
             _ => None,
         },
+        (Op::Bitwise(bitwise), &[Integer(y), Integer(x)]) => Some(Integer(bitwise.apply(y, x))),
         (Op::Convert(conversion), &[x]) => convert(code, conversion, x),
         (Op::Compare(relation), &[y, x]) => {
             let test = simplest_test(code, (relation, y, x));
@@ -97,10 +98,10 @@ fn converted(code: &impl Rewriter, operand: Operand) -> Option<Operand> {
     }
 }
 
-/// The integer that converts to exactly this double. There is none for −0.
+/// The integer that converts to exactly this double, if it is below 2^53. There is none for −0.
 pub fn whole_constant(bits: i64) -> Option<i64> {
     let integer = double(bits) as i64;
-    if integer.unsigned_abs() <= 1 << 53 && Cell::Double.cell(integer) == bits { Some(integer) } else { None }
+    if integer.unsigned_abs() < 1 << 53 && Cell::Double.cell(integer) == bits { Some(integer) } else { None }
 }
 
 /// Whether an integer is made of comparisons by sums and products, and so is small and not negative.

@@ -1,13 +1,13 @@
 //! Arithmetic on the integers that stand for doubles, with the guards that keep it exact.
 
-use crate::ir::arithmetic::{Relation, bits};
+use crate::ir::arithmetic::{Bitwise, Relation, bits};
 use crate::ir::interval::Interval;
 use crate::ir::ssa::{Conversion, Op, Operand};
 use crate::opt::edit::builder::Builder;
 use crate::opt::passes::simplify::whole_constant;
 
-/// Every whole number in this range is a double.
-pub const EXACT: Interval = Interval::within(1 << 53);
+/// Every whole number in this range is a double. They have 54 bits, so "and" and "or" cannot leave it.
+pub const EXACT: Interval = Interval::new(-(1 << 53), (1 << 53) - 1);
 /// The product of two such numbers fits 64 bits.
 const FACTORS: Interval = Interval::within(3_000_000_000);
 
@@ -52,6 +52,7 @@ pub fn truncate(builder: &mut Builder<'_>, double: Operand) -> Operand {
 
 pub fn absolute(builder: &mut Builder<'_>, x: Operand) -> Operand {
     let negated = builder.subtract(0, x);
+    builder.guard(negated, EXACT);
     builder.compute(Op::Select(Relation::Less), &[x, 0.into(), negated, x])
 }
 
@@ -72,13 +73,31 @@ pub fn compute(builder: &mut Builder<'_>, op: Op, y: Operand, x: Operand, sign_o
         }
     }
     let result = builder.compute(op, &[y, x]);
-    if !op.is_division() {
+    if op != Op::REMAINDER {
         builder.guard(result, EXACT);
     }
     let is_scaled_up = op == Op::MULTIPLY && [y, x].iter().any(|side| matches!(side, Operand::Integer(1..)));
     if matches!(op, Op::MULTIPLY | Op::DIVIDE) && sign_of_zero_matters && !is_scaled_up {
         rule_out_negative_zero(builder, result, y, x);
     }
+    result
+}
+
+/// The result of one of the functions on bits. Any shift that would fail or lose bits fails a guard.
+pub fn bitwise(builder: &mut Builder<'_>, bitwise: Bitwise, y: Operand, x: Operand) -> Operand {
+    match (bitwise, x) {
+        (Bitwise::ShiftLeft, Operand::Integer(count @ 0..=53)) => {
+            return compute(builder, Op::MULTIPLY, y, (1 << count).into(), false);
+        }
+        (Bitwise::ShiftLeft | Bitwise::ShiftRight, _) => builder.guard(x, Interval::new(0, 63)),
+        _ => {}
+    }
+    let result = builder.compute(Op::Bitwise(bitwise), &[y, x]);
+    if bitwise == Bitwise::ShiftLeft {
+        let back = builder.compute(Op::Bitwise(Bitwise::ShiftRight), &[result, x]);
+        builder.guard_that(Relation::Equal, back, y);
+    }
+    builder.guard(result, EXACT);
     result
 }
 

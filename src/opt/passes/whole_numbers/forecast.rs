@@ -1,12 +1,12 @@
 //! Decides which doubles to keep in integers.
 //!
 //! A value is *real* if it comes from a fraction, a division or a function such as `&sin`. It is
-//! *wanted* as an integer if it is not real, and goes into an address, a remainder or a count.
-//! Everything else gains nothing from integers, and stays as it is.
+//! *wanted* as an integer if it is not real, and goes into an address, a remainder, a count or an
+//! operation on bits. Everything else gains nothing from integers, and stays as it is.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::ir::arithmetic::Unary;
+use crate::ir::arithmetic::{Bitwise, Unary};
 use crate::ir::ssa::{Area, Conversion, ExitKind, Function, Instruction, Op, Operand, Program, Type, Value};
 use crate::ir::stack::Service;
 use crate::ir::{BlockId, RoutineId, START};
@@ -27,6 +27,7 @@ pub enum Recipe {
     Ready,
     /// By this operation, on the integers of these operands.
     Compute(Op, Operand, Operand),
+    Bits(Bitwise, Operand, Operand),
     Absolute(Operand),
     /// By a division that is expected to come out even.
     ExactQuotient(Operand, Operand),
@@ -91,6 +92,10 @@ pub fn make(program: &Program) -> Forecast {
     Forecast { wanted, recipes }
 }
 
+fn is_arithmetic(op: Op) -> bool {
+    op.is_pure() || matches!(op, Op::Service(service) if service.on_bits().is_some())
+}
+
 fn real_values(program: &Program, subjects: &[Subject<'_>], nodes: &Nodes) -> Marks {
     let mut real = nodes.no_marks();
     let mut flows = Flows::default();
@@ -145,7 +150,7 @@ impl Subject<'_> {
             Op::ADD | Op::SUBTRACT | Op::MULTIPLY | Op::DIVIDE | Op::Unary(Unary::Absolute) => Some(inputs),
             Op::REMAINDER | Op::Unary(Unary::Truncate | Unary::Round) | Op::TO_DOUBLE => Some(&[]),
             Op::Load(_) | Op::Call(_) | Op::Service(Service::ReadNumber) => Some(&[]),
-            Op::Service(service) if service.works_on_bits() => Some(&[]),
+            Op::Service(service) if service.on_bits().is_some() => Some(&[]),
             _ => None,
         }
     }
@@ -175,6 +180,12 @@ impl Subject<'_> {
             (Op::TO_DOUBLE, _) => Recipe::Ready,
             // One conversion of the result is cheaper than one of each cell.
             _ if self.is_from_arrays(instruction.outputs[0].into(), 4) => Recipe::Convert,
+            (Op::Service(service), inputs)
+                if let Some(bitwise) = service.on_bits()
+                    && inputs.iter().all(|&input| is_whole(input)) =>
+            {
+                Recipe::Bits(bitwise, inputs[0], inputs.get(1).copied().unwrap_or((-1.0).into()))
+            }
             (Op::DIVIDE, &[y, x]) => Recipe::ExactQuotient(y, x),
             (Op::Binary(_), &[y, x]) if is_whole(y) && is_whole(x) => Recipe::Compute(instruction.op, y, x),
             (Op::Unary(Unary::Absolute), &[x]) => Recipe::Absolute(x),
@@ -204,7 +215,7 @@ impl Subject<'_> {
             }
         };
         self.nodes.copies(program, self.id, &mut need);
-        for instruction in self.function.instructions().filter(|instruction| instruction.op.is_pure()) {
+        for instruction in self.function.instructions().filter(|instruction| is_arithmetic(instruction.op)) {
             let output = instruction.outputs[0];
             if !self.is_whole(output.into(), real) {
                 continue;
@@ -213,7 +224,7 @@ impl Subject<'_> {
             let node = self.nodes.value(self.id, output);
             match recipe {
                 Recipe::Absolute(x) => need(x, node),
-                Recipe::Compute(_, y, x) | Recipe::ExactQuotient(y, x) => {
+                Recipe::Compute(_, y, x) | Recipe::Bits(_, y, x) | Recipe::ExactQuotient(y, x) => {
                     need(y, node);
                     need(x, node);
                 }
@@ -255,11 +266,13 @@ impl Subject<'_> {
         let mut cases: FxHashMap<Operand, usize> = FxHashMap::default();
         for &id in self.flow.graph.order.iter().filter(|&&id| self.flow.is_hot(self.function, id)) {
             let block = &self.function.blocks[id];
-            for instruction in block.code.iter().filter(|instruction| instruction.op.is_pure()) {
+            for instruction in block.code.iter().filter(|instruction| is_arithmetic(instruction.op)) {
                 let output = instruction.outputs[0];
                 if matches!(instruction.op, Op::Convert(Conversion::Rounded | Conversion::Truncated)) {
                     self.want(&instruction.inputs, real, wanted);
-                } else if let Some(Recipe::Compute(Op::DIVIDE | Op::REMAINDER, ..)) = recipes.get(&(self.id, output)) {
+                } else if let Some(Recipe::Compute(Op::DIVIDE | Op::REMAINDER, ..) | Recipe::Bits(..)) =
+                    recipes.get(&(self.id, output))
+                {
                     self.want(&[output.into()], real, wanted);
                 }
             }

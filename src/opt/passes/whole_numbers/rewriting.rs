@@ -205,6 +205,10 @@ impl<'a> Rewriter<'a> {
                 let x = arithmetic::integer(builder, x);
                 arithmetic::absolute(builder, x)
             }
+            Recipe::Bits(bitwise, y, x) => {
+                let [y, x] = [y, x].map(|side| arithmetic::integer(builder, side));
+                arithmetic::bitwise(builder, bitwise, y, x)
+            }
             Recipe::ExactQuotient(y, x) => {
                 let [y, x] = [y, x].map(|side| arithmetic::integer(builder, side));
                 arithmetic::exact_quotient(builder, y, x)
