@@ -7,8 +7,8 @@
 //!     v4 = load fenced[v3]               b1: …
 //! ```
 //!
-//! The loop might have left before it reached the instruction. For most pure operations that does
-//! no harm, and a guard may always fail early. A load or a division could trap, and a check could
+//! It is safe although the loop might have left before it reached the instruction. Most pure operations
+//! do no harm, and a guard may always fail early. A load or a division could trap, and a check could
 //! report an error that never happens, so each of them moves only under a guard of its own. A load
 //! also needs that nothing in the loop may write its cell.
 

@@ -63,7 +63,10 @@ fn split(function: &mut Function, size: usize, first_piece: RoutineId) -> Vec<Fu
     // Each edge into another piece gets a block that ends in the tail call.
     for &from in &graph.order {
         for (index, &target) in graph.successors[from].iter().enumerate() {
-            let Some(piece) = homes[target].filter(|_| homes[target] != homes[from]) else { continue };
+            let Some(piece) = homes[target] else { continue };
+            if homes[from] == Some(piece) {
+                continue;
+            }
             let mut leaving = from;
             if let Some(home) = homes[from] {
                 leaving = split_edge(function, from, index);

@@ -9,8 +9,8 @@
 //!     jump b1                          jump b1(v3)
 //! ```
 //!
-//! Memory stays the truth: every store stays, for `sink-stores` and `dead-stores` to look at. A load
-//! goes only if its cell is available: on every path, nothing that may write it has run since.
+//! It is safe because a load goes only if its cell is available: on every path, nothing that may write
+//! it has run since. Every store stays, for `sink-stores` and `dead-stores` to look at.
 //!
 //! A letter that a loop loads is also loaded before the loop, which can never fail. That makes it
 //! available from the first iteration on.

@@ -23,7 +23,10 @@ pub fn run(function: &mut Function) -> bool {
     let mut absorbed = EntitySet::new();
     let mut changed = false;
     for &head in &graph.order {
-        let Some(first) = Case::of(&function.blocks[head].exit).filter(|_| !absorbed.contains(head)) else { continue };
+        if absorbed.contains(head) {
+            continue;
+        }
+        let Some(first) = Case::of(&function.blocks[head].exit) else { continue };
         let mut cases = vec![first.constant];
         let mut edges = vec![first.equal.clone()];
         let mut otherwise = first.unequal;

@@ -1,12 +1,18 @@
-//! Splits off the head of a macro that begins by copying its parameters, as in `$F 1% n: …`.
+//! Splits off the head of a macro that begins by copying its parameters.
+//!
+//! ```text
+//! $F 1% n: n. 2 * @       →       head: 1% n: and then the rest, with n. as its argument
+//!                                 rest: n. 2 * @
+//! ```
 //!
 //! The head is small, so it will be inlined at each call together with those parameters. The rest
-//! no longer needs them, and gets the head's letters as arguments in registers. Nothing changes
-//! order, so this is right for any parameter, whatever its effects.
+//! no longer needs them, and gets the head's letters as arguments in registers.
+//!
+//! It is safe because nothing changes order, so it is right for any parameter, whatever its effects.
 
 use super::usage::{self, Usage};
 use crate::ir::stack::{Base, Block, Instruction, Op, Program, Routine, Store, TempKind};
-use crate::ir::{Heading, Kind, START, Type};
+use crate::ir::{Heading, Kind, RoutineId, START, Type};
 
 const LONGEST_HEAD: usize = 48;
 const MOST_LETTERS: usize = 6;
@@ -22,29 +28,38 @@ pub fn run(program: &mut Program) {
         if routine.heading.kind != Kind::Macro {
             continue;
         }
-        let Some(length) = head_length(&routine.blocks[START], &usage[id], program.context.cell) else { continue };
-        let (rest_id, site) = (program.routines.next_key(), routine.heading.site);
-        let heading = Heading { kind: Kind::Head, ..routine.heading.clone() };
-        // Callers name this routine, so the head takes its place.
-        let mut rest = std::mem::replace(&mut program.routines[id], Routine::new(heading));
-        let head = &mut program.routines[id];
-        let mut code: Vec<_> = rest.blocks[START].code.drain(..length).collect();
-
-        let (mut arguments, mut prologue) = (Vec::new(), Vec::new());
-        for letter in letters(&code) {
-            let (given, taken) = (head.temps.push(TempKind::Cell), rest.temps.push(TempKind::Cell));
-            let (address, added) = (Op::Address(Base::Frame, letter), |op| Instruction::added(op, site));
-            code.extend([address.clone(), Op::Fetch(Store::Memory), Op::Set(given)].map(added));
-            // This stores what is there already, which makes the head's own store a dead one.
-            prologue.extend([Op::Get(taken), address, Op::Store(Store::Memory)].map(added));
-            arguments.push(given);
-            rest.inputs.push(taken);
+        if let Some(length) = head_length(&routine.blocks[START], &usage[id], program.context.cell) {
+            split(program, id, length);
         }
-        code.push(Instruction::added(Op::Resume { rest: rest_id, arguments }, site));
-        head.blocks[START].code = code;
-        rest.blocks[START].code.splice(..0, prologue);
-        program.routines.push(rest);
     }
+}
+
+/// Callers name the routine `id`, so the head takes its place.
+fn split(program: &mut Program, id: RoutineId, length: usize) {
+    let heading = Heading { kind: Kind::Head, ..program.routines[id].heading.clone() };
+    let site = heading.site;
+    let added = |op| Instruction::added(op, site);
+    let rest_id = program.routines.next_key();
+    let mut rest = std::mem::replace(&mut program.routines[id], Routine::new(heading));
+    let head = &mut program.routines[id];
+    let mut code: Vec<Instruction> = rest.blocks[START].code.drain(..length).collect();
+
+    let mut arguments = Vec::new();
+    let mut prologue = Vec::new();
+    for letter in letters(&code) {
+        let address = Op::Address(Base::Frame, letter);
+        let given = head.temps.push(TempKind::Cell);
+        code.extend([address.clone(), Op::Fetch(Store::Memory), Op::Set(given)].map(added));
+        arguments.push(given);
+        // This stores what is there already, which makes the head's own store a dead one.
+        let taken = rest.temps.push(TempKind::Cell);
+        prologue.extend([Op::Get(taken), address, Op::Store(Store::Memory)].map(added));
+        rest.inputs.push(taken);
+    }
+    code.push(added(Op::Resume { rest: rest_id, arguments }));
+    head.blocks[START].code = code;
+    rest.blocks[START].code.splice(..0, prologue);
+    program.routines.push(rest);
 }
 
 /// The operations up to the last `%` that is its parameter's last use, and the store after it.
@@ -54,7 +69,8 @@ fn head_length(block: &Block, usage: &Usage, cell: Type) -> Option<usize> {
     }
     let ops = block.code.iter().map(|instruction| &instruction.op);
     let ops: Vec<&Op> = ops.take(LONGEST_HEAD).take_while(|op| !matches!(op, Op::Call { .. })).collect();
-    let (mut uses_left, mut length) = (usage.parameters.clone(), None);
+    let mut uses_left = usage.parameters.clone();
+    let mut length = None;
     for index in 0..ops.len() {
         let Some(left) = block.parameter_number(index, cell).and_then(|number| uses_left.get_mut(&number)) else {
             continue;

@@ -37,7 +37,9 @@ impl Usage {
     }
 
     fn include(&mut self, inner: &Self) {
-        inner.parameters.iter().for_each(|(&number, count)| *self.parameters.entry(number).or_default() += count);
+        for (&number, count) in &inner.parameters {
+            *self.parameters.entry(number).or_default() += count;
+        }
         self.any_parameter |= inner.any_parameter;
         self.has_letters |= inner.has_letters;
         self.own_writes |= inner.own_writes;
@@ -86,12 +88,16 @@ pub fn analyse(program: &Program) -> SecondaryMap<RoutineId, Usage> {
         program.routines.iter().partition(|(_, one)| one.heading.kind == Kind::Head);
     for (id, routine) in others.into_iter().chain(heads) {
         let mut usage = Usage { size: routine.size(), ..Usage::default() };
-        routine.blocks.values().for_each(|block| usage.scan(block, &program.context));
+        for block in routine.blocks.values() {
+            usage.scan(block, &program.context);
+        }
         for op in routine.ops() {
             match op {
                 Op::Call { parameters, .. } => {
-                    parameters.iter().for_each(|&inner| usage.include(&all[inner]));
-                    usage.size += parameters.iter().map(|&inner| all[inner].size).sum::<usize>();
+                    for &inner in parameters {
+                        usage.include(&all[inner]);
+                        usage.size += all[inner].size;
+                    }
                 }
                 Op::Resume { rest, .. } => usage.include(&all[*rest]),
                 _ => {}
@@ -100,12 +106,23 @@ pub fn analyse(program: &Program) -> SecondaryMap<RoutineId, Usage> {
         all[id] = usage;
     }
 
+    add_writes_of_callees(program, &mut all);
+    all
+}
+
+/// The members of a recursion may all call each other, so they share one set.
+fn add_writes_of_callees(program: &Program, all: &mut SecondaryMap<RoutineId, Usage>) {
     let graph = program.call_graph();
     for component in graph.components() {
-        let named =
-            component.members.iter().flat_map(|&member| graph.successors[member].iter().copied().chain([member]));
-        let writes = named.fold(0, |writes, routine| writes | all[routine].shared_writes);
-        component.members.iter().for_each(|&member| all[member].shared_writes = writes);
+        let mut writes = 0;
+        for &member in &component.members {
+            writes |= all[member].shared_writes;
+            for &callee in &graph.successors[member] {
+                writes |= all[callee].shared_writes;
+            }
+        }
+        for &member in &component.members {
+            all[member].shared_writes = writes;
+        }
     }
-    all
 }

@@ -68,14 +68,17 @@ impl<'a> Knowledge<'a> {
 
     fn inherited_by(&self, callee: RoutineId, entrance: Option<&Operand>) -> Inherited {
         let entrances = &self.inherited[callee];
-        let chosen = entrance.and_then(|number| number.integer()).filter(|_| entrances.len() > 1);
-        match chosen {
-            Some(number) => entrances[number as usize],
-            None => entrances.iter().fold(Inherited::default(), |all, one| Inherited {
-                first: all.first | one.first,
-                above: all.above | one.above,
-            }),
+        if let Some(&Operand::Integer(number)) = entrance
+            && entrances.len() > 1
+        {
+            return entrances[number as usize];
         }
+        let mut all = Inherited::default();
+        for one in entrances {
+            all.first |= one.first;
+            all.above |= one.above;
+        }
+        all
     }
 }
 

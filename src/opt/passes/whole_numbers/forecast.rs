@@ -1,22 +1,19 @@
 //! Decides which doubles to keep in integers.
 //!
-//! A value is *real* if it comes from a fraction, a division or a function such as `&sin`. It is
-//! *wanted* as an integer if it is not real, and goes into an address, a remainder, a count or an
-//! operation on bits. Everything else gains nothing from integers, and stays as it is.
+//! A value is *wanted* as an integer if it is not real, and goes into an address, a remainder, a count
+//! or an operation on bits. Everything else gains nothing from integers, and stays as it is.
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
+use super::reals::real_values;
 use crate::ir::arithmetic::{Bitwise, Unary};
 use crate::ir::ssa::{Area, Conversion, ExitKind, Function, Instruction, Op, Operand, Program, Type, Value};
-use crate::ir::stack::Service;
 use crate::ir::{BlockId, RoutineId, START};
 use crate::opt::analysis::control_flow::ControlFlow;
 use crate::opt::analysis::definitions::Definitions;
 use crate::opt::analysis::value_flow::{Flows, Marks, Nodes};
 use crate::opt::passes::simplify::whole_constant;
 
-/// A product with a larger constant is most likely a random number generator's, and passes 2^53.
-const LARGEST_FACTOR: u64 = 1 << 21;
 /// A value that is tested against so many constants deserves a jump table.
 const MANY_CASES: usize = 4;
 
@@ -48,9 +45,6 @@ struct Subject<'a> {
     function: &'a Function,
     definitions: Definitions,
     flow: ControlFlow,
-    /// The operands of its remainders. A program that divides them too has most likely made sure
-    /// that nothing remains.
-    remainders: FxHashSet<(Operand, Operand)>,
     nodes: &'a Nodes,
 }
 
@@ -58,18 +52,15 @@ pub fn make(program: &Program) -> Forecast {
     let nodes = Nodes::new(program);
     let mut subjects = Vec::new();
     for (id, function) in program.functions.iter().filter(|(_, function)| function.general.is_some()) {
-        let remainders =
-            function.instructions().filter(|one| one.op == Op::REMAINDER).map(|one| (one.inputs[0], one.inputs[1]));
         subjects.push(Subject {
             id,
             function,
             definitions: Definitions::new(function),
             flow: ControlFlow::new(function),
-            remainders: remainders.collect(),
             nodes: &nodes,
         });
     }
-    let real = real_values(program, &subjects, &nodes);
+    let real = real_values(program, &nodes);
 
     let mut recipes = FxHashMap::default();
     let (mut copies, mut needs) = (Flows::default(), Flows::default());
@@ -96,65 +87,7 @@ fn is_arithmetic(op: Op) -> bool {
     op.is_pure() || matches!(op, Op::Service(service) if service.on_bits().is_some())
 }
 
-fn real_values(program: &Program, subjects: &[Subject<'_>], nodes: &Nodes) -> Marks {
-    let mut real = nodes.no_marks();
-    let mut flows = Flows::default();
-    for (id, function) in &program.functions {
-        // Pieces return each other's results, so their types must stay as they are.
-        if function.general.is_none() || function.is_piece || function.pieces().next().is_some() {
-            real.set.extend((0..function.results.len()).map(|index| nodes.result(id, index)));
-        }
-    }
-    for subject in subjects {
-        let mut flow_from = |operand: Operand, to| match operand {
-            Operand::Value(value) => flows.add(nodes.value(subject.id, value), to),
-            Operand::Double(bits) if whole_constant(bits).is_none() => real.set.insert(to),
-            _ => {}
-        };
-        nodes.copies(program, subject.id, &mut flow_from);
-        let loads = nodes.letters(program, subject.id, &mut flow_from);
-        for block in subject.function.blocks.values() {
-            let mut can_guard = false;
-            for instruction in &block.code {
-                can_guard |= matches!(instruction.op, Op::Checkpoint(_));
-                for &output in
-                    instruction.outputs.iter().filter(|&&output| subject.function.types[output] == Type::Double)
-                {
-                    let output = nodes.value(subject.id, output);
-                    match subject.real_if_any_of(instruction) {
-                        Some(inputs) if can_guard || instruction.op == Op::TO_DOUBLE => {
-                            for &input in inputs {
-                                flow_from(input, output);
-                            }
-                        }
-                        _ => flow_from(f64::NAN.into(), output),
-                    }
-                }
-            }
-        }
-        flows.extend(loads);
-        flows.extend(nodes.outputs(subject.id, subject.function));
-    }
-    flows.spread(&mut real, |_| true);
-    real
-}
-
 impl Subject<'_> {
-    /// The inputs that decide whether a result is real. `None` if it is real anyway.
-    fn real_if_any_of<'i>(&self, instruction: &'i Instruction) -> Option<&'i [Operand]> {
-        let inputs = &instruction.inputs[..];
-        let is_large = |input: &Operand| matches!(*input, Operand::Double(bits) if whole_constant(bits).is_some_and(|factor| factor.unsigned_abs() > LARGEST_FACTOR));
-        match instruction.op {
-            Op::MULTIPLY if inputs.iter().any(is_large) => None,
-            Op::DIVIDE if !self.remainders.contains(&(inputs[0], inputs[1])) => None,
-            Op::ADD | Op::SUBTRACT | Op::MULTIPLY | Op::DIVIDE | Op::Unary(Unary::Absolute) => Some(inputs),
-            Op::REMAINDER | Op::Unary(Unary::Truncate | Unary::Round) | Op::TO_DOUBLE => Some(&[]),
-            Op::Load(_) | Op::Call(_) | Op::Service(Service::ReadNumber) => Some(&[]),
-            Op::Service(service) if service.on_bits().is_some() => Some(&[]),
-            _ => None,
-        }
-    }
-
     fn is_whole(&self, operand: Operand, real: &Marks) -> bool {
         match operand {
             Operand::Value(value) => self.function.types[value] == Type::Double && !real.contains(self.id, value),

@@ -7,10 +7,10 @@
 //!   v4 = load fenced[v3]                v4 = load fenced[v2]
 //! ```
 //!
-//! An integer stands for a double only if it converts to exactly that double: it is at most 2^53,
-//! and the double is not −0. Sums, products and quotients of such numbers are the same either way,
-//! as long as the result is such a number too, and a guard follows each to make sure. Range analysis
-//! removes most of them. A double that comes from memory or from the input is guarded to be whole.
+//! It is safe because an integer stands for a double only if it converts to exactly that double: it
+//! is within 2^53, and the double is not −0. Sums, products and quotients of such numbers are the same
+//! either way, as long as the result is such a number too, and a guard follows each to make sure.
+//! Range analysis removes most of them. A double from memory or from the input is guarded to be whole.
 //!
 //! So the choice of which values to keep in integers is only a forecast. If it is wrong, a guard
 //! fails and the general copy goes on with doubles.
@@ -20,6 +20,7 @@
 
 mod arithmetic;
 mod forecast;
+mod reals;
 mod rewriting;
 
 use crate::ir;

@@ -57,7 +57,9 @@ fn keep_doubles(function: &mut Function, own: &Signature, signatures: &Signature
         for instruction in &mut function.blocks[id].code {
             let (Some(callee), Op::Call(call)) = (instruction.op.callee(), &mut instruction.op) else { continue };
             let signature = &signatures[callee];
-            if let Some(general) = signature.general.filter(|_| !signature.parameters.is_empty()) {
+            if let Some(general) = signature.general
+                && !signature.parameters.is_empty()
+            {
                 call.callee = Callee::Direct(general);
             }
             instruction.outputs.extend(signature.results.iter().map(|_| function.types.push(Type::Integer)));

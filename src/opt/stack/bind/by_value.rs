@@ -14,11 +14,13 @@ use crate::ir::{RoutineId, START, Type};
 /// The letters that an expression reads, or `None` if it might fail, do anything else, or leave
 /// other than one value.
 pub fn reads(code: &Code, program: &Program) -> Option<Letters> {
-    let (routine, context) = (&program.routines[code.routine], &program.context);
+    let routine = &program.routines[code.routine];
     if !routine.is_expression {
         return None;
     }
-    let (block, mut letters) = (&routine.blocks[START], 0);
+    let context = &program.context;
+    let block = &routine.blocks[START];
+    let mut letters = 0;
     for (index, instruction) in block.code.iter().enumerate() {
         let previous = index.checked_sub(1).map(|index| &block.code[index].op);
         match (previous, &instruction.op) {
@@ -45,10 +47,12 @@ pub fn writes<'a>(
     usage: &SecondaryMap<RoutineId, Usage>,
     unknown: Letters,
 ) -> Letters {
-    bindings.filter_map(Binding::code).fold(0, |letters, Code { routine, scope, .. }| {
-        let inner = if let Scope::Closure(_) = scope { unknown } else { writes(scope.bindings(), usage, unknown) };
-        letters | usage[*routine].own_writes | usage[*routine].shared_writes | inner
-    })
+    let mut letters = 0;
+    for Code { routine, scope, .. } in bindings.filter_map(Binding::code) {
+        letters |= usage[*routine].own_writes | usage[*routine].shared_writes;
+        letters |= if let Scope::Closure(_) = scope { unknown } else { writes(scope.bindings(), usage, unknown) };
+    }
+    letters
 }
 
 /// A parameter that only hands on one of the caller's own.
@@ -60,9 +64,13 @@ pub enum Relay {
 }
 
 pub fn relay(parameter: RoutineId, program: &Program) -> Option<Relay> {
-    let (routine, cell) = (&program.routines[parameter], program.context.cell);
+    let routine = &program.routines[parameter];
+    if !routine.is_expression {
+        return None;
+    }
+    let cell = program.context.cell;
     let block = &routine.blocks[START];
-    let number = block.parameter_number(1, cell).filter(|_| routine.is_expression)?;
+    let number = block.parameter_number(1, cell)?;
     match &block.code[2..] {
         [] => Some(Relay::Plain(number)),
         // Sums of doubles depend on their order.

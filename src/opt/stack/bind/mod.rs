@@ -1,12 +1,21 @@
 //! Turns parameters by name into ordinary calls with ordinary arguments.
 //!
+//! ```text
+//! #F,i.,s. 1 + s:;               call F.1 with the value of i., and the caller's frame
+//! $F ( 1% ^ 2% ) @        →      F.1: ( its first argument ^ call the block `s. 1 + s:` in that frame )
+//! ```
+//!
 //! A macro is copied for each shape of parameters that it is given, so that its `%` become direct
 //! calls, or just values. Where the shapes would never end, where the budget is spent, and always
 //! at `-O0`, the parameters of a call become one closure: a record on the native stack that holds
-//! a dispatcher and the frames that it needs.
+//! a dispatcher and the frames that it needs. Other compilers call these thunks.
+//!
+//! It is safe because each `%` still runs the same code in the same frame. Only a value is computed
+//! early, and `by_value.rs` says when nobody could tell.
 
 mod by_value;
 mod scope;
+mod writer;
 
 use std::collections::{BTreeMap, VecDeque};
 
@@ -15,10 +24,11 @@ use rustc_hash::FxHashMap;
 
 use self::by_value::Relay;
 use self::scope::{Binding, Code, Instance, Scope};
+use self::writer::Writer;
 use super::usage::{self, Letters, Usage};
 use crate::ir::arithmetic::Binary;
 use crate::ir::stack::{Argument, Base, Block, Callee, Exit, Instruction, Op, Program, Routine, Temp, TempKind};
-use crate::ir::{BlockId, Entry, FRAME_CELLS, Heading, Kind, Role, RoutineId, START, SiteId};
+use crate::ir::{Entry, Heading, Kind, Role, RoutineId, START, SiteId};
 
 /// The largest and the deepest scope that a routine is specialised for.
 const LARGEST_SCOPE: usize = 24;
@@ -29,8 +39,15 @@ pub fn run(source: Program, specialise: bool) -> Program {
     let parameters = source.routines.iter().filter(|(_, routine)| routine.heading.kind == Kind::Parameter);
     let closure_writes = parameters.fold(0, |all, (id, _)| all | usage[id].own_writes | usage[id].shared_writes);
     let budget = if specialise { 2 * source.routines.values().map(Routine::size).sum::<usize>() + 2000 } else { 0 };
-    let (instances, waiting, relayed) = Default::default();
-    let mut binder = Binder { source: &source, usage, closure_writes, budget, instances, waiting, relayed };
+    let mut binder = Binder {
+        source: &source,
+        usage,
+        closure_writes,
+        budget,
+        instances: FxHashMap::default(),
+        waiting: VecDeque::new(),
+        relayed: EntitySet::new(),
+    };
 
     let mut entries = Vec::new();
     for &Entry { routine, role } in &source.entries {
@@ -52,7 +69,6 @@ pub fn run(source: Program, specialise: bool) -> Program {
 struct Binder<'a> {
     source: &'a Program,
     usage: SecondaryMap<RoutineId, Usage>,
-
     /// The letters that any parameter at all may assign.
     closure_writes: Letters,
     /// How many more operations may be copied before calls stop being specialised.
@@ -67,42 +83,6 @@ struct Request {
     instance: Instance,
     arguments: Vec<TempKind>,
     site: SiteId,
-}
-
-/// A routine that is being written.
-struct Writer {
-    routine: Routine,
-    block: BlockId,
-    site: SiteId,
-}
-
-impl Writer {
-    fn add(&mut self, op: Op) {
-        self.routine.blocks[self.block].code.push(Instruction::added(op, self.site));
-    }
-
-    /// Pops into a new temp.
-    fn set(&mut self, kind: TempKind) -> Temp {
-        let temp = self.routine.temps.push(kind);
-        self.add(Op::Set(temp));
-        temp
-    }
-
-    fn get(&mut self, value: &Argument) {
-        let Argument::Temp(temp) = *value else { unreachable!("a value is always in a temp") };
-        self.add(Op::Get(temp));
-    }
-
-    fn input(&mut self, kind: TempKind) -> Temp {
-        let temp = self.routine.temps.push(kind);
-        self.routine.inputs.push(temp);
-        temp
-    }
-
-    /// Where the first free cell lies. A macro has its frame below it, and a parameter has none.
-    fn free_offset(&self) -> i64 {
-        if matches!(self.routine.heading.kind, Kind::Parameter | Kind::Dispatcher) { 0 } else { FRAME_CELLS }
-    }
 }
 
 impl Binder<'_> {
@@ -159,20 +139,28 @@ impl Binder<'_> {
         // Blocks that nothing reaches are left behind.
         let order = source.graph().order;
         let mut renamed = SecondaryMap::with_default(START);
-        order[1..].iter().for_each(|&block| renamed[block] = writer.routine.add_block(writer.site));
+        for &block in &order[1..] {
+            renamed[block] = writer.routine.add_block(writer.site);
+        }
         for id in order {
             let block = &source.blocks[id];
             writer.block = renamed[id];
-            (0..block.code.len()).for_each(|index| self.copy(&mut writer, code, block, index));
+            for index in 0..block.code.len() {
+                self.copy(&mut writer, code, block, index);
+            }
             let copy = &mut writer.routine.blocks[writer.block];
-            (copy.exit, copy.exit_site) = (block.exit.clone(), block.exit_site);
-            copy.exit.targets_mut().iter_mut().for_each(|target| *target = renamed[*target]);
+            copy.exit = block.exit.clone();
+            copy.exit_site = block.exit_site;
+            for target in copy.exit.targets_mut() {
+                *target = renamed[*target];
+            }
         }
         writer.routine
     }
 
     fn copy(&mut self, writer: &mut Writer, code: &Code, block: &Block, index: usize) {
-        let (instruction, cell) = (&block.code[index], self.source.context.cell);
+        let instruction = &block.code[index];
+        let cell = self.source.context.cell;
         let is_known = matches!(code.scope, Scope::Known(_));
         writer.site = instruction.site;
         let op = match (&instruction.op, &code.frame) {
@@ -198,7 +186,9 @@ impl Binder<'_> {
         let offset = writer.free_offset();
         match (scope, number) {
             (Scope::Known(bindings), Some(number)) => {
-                bindings.get(&number).into_iter().for_each(|found| self.run(writer, found))
+                if let Some(binding) = bindings.get(&number) {
+                    self.run(writer, binding);
+                }
             }
             (Scope::Closure(closure), _) => {
                 let arguments = vec![closure.clone(), Argument::Temp(writer.set(TempKind::Number))];
@@ -251,7 +241,7 @@ impl Binder<'_> {
         let mut bindings = BTreeMap::new();
         for (number, &routine) in (1..).zip(parameters).filter(|&(number, _)| self.usage[callee].needs(number)) {
             let usage = &self.usage[routine];
-            let frame = frame.clone().filter(|_| usage.has_letters);
+            let frame = if usage.has_letters { frame.clone() } else { None };
             bindings.insert(number, Binding::Code(Code { routine, frame, scope: caller.scope.seen_by(usage) }));
         }
         if self.budget > 0 && bindings.len() <= LARGEST_SCOPE {
@@ -307,7 +297,11 @@ impl Binder<'_> {
         let closure = if packed { Some(writer.input(TempKind::Closure)) } else { None };
         let on = writer.input(TempKind::Number);
         match closure {
-            Some(closure) => (0..).zip(captured).for_each(|(index, to)| writer.add(Op::Unpack { to, closure, index })),
+            Some(closure) => {
+                for (index, to) in (0..).zip(captured) {
+                    writer.add(Op::Unpack { to, closure, index });
+                }
+            }
             None => writer.routine.inputs.extend(captured),
         }
 

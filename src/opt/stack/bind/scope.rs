@@ -117,7 +117,9 @@ impl Scope {
 
 impl Code {
     fn visit(&mut self, visitor: &mut Visitor<'_>) {
-        self.frame.iter_mut().for_each(|frame| visitor(frame, TempKind::Frame));
+        if let Some(frame) = &mut self.frame {
+            visitor(frame, TempKind::Frame);
+        }
         self.scope.visit(visitor);
     }
 }

@@ -11,13 +11,16 @@
 //! stores move to the end, and write either the new value or what the cell held. So no load may
 //! follow a store of its arm that may alias it, and different stores may not alias each other.
 
-use cranelift_entity::{EntitySet, SecondaryMap};
+mod profit;
 
+use cranelift_entity::EntitySet;
+
+use self::profit::{cost, index_sources, is_loaded};
 use super::environment::Environment;
 use super::{conditions, simplify};
 use crate::ir::BlockId;
 use crate::ir::arithmetic::Relation;
-use crate::ir::ssa::{Area, Conversion, Edge, Exit, ExitKind, Function, Instruction, Op, Operand, Type, Value};
+use crate::ir::ssa::{Edge, Exit, ExitKind, Function, Instruction, Op, Operand, Type, Value};
 use crate::opt::analysis::control_flow::ControlFlow;
 use crate::opt::analysis::definitions::Definitions;
 use crate::opt::analysis::effects::{Effects, Location};
@@ -69,24 +72,6 @@ struct Diamond {
 struct Store {
     location: Location,
     values: [Option<Operand>; 2],
-}
-
-/// What it costs to run an instruction needlessly, or `None` if that could do harm.
-fn cost(function: &Function, instruction: &Instruction) -> Option<usize> {
-    match (instruction.op, &instruction.inputs[..]) {
-        (Op::Assume(_), _) => Some(0),
-        (Op::Load(access), _) if access.area == Area::Letter => Some(1),
-        (Op::Store(access), inputs) if !access.is_pair && inputs.len() == 2 => Some(1),
-        _ if !instruction.can_run_anywhere() => None,
-        (Op::Unsigned(..), &[_, Operand::Integer(divisor)]) if divisor.count_ones() == 1 => Some(1),
-        (op, &[y, _]) if op.is_division() && function.type_of(y) == Type::Integer => Some(4),
-        (
-            Op::ADD | Op::SUBTRACT | Op::MULTIPLY | Op::Compare(_) | Op::Select(_) | Op::TO_DOUBLE | Op::TO_INTEGER,
-            _,
-        ) => Some(1),
-        (Op::Bitwise(_) | Op::Convert(Conversion::Wrap(_)), _) => Some(1),
-        _ => None,
-    }
 }
 
 impl Diamond {
@@ -252,17 +237,6 @@ impl Diamond {
     }
 }
 
-/// Whether a value is a cell of an array, or comes from comparing one.
-fn is_loaded(definitions: &Definitions, operand: Operand, depth: usize) -> bool {
-    match definitions.operation(operand) {
-        Some((Op::Load(access), _)) => access.area != Area::Letter,
-        Some((Op::Compare(_) | Op::MULTIPLY, inputs)) if depth > 0 => {
-            inputs.iter().any(|&input| is_loaded(definitions, input, depth - 1))
-        }
-        _ => false,
-    }
-}
-
 /// The place of a block's last store to a cell, if nothing in the block touches that cell afterwards.
 fn last_unread_store(function: &Function, effects: Effects<'_>, block: BlockId, cell: &Location) -> Option<usize> {
     let code = &function.blocks[block].code;
@@ -270,28 +244,4 @@ fn last_unread_store(function: &Function, effects: Effects<'_>, block: BlockId, 
     let index = code.iter().rposition(touches)?;
     let is_same_cell = effects.location(function, &code[index])?.name() == cell.name();
     if is_same_cell && matches!(code[index].op, Op::Store(_)) { Some(index) } else { None }
-}
-
-/// The values from which the indices of loads are computed.
-fn index_sources(function: &Function, definitions: &Definitions) -> EntitySet<Value> {
-    let mut arguments: SecondaryMap<Value, Vec<Operand>> = SecondaryMap::new();
-    for edge in function.blocks.values().flat_map(|block| &block.exit.edges) {
-        for (&parameter, &argument) in function.blocks[edge.target].parameters.iter().zip(&edge.arguments) {
-            arguments[parameter].push(argument);
-        }
-    }
-    let loads = function.instructions().filter(|instruction| matches!(instruction.op, Op::Load(_)));
-    let mut waiting: Vec<Operand> = loads.map(|load| load.inputs[0]).collect();
-    let mut sources = EntitySet::new();
-    while let Some(operand) = waiting.pop() {
-        if let Operand::Value(value) = operand
-            && sources.insert(value)
-        {
-            match definitions.operation(operand) {
-                Some((op, inputs)) if op.is_pure() => waiting.extend(inputs),
-                _ => waiting.append(&mut arguments[value]),
-            }
-        }
-    }
-    sources
 }
