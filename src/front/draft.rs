@@ -152,7 +152,9 @@ impl Draft {
         self.leave(exit, site, START);
         if self.heading().kind == Kind::Parameter && is_expression(&self.routine, cell) {
             self.routine.is_expression = true;
-            self.routine.blocks[START].code.iter_mut().for_each(|instruction| instruction.counted = false);
+            for instruction in &mut self.routine.blocks[START].code {
+                instruction.counted = false;
+            }
         }
         self.routine
     }

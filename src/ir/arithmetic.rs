@@ -1,7 +1,14 @@
 //! The pure operations and their meaning. The interpreter and constant folding both use it.
 
-use super::Type::{self, Double, Integer};
+use self::Type::{Double, Integer};
 use crate::runtime::decimal;
+
+/// What 64 bits stand for. The IR keeps a constant of either type as an `i64` of those bits.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Type {
+    Integer,
+    Double,
+}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Binary {

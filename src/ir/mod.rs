@@ -13,6 +13,7 @@ pub mod stack;
 use cranelift_entity::{PrimaryMap, entity_impl};
 
 use self::arithmetic::CellBits;
+pub use self::arithmetic::Type;
 use crate::runtime::abi::{DEFAULT_CALLS, DEFAULT_MEMORY, DEFAULT_STACK};
 pub use crate::runtime::abi::{FRAME_CELLS, Fault, Place, TextRange};
 use crate::source::Span;
@@ -112,13 +113,6 @@ impl Default for Limits {
     fn default() -> Self {
         Self { memory: DEFAULT_MEMORY, stack: DEFAULT_STACK, calls: DEFAULT_CALLS }
     }
-}
-
-/// What 64 bits stand for. The IR keeps a constant of either type as an `i64` of those bits.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Type {
-    Integer,
-    Double,
 }
 
 /// What a routine was in the source. At most one of each kind is active per nested call.

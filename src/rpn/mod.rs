@@ -9,6 +9,7 @@ mod hints;
 mod levels;
 mod observer;
 mod operators;
+mod report;
 mod right_to_left;
 mod shunting_yard;
 mod steps;
@@ -19,14 +20,8 @@ mod tokens;
 
 pub use self::conversion::Conversion;
 pub use self::hints::add_hints;
+pub use self::report::Report;
 pub use self::right_to_left::evaluate as right_to_left;
 pub use self::steps::{Mode, Surroundings, evaluate as left_to_right, reads_input};
 pub use self::table::stack_text;
 pub use self::to_infix::convert as infix_of;
-use crate::diagnostic::Diagnostic;
-
-/// What an evaluation has to show: its text, and then its warnings and perhaps an error.
-pub struct Report {
-    pub text: Vec<u8>,
-    pub diagnostics: Vec<Diagnostic>,
-}

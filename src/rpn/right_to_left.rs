@@ -3,9 +3,9 @@
 //! Read that way, an operator comes before its operands. It waits on one stack until enough values
 //! have gathered on the other.
 
-use super::Report;
 use super::actions::calculation;
 use super::calculate::calculate;
+use super::report::Report;
 use super::table::{Table, last_of, stack_text};
 use super::terms::{Term, terms};
 use crate::diagnostic::Diagnostic;

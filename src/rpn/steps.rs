@@ -3,9 +3,9 @@
 use std::cell::RefCell;
 use std::io::{self, Read, Write};
 
-use super::Report;
 use super::levels::Levels;
 use super::observer::{Effect, Observer};
+use super::report::Report;
 use crate::diagnostic::Diagnostic;
 use crate::front::Dialect;
 use crate::interpreter::{Console, Failure, Interpreter, Machine, Step};

@@ -2,11 +2,22 @@
 
 use encoding_rs::{UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
-use super::Encoding::{self, Standard};
-use super::{SIZE_LIMIT, SourceFile};
+use super::encoding::Encoding::{self, Standard};
+
+/// The most bytes that a program's source may have.
+pub const SIZE_LIMIT: usize = 8 << 20;
 
 /// CP/M's end of text. What follows is the rest of a disk sector.
 const END_OF_TEXT: u8 = 0x1A;
+
+/// A decoded file. Its lines end in LF.
+#[derive(Clone)]
+pub struct SourceFile {
+    pub name: String,
+    pub text: String,
+    /// The bytes were not UTF-8 and nobody said what they were, so Windows-1252 was assumed.
+    pub encoding_guessed: bool,
+}
 
 impl SourceFile {
     /// Decodes a file. A byte-order mark says most, then `encoding`, then the bytes themselves.

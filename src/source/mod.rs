@@ -6,11 +6,8 @@ pub mod quotation;
 
 use cranelift_entity::{PrimaryMap, entity_impl};
 
-pub use self::decode::unify_line_breaks;
+pub use self::decode::{SIZE_LIMIT, SourceFile, unify_line_breaks};
 pub use self::encoding::Encoding;
-
-/// The most bytes that a program's source may have.
-pub const SIZE_LIMIT: usize = 8 << 20;
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub struct FileId(u32);
@@ -23,15 +20,6 @@ impl FileId {
 
 /// All the files of one program.
 pub type Sources = PrimaryMap<FileId, SourceFile>;
-
-/// A decoded file. Its lines end in LF.
-#[derive(Clone)]
-pub struct SourceFile {
-    pub name: String,
-    pub text: String,
-    /// The bytes were not UTF-8 and nobody said what they were, so Windows-1252 was assumed.
-    pub encoding_guessed: bool,
-}
 
 /// A range of bytes in a file's text.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]

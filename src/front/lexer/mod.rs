@@ -8,7 +8,7 @@ mod symbol;
 use std::ops::Range;
 
 pub use self::symbol::{Flaw, Symbol, alphabet_index};
-use super::Dialect::{self, Cpm, Mouse79, Mouse2002};
+use super::dialect::Dialect::{self, Cpm, Mouse79, Mouse2002};
 use super::functions;
 use crate::ir::arithmetic::{self, Binary, Relation};
 

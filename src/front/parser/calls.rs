@@ -1,6 +1,7 @@
 //! `#X,p,q;`: each parameter is a routine of its own, which is parsed while its caller waits.
 
 use super::Parser;
+use super::open_call::OpenCall;
 use crate::diagnostic::Diagnostic;
 use crate::front::draft::Draft;
 use crate::front::unit::Reference;
@@ -8,17 +9,6 @@ use crate::ir::stack::{Exit, Op};
 use crate::ir::{Heading, Kind, RoutineId, SiteId};
 use crate::source::Span;
 use crate::warning::Warning;
-
-/// A call whose `;` has not come yet.
-pub struct OpenCall {
-    letter: Option<char>,
-    site: SiteId,
-    parameters: Vec<RoutineId>,
-    /// The routine that holds the call.
-    caller: Draft,
-    /// No `,` has come yet, so the text that is being parsed never runs.
-    pub ignoring: bool,
-}
 
 impl Parser<'_> {
     fn parameter_draft(letter: Option<char>, number: usize, site: SiteId) -> Draft {
@@ -44,7 +34,9 @@ impl Parser<'_> {
             let error = Diagnostic::error(span, format!("this `{}` is outside any call", if more { ',' } else { ';' }));
             return self.report(error.help("a call looks like `#A,1,2;`"));
         };
-        self.draft.unclosed().for_each(|error| self.report(error));
+        for error in self.draft.unclosed() {
+            self.report(error);
+        }
         let number = call.parameters.len() + if call.ignoring { 1 } else { 2 };
         let finished = std::mem::replace(&mut self.draft, Self::parameter_draft(call.letter, number, site));
         if std::mem::take(&mut call.ignoring) {
@@ -78,7 +70,9 @@ impl Parser<'_> {
     /// Reports the calls that are still open at the end of a definition.
     pub(super) fn abandon_calls(&mut self) {
         while let Some(call) = self.calls.pop() {
-            self.draft.unclosed().for_each(|error| self.report(error));
+            for error in self.draft.unclosed() {
+                self.report(error);
+            }
             self.ignoring -= usize::from(call.ignoring);
             if call.letter.is_some() {
                 self.report(Diagnostic::error(self.builder.span(call.site), "this call has no `;`").help("add a `;`"));

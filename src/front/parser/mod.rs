@@ -10,10 +10,11 @@
 
 mod calls;
 mod cursor;
+mod open_call;
 mod operations;
 
-use self::calls::OpenCall;
 use self::cursor::Cursor;
+use self::open_call::OpenCall;
 use super::builder::Builder;
 use super::draft::Draft;
 use super::lexer::Symbol;
@@ -215,7 +216,9 @@ impl Parser<'_> {
         let is_open_macro = self.definition.letter.is_some() && !self.definition.is_closed;
         self.unit.is_unfinished = is_open_macro || self.outer_nesting + self.draft.open_brackets() > 0;
         self.abandon_calls();
-        self.draft.unclosed().for_each(|error| self.report(error));
+        for error in self.draft.unclosed() {
+            self.report(error);
+        }
         self.end_program(site);
         self.store_definition(site, next);
     }
