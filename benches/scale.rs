@@ -6,7 +6,7 @@ use std::fs;
 use std::path::Path;
 use std::process::Command;
 
-use measure::{MOUSEC, best_of_pairs, peak_kibibytes, seconds};
+use measure::{MOUSEC, best_in_turns, peak_kibibytes, seconds};
 
 /// Lines of sums, branches, short loops, array accesses and calls to the macros Y and Z.
 fn lines(count: usize) -> String {
@@ -51,21 +51,20 @@ fn main() {
         [("one long main program", long_main), ("one long loop", long_loop), ("24 long macros", long_macros)];
     for (name, generate) in shapes {
         for level in ["-O2", "-O0"] {
-            let [mut small, mut large] = [2_000, 20_000].map(|count| {
+            let mut builds = [2_000, 20_000].map(|count| {
                 let source = scratch.path().join(format!("{count}.mou"));
                 fs::write(&source, generate(count)).unwrap();
                 let mut build = Command::new(MOUSEC);
                 build.args(["build", level]).arg(source).arg("-o").arg(scratch.path().join("program"));
                 build
             });
-            let times = best_of_pairs(|| seconds(&mut small), || seconds(&mut large));
-            let [low, high] =
-                [small, large].map(|build| peak_kibibytes(&build, Path::new("/dev/null")) as f64 / 1024.0);
+            let times = best_in_turns(2, |index| seconds(&mut builds[index]));
+            let [low, high] = builds.map(|build| peak_kibibytes(&build, Path::new("/dev/null")) as f64 / 1024.0);
             println!(
                 "| {name} | `{level}` | {:.2} s, {low:.0} MiB | {:.2} s, {high:.0} MiB | {:.1} | {:.1} |",
-                times.0,
-                times.1,
-                times.1 / times.0,
+                times[0],
+                times[1],
+                times[1] / times[0],
                 high / low
             );
         }

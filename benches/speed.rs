@@ -1,4 +1,4 @@
-//! Times each program in `benches/programs` beside its C twin, which `gcc -O2` builds.
+//! Times each program in `benches/programs` beside its C twin, as gcc and clang build it.
 //!
 //! `cargo bench --bench speed -- NAME…` runs only some of them.
 
@@ -8,7 +8,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-use measure::{MOUSEC, best_of_pairs, peak_kibibytes, seconds};
+use measure::{MOUSEC, best_in_turns, peak_kibibytes, seconds};
 
 /// A number on a line, or that many bytes of made-up prose and then a NUL.
 fn input(size: &toml::Value) -> Vec<u8> {
@@ -24,56 +24,102 @@ fn input(size: &toml::Value) -> Vec<u8> {
     (0..length).map(|_| next()).chain([0]).collect()
 }
 
+/// The C compilers to compare with. The figures that stand alone are against the first.
+const PEERS: [[&str; 2]; 3] = [["gcc", "-O2"], ["gcc", "-O3"], ["clang", "-O3"]];
+/// In a mean, no program counts for less than this, so that a lucky one cannot carry the rest.
+const FLOOR: f64 = 0.5;
+
+/// One program's times over those of C.
+struct Ratios {
+    is_decimal: bool,
+    /// One for each of the peers.
+    runs: Vec<f64>,
+    build: f64,
+}
+
 fn main() {
     let wanted: Vec<String> = std::env::args().skip(1).filter(|word| !word.starts_with('-')).collect();
-    let (folder, scratch) =
-        (Path::new(env!("CARGO_MANIFEST_DIR")).join("benches/programs"), tempfile::tempdir().unwrap());
-    let [mouse, c, stdin] = ["mouse", "c", "stdin"].map(|name| scratch.path().join(name));
+    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("benches/programs");
     let sizes: toml::Table = fs::read_to_string(folder.join("sizes.toml")).unwrap().parse().unwrap();
-    let mut ratios: [Vec<(f64, f64)>; 2] = Default::default();
 
-    println!("| Program | Mouse s | C s | Ratio | Build ms | gcc ms | Mouse KiB | C KiB |\n|{}", " --- |".repeat(8));
-    for (name, size) in sizes.iter().filter(|(name, _)| wanted.is_empty() || wanted.contains(name)) {
-        fs::write(&stdin, input(size)).unwrap();
-        let with = |extension| folder.join(name).with_extension(extension);
-        let is_decimal = with("m02").exists();
-        let (mut build_mouse, mut build_c) = (Command::new(MOUSEC), Command::new("gcc"));
-        build_mouse.arg("build").arg(with(if is_decimal { "m02" } else { "mou" })).arg("-o").arg(&mouse);
-        build_c.arg("-O2").arg(with("c")).args(is_decimal.then_some("-lm")).arg("-o").arg(&c);
-        let builds = best_of_pairs(|| seconds(&mut build_mouse), || seconds(&mut build_c));
-
-        let run = |program: &PathBuf| {
-            let mut command = Command::new(program);
-            command.stdin(fs::File::open(&stdin).unwrap());
-            command
-        };
-        assert!(run(&mouse).output().unwrap().stdout == run(&c).output().unwrap().stdout, "{name}: the outputs differ");
-        let runs = best_of_pairs(|| seconds(&mut run(&mouse)), || seconds(&mut run(&c)));
-        let [mouse_peak, c_peak] = [&mouse, &c].map(|program| peak_kibibytes(&Command::new(program), &stdin));
-        println!(
-            "| {name}{} | {:.3} | {:.3} | {:.2} | {:.1} | {:.1} | {mouse_peak} | {c_peak} |",
-            if is_decimal { " (2002)" } else { "" },
-            runs.0,
-            runs.1,
-            runs.0 / runs.1,
-            builds.0 * 1e3,
-            builds.1 * 1e3
-        );
-        ratios[usize::from(is_decimal)].push((runs.0 / runs.1, builds.0 / builds.1));
+    println!("| Program | Mouse s | gcc -O2 | gcc -O3 | clang -O3 | Build ms | gcc ms | Mouse KiB | C KiB |");
+    println!("|{}", " --- |".repeat(9));
+    let mut all = Vec::new();
+    for (name, size) in &sizes {
+        if wanted.is_empty() || wanted.contains(name) {
+            all.push(measure_program(&folder, name, size));
+        }
     }
 
-    println!("\n| Dialect | Run: geometric mean | Median | Worst | Build: geometric mean |\n|{}", " --- |".repeat(5));
-    for (dialect, ratios) in ["Mouse-83", "Mouse-2002"].into_iter().zip(ratios).filter(|(_, ratios)| !ratios.is_empty())
-    {
-        let (mut runs, builds): (Vec<f64>, Vec<f64>) = ratios.into_iter().unzip();
-        let mean = |ratios: &[f64]| (ratios.iter().map(|ratio| ratio.ln()).sum::<f64>() / ratios.len() as f64).exp();
-        runs.sort_by(f64::total_cmp);
-        println!(
-            "| {dialect} | {:.2} | {:.2} | {:.2} | {:.2} |",
-            mean(&runs),
-            runs[runs.len() / 2],
-            runs[runs.len() - 1],
-            mean(&builds)
-        );
+    println!("\n| Dialect | Programs | gcc -O2: mean | Median | Worst | gcc -O3: mean | clang -O3: mean | Build |");
+    println!("|{}", " --- |".repeat(8));
+    let (decimal, integer): (Vec<Ratios>, Vec<Ratios>) = all.into_iter().partition(|ratios| ratios.is_decimal);
+    summarise("Mouse-83", &integer);
+    summarise("Mouse-2002", &decimal);
+}
+
+/// Prints the program's row.
+fn measure_program(folder: &Path, name: &str, size: &toml::Value) -> Ratios {
+    let scratch = tempfile::tempdir().unwrap();
+    let stdin = scratch.path().join("stdin");
+    fs::write(&stdin, input(size)).unwrap();
+    let source = |extension| folder.join(name).with_extension(extension);
+    let is_decimal = source("m02").exists();
+
+    let mut builds = vec![Command::new(MOUSEC)];
+    builds[0].arg("build").arg(source(if is_decimal { "m02" } else { "mou" }));
+    for [compiler, level] in PEERS {
+        let mut build = Command::new(compiler);
+        build.arg(level).arg(source("c")).arg("-lm");
+        builds.push(build);
     }
+    let programs: Vec<PathBuf> = (0..builds.len()).map(|index| scratch.path().join(index.to_string())).collect();
+    for (build, program) in builds.iter_mut().zip(&programs) {
+        seconds(build.arg("-o").arg(program));
+    }
+    let build_times = best_in_turns(2, |index| seconds(&mut builds[index]));
+
+    let run = |index: usize| {
+        let mut command = Command::new(&programs[index]);
+        command.stdin(fs::File::open(&stdin).unwrap());
+        command
+    };
+    assert!(run(0).output().unwrap().stdout == run(1).output().unwrap().stdout, "{name}: the outputs differ");
+    let times = best_in_turns(programs.len(), |index| seconds(&mut run(index)));
+    let runs: Vec<f64> = times[1..].iter().map(|peer| times[0] / peer).collect();
+    let [mouse_peak, c_peak] = [0, 1].map(|index| peak_kibibytes(&Command::new(&programs[index]), &stdin));
+    println!(
+        "| {name}{} | {:.3} | {:.2} | {:.2} | {:.2} | {:.1} | {:.1} | {mouse_peak} | {c_peak} |",
+        if is_decimal { " (2002)" } else { "" },
+        times[0],
+        runs[0],
+        runs[1],
+        runs[2],
+        build_times[0] * 1e3,
+        build_times[1] * 1e3
+    );
+    Ratios { is_decimal, runs, build: build_times[0] / build_times[1] }
+}
+
+fn geometric_mean(ratios: &[f64]) -> f64 {
+    (ratios.iter().map(|ratio| ratio.ln()).sum::<f64>() / ratios.len() as f64).exp()
+}
+
+fn summarise(dialect: &str, programs: &[Ratios]) {
+    if programs.is_empty() {
+        return;
+    }
+    let mean = |peer: usize| geometric_mean(&Vec::from_iter(programs.iter().map(|one| one.runs[peer].max(FLOOR))));
+    let mut sorted: Vec<f64> = programs.iter().map(|one| one.runs[0]).collect();
+    sorted.sort_by(f64::total_cmp);
+    println!(
+        "| {dialect} | {} | {:.2} | {:.2} | {:.2} | {:.2} | {:.2} | {:.2} |",
+        programs.len(),
+        mean(0),
+        sorted[sorted.len() / 2],
+        sorted[sorted.len() - 1],
+        mean(1),
+        mean(2),
+        geometric_mean(&Vec::from_iter(programs.iter().map(|one| one.build)))
+    );
 }

@@ -15,11 +15,15 @@ pub fn seconds(command: &mut Command) -> f64 {
     start.elapsed().as_secs_f64()
 }
 
-/// The best time of each. They take turns, so that a busy spell hits both.
-pub fn best_of_pairs(mut first: impl FnMut() -> f64, mut second: impl FnMut() -> f64) -> (f64, f64) {
-    (0..RUNS)
-        .map(|_| (first(), second()))
-        .fold((f64::MAX, f64::MAX), |best, pair| (best.0.min(pair.0), best.1.min(pair.1)))
+/// The best time of each of `count` things. They take turns, so that a busy spell hits them all.
+pub fn best_in_turns(count: usize, mut time: impl FnMut(usize) -> f64) -> Vec<f64> {
+    let mut best = vec![f64::MAX; count];
+    for _ in 0..RUNS {
+        for (index, best) in best.iter_mut().enumerate() {
+            *best = best.min(time(index));
+        }
+    }
+    best
 }
 
 /// The peak of resident memory, by GNU time.
