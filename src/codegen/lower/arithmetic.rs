@@ -1,8 +1,10 @@
 //! Comparisons, conversions, and the arithmetic of integers.
 
-use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
+use cranelift_codegen::ir::condcodes::{CondCode, FloatCC, IntCC};
 use cranelift_codegen::ir::types::{F64, I64};
-use cranelift_codegen::ir::{self, InstBuilder, MemFlagsData, Value};
+use cranelift_codegen::ir::{self, InstBuilder, InstructionData, MemFlagsData, Value};
+use cranelift_module::Module;
+use target_lexicon::Architecture;
 
 use super::emitter::Emitter;
 use crate::ir::arithmetic::{Binary, Bitwise, Relation};
@@ -38,7 +40,24 @@ impl Emitter<'_> {
             (Type::Double, _) => self.builder.ins().fcmp(for_doubles, y, x),
             _ => self.builder.ins().icmp(for_integers, y, x),
         };
-        if relation == Relation::NotLess { self.builder.ins().icmp_imm_s(IntCC::Equal, holds, 0) } else { holds }
+        if relation == Relation::NotLess && !self.invert(holds) {
+            return self.builder.ins().icmp_imm_s(IntCC::Equal, holds, 0);
+        }
+        holds
+    }
+
+    /// Turns a comparison that nothing uses yet into its opposite, and says whether it could.
+    pub fn invert(&mut self, comparison: Value) -> bool {
+        // The opposite of a comparison of doubles holds for NaN, and this back end lacks those.
+        let lacks_unordered = matches!(self.unit.module.isa().triple().architecture, Architecture::Aarch64(_));
+        let graph = &mut self.builder.func.dfg;
+        let instruction = graph.value_def(comparison).unwrap_inst();
+        match &mut graph.insts[instruction] {
+            InstructionData::IntCompare { cond, .. } => *cond = cond.complement(),
+            InstructionData::FloatCompare { cond, .. } if !lacks_unordered => *cond = cond.complement(),
+            _ => return false,
+        }
+        true
     }
 
     pub fn select(&mut self, relation: Relation, inputs: &[Operand]) -> Value {

@@ -4,13 +4,11 @@
 //! also guesses the loops from that order. So the way that stays in a loop has to be the second,
 //! or else the code after the loop lands in the middle of it.
 
-use cranelift_codegen::ir::condcodes::{CondCode, IntCC};
+use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::I32;
-use cranelift_codegen::ir::{self, BlockArg, InstBuilder, InstructionData, JumpTableData, Value};
+use cranelift_codegen::ir::{self, BlockArg, InstBuilder, JumpTableData, Value};
 use cranelift_entity::PrimaryMap;
 use cranelift_frontend::Switch;
-use cranelift_module::Module;
-use target_lexicon::Architecture;
 
 use super::emitter::Emitter;
 use crate::ir::BlockId;
@@ -98,20 +96,6 @@ impl Emitter<'_> {
         if let Some(value) = inputs[0].value().filter(|&value| self.uses[value] == 1) {
             self.values[value] = Some(sum);
         }
-    }
-
-    /// Turns a comparison that nothing uses yet into its opposite, and says whether it could.
-    fn invert(&mut self, comparison: Value) -> bool {
-        // The opposite of a comparison of doubles holds for NaN, and this back end lacks those.
-        let lacks_unordered = matches!(self.unit.module.isa().triple().architecture, Architecture::Aarch64(_));
-        let graph = &mut self.builder.func.dfg;
-        let instruction = graph.value_def(comparison).unwrap_inst();
-        match &mut graph.insts[instruction] {
-            InstructionData::IntCompare { cond, .. } => *cond = cond.complement(),
-            InstructionData::FloatCompare { cond, .. } if !lacks_unordered => *cond = cond.complement(),
-            _ => return false,
-        }
-        true
     }
 
     /// The targets of a switch take no arguments, so an edge that has any gets a block of its own.
