@@ -55,7 +55,11 @@ pub fn run(function: &mut Function) -> bool {
         let induction = Induction::new(function, &flow, &definitions, around);
         if let Some(counter) = induction.as_ref().and_then(|induction| Counter::of(function, around, induction)) {
             let copies = (COUNTED_SIZE / size).min(MOST_COPIES);
-            if copies > 1 && !counter.goes_a_short_way() {
+            // A search seldom goes far.
+            let is_search = flow.exits(around).iter().any(|&(from, index)| {
+                from != counter.latch && !function.blocks[flow.graph.successors[from][index]].is_cold
+            });
+            if copies > 1 && !is_search && !counter.goes_a_short_way() {
                 redefinitions.extend(repeat_counted(function, around, &counter, copies));
             }
         } else if TESTED_SIZE / size > 1 {
