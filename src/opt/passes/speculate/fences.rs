@@ -1,5 +1,6 @@
 //! Sets a function's fence, and turns the checks in its hot code into guards.
 
+use super::arrays::LOWEST_ARRAY;
 use crate::ir::arithmetic::{CellBits, Relation, double};
 use crate::ir::interval::Interval;
 use crate::ir::ssa::{Access, Area, Conversion, FRAME, Function, Instruction, Op, Operand, Value};
@@ -10,11 +11,17 @@ use crate::opt::analysis::frames::Owner;
 use crate::opt::edit::builder::Builder;
 use crate::opt::passes::simplify::unwrapped;
 
-/// A constant in an address is taken for the start of an array from this size on.
-const LOWEST_ARRAY: i64 = 256;
+/// A guess at the arrays' start that is below this would leave too little room for frames if it were wrong.
+const LOWEST_GUESS: i64 = 4096;
 
 /// `names_letter` tells the values that are expected to be the addresses of letters.
-pub fn add(function: &mut Function, flow: &ControlFlow, context: &Context, names_letter: impl Fn(Value) -> bool) {
+pub fn add(
+    function: &mut Function,
+    flow: &ControlFlow,
+    context: &Context,
+    lowest_start: Option<i64>,
+    names_letter: impl Fn(Value) -> bool,
+) {
     function.fence = end_of_letters(function, context);
     let definitions = Definitions::new(function);
     let mut highest_frame = None;
@@ -27,7 +34,7 @@ pub fn add(function: &mut Function, flow: &ControlFlow, context: &Context, names
         let code = std::mem::take(&mut function.blocks[block].code);
         let checks_depth = code.iter().any(|one| matches!(one.op, Op::Check(_, Fault::CallsTooDeep)));
         let builder = Builder::at_end(function, block);
-        let mut fencer = Fencer { builder, context, definitions: &definitions, highest_frame: None };
+        let mut fencer = Fencer { builder, context, definitions: &definitions, lowest_start, highest_frame: None };
         for mut instruction in code {
             fencer.builder.origin = instruction.origin;
             let is_pointer = instruction.inputs.first().and_then(|input| input.value()).is_some_and(&names_letter);
@@ -85,6 +92,8 @@ struct Fencer<'a> {
     builder: Builder<'a>,
     context: &'a Context,
     definitions: &'a Definitions,
+    /// Where the program's arrays seem to begin.
+    lowest_start: Option<i64>,
     /// The accesses so far are above the fence only if the frame is no higher than this.
     highest_frame: Option<i64>,
 }
@@ -118,7 +127,14 @@ impl Fencer<'_> {
     fn fence(&mut self, access: &mut Access, index: &mut Operand) {
         let Function { frames, fence, .. } = *self.builder.function;
         let highest = self.context.limits.memory as i64 - 1;
-        let start = self.constant_part(*index, 4).saturating_add(access.offset);
+        let mut start = self.constant_part(*index, 4).saturating_add(access.offset);
+        if start < LOWEST_ARRAY
+            && index.value().is_some()
+            && let Some(guess @ LOWEST_GUESS..) = self.lowest_start
+            && frames.high + fence > guess
+        {
+            start = guess;
+        }
         let is_deep = frames.high + fence > start.max(LOWEST_ARRAY * 4);
         let lowest = match index.integer() {
             Some(_) if start >= frames.low + fence => start,

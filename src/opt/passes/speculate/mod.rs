@@ -21,6 +21,7 @@
 //! A general copy may change the letters of its callers too. It sets a flag in the machine, and a
 //! caller that keeps letters in registers across a call has a guard on that flag.
 
+mod arrays;
 mod checkpoints;
 mod fences;
 mod pointers;
@@ -35,6 +36,7 @@ use crate::opt::edit::builder::Builder;
 
 pub fn run(program: &mut Program) {
     let pointers = pointers::to_letters(program);
+    let lowest_start = arrays::lowest_start(program);
     let mut speculated = Vec::new();
     for id in program.functions.keys() {
         let general = program.functions.next_key();
@@ -49,7 +51,7 @@ pub fn run(program: &mut Program) {
         checkpoints::add(function, &flow.graph);
         let copy = Function { purpose: Purpose::General, ..function.clone() };
         function.general = Some(general);
-        fences::add(function, &flow, &program.context, |value| pointers.contains(id, value));
+        fences::add(function, &flow, &program.context, lowest_start, |value| pointers.contains(id, value));
         program.functions.push(copy);
         speculated.push((id, flow));
     }
