@@ -6,7 +6,6 @@ use std::sync::atomic::Ordering::SeqCst;
 use std::sync::atomic::{AtomicBool, AtomicUsize};
 
 use signal_hook::consts::{SIGINT, SIGTERM};
-use signal_hook::{flag, low_level};
 
 use crate::driver;
 
@@ -28,14 +27,9 @@ impl Signals {
     pub fn catch() -> Self {
         let signals = Self::default();
         for signal in CAUGHT {
-            if driver::is_ignored(signal) {
-                continue;
-            }
-            // If a handler cannot be installed, its signal merely ends mousec at once.
-            if signal != SIGINT {
-                let _ = flag::register_conditional_default(signal, signals.terminates_at_once.clone());
-            }
-            let _ = flag::register_usize(signal, signals.pending.clone(), signal as usize);
+            // Ctrl-C never ends mousec at once: in the REPL it only breaks off the entry.
+            let at_once = if signal == SIGINT { Arc::default() } else { signals.terminates_at_once.clone() };
+            driver::catch_signal(signal, signals.pending.clone(), at_once);
         }
         signals
     }
@@ -58,7 +52,7 @@ impl Signals {
     pub fn obey(&self) {
         if let signal @ 1.. = self.pending.load(SeqCst) {
             let _ = io::stdout().flush();
-            let _ = low_level::emulate_default_handler(signal as i32);
+            driver::end_by_signal(signal as i32);
         }
     }
 

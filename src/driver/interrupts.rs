@@ -8,15 +8,6 @@ use signal_hook::consts::{SIGINT, SIGTERM};
 
 use super::signals::{catch_signal, end_by_signal};
 
-#[cfg(unix)]
-pub use crate::runtime::disposition::is_ignored;
-
-/// Windows itself calls no handler for a Ctrl-C that the parent had ignored.
-#[cfg(not(unix))]
-pub fn is_ignored(_signal: i32) -> bool {
-    false
-}
-
 struct Handler {
     holds: AtomicUsize,
     is_free: Arc<AtomicBool>,

@@ -26,10 +26,8 @@ pub use self::depfile::depfile;
 use self::external::Linked;
 pub use self::header::{identifier, is_identifier};
 pub use self::input::Input;
-pub use self::interrupts::is_ignored;
 pub use self::output::{Destination, Product, write_all};
 use self::runtime::Object;
-#[allow(unused_imports)]
 pub use self::signals::{catch_signal, end_by_signal};
 use crate::codegen::{self, Form};
 use crate::diagnostic::Diagnostic;
