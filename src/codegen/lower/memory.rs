@@ -13,6 +13,8 @@ use crate::runtime::abi::State;
 
 /// Every address has been checked, or is known to be good.
 pub const TRUSTED: MemFlagsData = MemFlagsData::trusted();
+/// A vector may begin at any cell, so it is not aligned to its own size.
+const UNALIGNED: MemFlagsData = MemFlagsData::new().with_notrap();
 const CELL_BYTES: i64 = 8;
 
 /// The offset of a field of the machine's `State`.
@@ -126,21 +128,21 @@ impl Emitter<'_> {
         self.builder.ins().store(flags(access), value, pointer, displacement);
     }
 
-    fn slot_address(&mut self, number: u32) -> Value {
-        let cell = StackSlotData::new(StackSlotKind::ExplicitSlot, CELL_BYTES as u32, 3);
-        let slot = *self.slots.entry(number).or_insert_with(|| self.builder.create_sized_stack_slot(cell));
+    fn slot_address(&mut self, number: u32, kind: Type) -> Value {
+        let room = StackSlotData::new(StackSlotKind::ExplicitSlot, machine_type(kind).bytes(), 3);
+        let slot = *self.slots.entry(number).or_insert_with(|| self.builder.create_sized_stack_slot(room));
         self.builder.ins().stack_addr(I64, slot, 0)
     }
 
     pub fn save(&mut self, slot: u32, operand: Operand) {
         let value = self.value(operand);
-        let address = self.slot_address(slot);
-        self.builder.ins().store(TRUSTED, value, address, 0);
+        let address = self.slot_address(slot, self.function.type_of(operand));
+        self.builder.ins().store(UNALIGNED, value, address, 0);
     }
 
     pub fn restore(&mut self, slot: u32, kind: Type) -> Value {
-        let address = self.slot_address(slot);
-        let value = self.builder.ins().load(machine_type(kind), TRUSTED, address, 0);
+        let address = self.slot_address(slot, kind);
+        let value = self.builder.ins().load(machine_type(kind), UNALIGNED, address, 0);
         // Without this cast, the back end may fold the load into a sum, in three instructions for two.
         self.builder.ins().bitcast(machine_type(kind), MemFlagsData::new(), value)
     }
@@ -158,7 +160,6 @@ impl Emitter<'_> {
     }
 }
 
-/// A vector may begin at any cell, so it is not aligned to its own size.
 fn flags(access: Access) -> MemFlagsData {
-    if access.is_pair { MemFlagsData::new().with_notrap() } else { TRUSTED }
+    if access.is_pair { UNALIGNED } else { TRUSTED }
 }

@@ -65,7 +65,7 @@ fn instruction_fits(program: &Program, op: Op, inputs: &[Type], outputs: &[Type]
         (Op::Pair, &[first @ (Integer | Double), second], &[pair]) => first == second && pair == first.vector(),
         (Op::Check(..), &[y @ (Integer | Double | Address), x, Integer], []) => y == x,
         (Op::Assume(_) | Op::Guard(_), &[Integer | Address], []) | (Op::Checkpoint(_), _, []) => true,
-        (Op::Save(_), &[kind], []) | (Op::Restore(_), [], &[kind]) => !matches!(kind, Type::Integers | Type::Doubles),
+        (Op::Save(_), [_], []) | (Op::Restore(_), [], [_]) => true,
         (Op::Load(Access { area: Area::Closure, .. }), &[Pointer], &[_]) => true,
         (Op::Load(access), &[base, ref pointer @ ..], &[value])
         | (Op::Store(access), &[base, value, ref pointer @ ..], []) => {
