@@ -8,6 +8,13 @@ use smallvec::SmallVec;
 
 type Edges<N> = SecondaryMap<N, SmallVec<[N; 2]>>;
 
+/// A map with room for this many keys.
+pub fn sized_map<K: EntityRef, V: Clone + Default>(count: usize) -> SecondaryMap<K, V> {
+    let mut map = SecondaryMap::new();
+    map.resize(count);
+    map
+}
+
 /// The part of a graph that can be reached from its roots.
 pub struct Graph<N: EntityRef> {
     /// Reverse postorder: each node comes before its successors, except along edges that go back.
@@ -27,16 +34,23 @@ pub struct Component<N> {
 impl<N: EntityRef> Graph<N> {
     /// `edges` gives the successors of node 0, of node 1, and so on.
     pub fn new<E: IntoIterator<Item = N>>(edges: impl Iterator<Item = E>, roots: impl IntoIterator<Item = N>) -> Self {
-        let mut successors = Edges::new();
+        // Graphs are built many times for each function, so every map gets its full size at once.
+        let count = edges.size_hint().0;
+        let mut successors = sized_map(count);
         for (index, edges) in edges.enumerate() {
-            successors[N::new(index)] = edges.into_iter().collect();
+            let list: &mut SmallVec<_> = &mut successors[N::new(index)];
+            for successor in edges {
+                list.push(successor);
+            }
         }
-        let (mut order, mut seen) = (Vec::new(), EntitySet::new());
+        let mut order = Vec::with_capacity(count);
+        let mut seen = EntitySet::with_capacity(count);
         for root in roots {
             postorder(root, &successors, &mut seen, &mut order);
         }
         order.reverse();
-        let (mut predecessors, mut position) = (Edges::new(), SecondaryMap::new());
+        let mut predecessors: Edges<N> = sized_map(count);
+        let mut position = sized_map(count);
         for (index, &node) in order.iter().enumerate() {
             position[node] = Some(index);
             for &successor in &successors[node] {
@@ -44,6 +58,11 @@ impl<N: EntityRef> Graph<N> {
             }
         }
         Self { order, successors, predecessors, position }
+    }
+
+    /// A map with room for every node.
+    pub fn map<V: Clone + Default>(&self) -> SecondaryMap<N, V> {
+        sized_map(self.position.values().len())
     }
 
     pub fn contains(&self, node: N) -> bool {
@@ -89,7 +108,7 @@ impl<N: EntityRef> Graph<N> {
 }
 
 fn postorder<N: EntityRef>(root: N, edges: &Edges<N>, seen: &mut EntitySet<N>, order: &mut Vec<N>) {
-    let mut path = Vec::new();
+    let mut path: SmallVec<[_; 16]> = SmallVec::new();
     if seen.insert(root) {
         path.push((root, edges[root].iter()));
     }

@@ -23,7 +23,7 @@ pub type Solution<N, Fact> = SecondaryMap<N, Option<Fact>>;
 
 /// Follows the edges from the graph's first node, where `start` holds.
 pub fn forward<N: EntityRef, P: Problem<N>>(graph: &Graph<N>, problem: &mut P, start: P::Fact) -> Solution<N, P::Fact> {
-    let mut facts = Solution::new();
+    let mut facts: Solution<N, P::Fact> = graph.map();
     facts[graph.order[0]] = Some(start);
     solve(graph, problem, facts, Direction::Forward)
 }
@@ -34,7 +34,7 @@ pub fn backward<N: EntityRef, P: Problem<N>>(
     problem: &mut P,
     nothing: P::Fact,
 ) -> Solution<N, P::Fact> {
-    let mut facts = Solution::new();
+    let mut facts: Solution<N, P::Fact> = graph.map();
     for &node in &graph.order {
         facts[node] = Some(nothing.clone());
     }

@@ -24,14 +24,15 @@ impl Dominators {
     pub fn new(graph: &Graph<BlockId>) -> Self {
         let parents = immediate_dominators(graph);
         // A parent comes before its children in reverse postorder.
-        let mut sizes = SecondaryMap::with_default(1);
+        let mut sizes: SecondaryMap<BlockId, usize> = graph.map();
         for &block in graph.order.iter().rev() {
+            sizes[block] += 1;
             if let Some(parent) = parents[block] {
                 sizes[parent] += sizes[block];
             }
         }
-        let mut places = SecondaryMap::new();
-        let mut next_free: SecondaryMap<BlockId, usize> = SecondaryMap::new();
+        let mut places = graph.map();
+        let mut next_free: SecondaryMap<BlockId, usize> = graph.map();
         let mut preorder = vec![START; graph.order.len()];
         for &block in &graph.order {
             let mut place = 0;
@@ -66,7 +67,7 @@ impl Dominators {
     }
 
     pub fn frontiers(&self, graph: &Graph<BlockId>) -> Frontiers {
-        let mut frontiers = Frontiers::new();
+        let mut frontiers = graph.map::<SmallVec<_>>();
         for &join in &graph.order {
             for &predecessor in &graph.predecessors[join] {
                 let mut runner = Some(predecessor);
@@ -84,7 +85,7 @@ impl Dominators {
 }
 
 fn immediate_dominators(graph: &Graph<BlockId>) -> SecondaryMap<BlockId, Option<BlockId>> {
-    let mut parents: SecondaryMap<BlockId, Option<BlockId>> = SecondaryMap::new();
+    let mut parents: SecondaryMap<BlockId, Option<BlockId>> = graph.map();
     let mut changed = true;
     while changed {
         changed = false;

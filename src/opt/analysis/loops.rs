@@ -35,7 +35,7 @@ pub struct Loops {
 
 impl Loops {
     pub fn new(graph: &Graph<BlockId>, dominators: &Dominators) -> Self {
-        let mut tree = Self { loops: PrimaryMap::new(), innermost: SecondaryMap::new(), cyclic: EntitySet::new() };
+        let mut tree = Self { loops: PrimaryMap::new(), innermost: graph.map(), cyclic: EntitySet::new() };
         let mut irreducible = Vec::new();
         for &header in graph.order.iter().rev() {
             let mut latches = Vec::new();

@@ -2,6 +2,7 @@
 
 use cranelift_entity::{PrimaryMap, SecondaryMap};
 
+use crate::ir::graph::sized_map;
 use crate::ir::ssa::{Block, Call, Edge, Exit, ExitKind, Function, Instruction, Op, Operand, Program};
 use crate::ir::stack::Callee;
 use crate::ir::{BlockId, RoutineId};
@@ -92,7 +93,10 @@ pub fn merge_edges(function: &mut Function, target: BlockId, edges: &[(BlockId, 
 /// Drops the blocks that nothing reaches, and numbers the others in reverse postorder.
 pub fn remove_unreachable_blocks(function: &mut Function) {
     let order = function.graph().order;
-    let mut renamed: SecondaryMap<BlockId, Option<BlockId>> = SecondaryMap::new();
+    if order.iter().copied().eq(function.blocks.keys()) {
+        return;
+    }
+    let mut renamed: SecondaryMap<BlockId, Option<BlockId>> = sized_map(function.blocks.len());
     let mut old: Vec<Option<Block>> =
         std::mem::take(&mut function.blocks).into_iter().map(|(_, block)| Some(block)).collect();
     function.blocks.reserve(order.len());

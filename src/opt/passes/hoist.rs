@@ -28,6 +28,7 @@ pub fn run(function: &mut Function, environment: Environment<'_>) -> bool {
     let flow = add_preheaders(function);
     let effects = environment.effects(function);
     let mut homes = homes(function);
+    let mut changed = false;
     for around in flow.loops.all() {
         let Some(preheader) = flow.preheader(around) else { continue };
         let writers =
@@ -48,6 +49,7 @@ pub fn run(function: &mut Function, environment: Environment<'_>) -> bool {
                 let mut builder = Builder::at_end(function, preheader);
                 let first_new = builder.function.blocks[preheader].code.len();
                 append_guarded(&mut builder, instruction);
+                changed = true;
                 for &output in function.blocks[preheader].code[first_new..].iter().flat_map(|moved| &moved.outputs) {
                     homes[output] = Some(preheader);
                 }
@@ -55,7 +57,7 @@ pub fn run(function: &mut Function, environment: Environment<'_>) -> bool {
             function.blocks[block].code = kept;
         }
     }
-    !flow.loops.is_empty()
+    changed
 }
 
 struct Hoister<'a> {

@@ -40,6 +40,9 @@ pub fn run(function: &mut Function, environment: Environment<'_>) -> bool {
     let mut changes = Changes { function, instructions: Vec::new(), exits: Vec::new() };
     ranges::analyse(function, &ControlFlow::new(function), environment.context, &mut changes);
     let Changes { instructions, exits, .. } = changes;
+    // What is known of an access's cells leaves nothing to clean up.
+    let is_note = |change: &Change| matches!(change, Change::Become(op) if op.access().is_some());
+    let changed = !exits.is_empty() || instructions.iter().any(|(_, _, change)| !is_note(change));
 
     let mut substitution = Substitution::default();
     for (block, index, change) in instructions.into_iter().rev() {
@@ -55,7 +58,7 @@ pub fn run(function: &mut Function, environment: Environment<'_>) -> bool {
         let exit = &mut function.blocks[block].exit;
         *exit = Exit::jump(exit.edges.swap_remove(taken), exit.origin);
     }
-    true
+    changed
 }
 
 impl Visitor for Changes<'_> {

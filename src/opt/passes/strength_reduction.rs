@@ -31,13 +31,14 @@ pub fn run(function: &mut Function, environment: Environment<'_>) -> bool {
     }
     let flow = add_preheaders(function);
     let definitions = Definitions::new(function);
+    let mut changed = false;
     for around in flow.loops.innermost() {
         if let Some(induction) = Induction::new(function, &flow, &definitions, around) {
             let taken = RESERVED_REGISTERS + function.blocks[around.header].parameters.len();
-            reduce(function, around, &induction, environment.costs.registers.saturating_sub(taken));
+            changed |= reduce(function, around, &induction, environment.costs.registers.saturating_sub(taken));
         }
     }
-    !flow.loops.is_empty()
+    changed
 }
 
 /// The area and index of an access that does not count from a pointer yet.
@@ -47,12 +48,15 @@ fn computed_index(instruction: &Instruction) -> Option<(Area, Operand)> {
     if has_pointer || matches!(area, Area::Letter | Area::Closure) { None } else { Some((area, instruction.inputs[0])) }
 }
 
-fn reduce(function: &mut Function, around: &Loop, induction: &Induction<'_>, registers: usize) {
+fn reduce(function: &mut Function, around: &Loop, induction: &Induction<'_>, registers: usize) -> bool {
     let mut indices: Vec<(Area, Operand)> = Vec::new();
     for (area, index) in around.instructions(function).filter_map(computed_index) {
         if matches!(induction.linear(index), Some(Linear::Derived(..))) && !indices.contains(&(area, index)) {
             indices.push((area, index));
         }
+    }
+    if indices.is_empty() {
+        return false;
     }
     let parameters = function.blocks[around.header].parameters.clone();
     let mut builder = Builder::at_end(function, induction.preheader);
@@ -86,6 +90,7 @@ fn reduce(function: &mut Function, around: &Loop, induction: &Induction<'_>, reg
             }
         }
     }
+    true
 }
 
 fn add_counter(function: &mut Function, around: &Loop, induction: &Induction<'_>, evolution: Evolution) -> Value {

@@ -33,13 +33,15 @@ pub fn run(function: &mut Function, environment: Environment<'_>) -> bool {
     let flow = add_preheaders(function);
     let definitions = Definitions::new(function);
     let effects = environment.effects(function);
+    let mut changed = false;
     for around in flow.loops.innermost().filter(|around| around.blocks.len() == 1) {
         if flow.is_hot(function, around.header)
             && let Some(induction) = Induction::new(function, &flow, &definitions, around)
             && let Some(candidate) = Candidate::new(function, &induction, &definitions, effects, costs)
         {
             widening::widen(function, &induction, &candidate, effects);
+            changed = true;
         }
     }
-    true
+    changed
 }
