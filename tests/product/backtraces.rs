@@ -2,7 +2,7 @@
 
 use crate::support::generator::random::Random;
 use crate::support::generator::sample::{Kind, MAIN_FILE, Sample};
-use crate::support::{Folder, cases, notes};
+use crate::support::{Folder, MOUSEC, cases, notes};
 
 /// What a program that fails writes on standard error.
 fn errors(source: &str, options: &str) -> String {
@@ -106,11 +106,12 @@ fn sabotage(sample: &mut Sample, random: &mut Random) {
     sample.input = "-1 ".repeat(random.pick(&[1, 3, 10, 40])) + random.pick(&["0", "1 1 1", ""]);
 }
 
-/// `MOUSEC_PROGRAMS` and `MOUSEC_SEED` work as in `tests/properties.rs`.
+/// `MOUSEC_PROGRAMS`, `MOUSEC_SEED` and `MOUSEC_UNDER_TEST` work as for `tests/properties.rs`.
 #[test]
 fn generated_programs_name_the_callers_that_the_interpreter_does() {
     let setting = |name, default: u64| std::env::var(name).map_or(default, |value| value.parse().unwrap());
     let (folder, wanted) = (Folder::new(), setting("MOUSEC_PROGRAMS", 100));
+    let compiler = std::env::var("MOUSEC_UNDER_TEST").unwrap_or(MOUSEC.into());
     let (mut compared, mut with_gaps) = (0, 0);
     for seed in setting("MOUSEC_SEED", 1).. {
         let mut random = Random::new(seed);
@@ -127,7 +128,8 @@ fn generated_programs_name_the_callers_that_the_interpreter_does() {
         let unusual = random.pick(&["-O0", "-gO0", "--piece-size=12", "--disable-pass=inline", "--disable-pass=bind"]);
         for option in ["-O2", unusual] {
             let limits = cases::limit_flags(sample.limits).join(" ");
-            let build = format!("mousec build {MAIN_FILE} -o p --dialect {} {limits} {option}", sample.kind.dialect);
+            let build =
+                format!("'{compiler}' build {MAIN_FILE} -o p --dialect {} {limits} {option}", sample.kind.dialect);
             folder.shell(&build).ok();
             let found = folder.run(folder.path("p"), &[], sample.input.as_bytes()).stderr;
             let agrees =
