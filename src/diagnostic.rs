@@ -35,7 +35,8 @@ pub struct Diagnostic {
     pub help: Vec<String>,
     /// The name of a warning.
     pub name: Option<Warning>,
-    pub fix: Option<Fix>,
+    /// Boxed, to keep small each `Result` that may hold a diagnostic.
+    pub fix: Option<Box<Fix>>,
 }
 
 impl Warning {
@@ -78,7 +79,7 @@ impl Diagnostic {
 
     /// Adds advice that an editor can carry out.
     pub fn fix(mut self, title: impl Into<String>, edits: impl IntoIterator<Item = (Span, String)>) -> Self {
-        self.fix = Some(Fix { title: title.into(), edits: edits.into_iter().collect() });
+        self.fix = Some(Box::new(Fix { title: title.into(), edits: edits.into_iter().collect() }));
         self
     }
 

@@ -40,7 +40,7 @@ fn a_long_line_is_cut_around_the_symbol() {
 
 #[test]
 fn a_chain_without_a_pattern_keeps_both_ends() {
-    let macros: String = ('A'..'Z').zip('B'..).map(|(name, next)| format!("${name} #{next}; @\n")).collect();
+    let macros: String = ('A'..).zip('B'..='Z').map(|(name, next)| format!("${name} #{next}; @\n")).collect();
     let errors = errors(&format!("#A; $\n{macros}$Z 1 ? / @"), "");
     let notes: Vec<&str> = errors.lines().filter_map(|line| line.strip_prefix("   = note: ")).collect();
     assert_eq!(notes.len(), 22, "{errors}");
