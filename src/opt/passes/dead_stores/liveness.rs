@@ -3,6 +3,7 @@
 use cranelift_entity::SecondaryMap;
 use fixedbitset::FixedBitSet;
 
+use super::inherited::Inherited;
 use crate::ir::graph::Graph;
 use crate::ir::ssa::{Area, Call, Exit, ExitKind, FRAME, Function, Instruction, Op, Operand, Program};
 use crate::ir::stack::Callee;
@@ -13,21 +14,6 @@ use crate::opt::analysis::frames::{Letters, Owner, letter_at};
 use crate::opt::analysis::summaries::Summaries;
 
 const FRAME_SIZE: usize = FRAME_CELLS as usize;
-
-/// The letters that a function may read before it writes them: in its first frame, and above that.
-#[derive(Clone, Copy, Default, PartialEq)]
-struct Inherited {
-    first: Letters,
-    above: Letters,
-}
-
-impl Inherited {
-    const ALL: Self = Self { first: !0, above: !0 };
-
-    fn includes(self, offset: i64) -> bool {
-        (if offset < FRAME_CELLS { self.first } else { self.above }) & letter_at(offset) != 0
-    }
-}
 
 /// What is known so far of the whole program.
 pub struct Knowledge<'a> {
@@ -74,9 +60,8 @@ impl<'a> Knowledge<'a> {
             return entrances[number as usize];
         }
         let mut all = Inherited::default();
-        for one in entrances {
-            all.first |= one.first;
-            all.above |= one.above;
+        for &one in entrances {
+            all.include(one);
         }
         all
     }
@@ -155,7 +140,7 @@ impl<'a> LiveCells<'a> {
     fn inherited(&self, live: &FixedBitSet) -> Inherited {
         let mut inherited = Inherited::default();
         for (_, offset) in self.own().filter(|&(number, _)| live.contains(number)) {
-            *(if offset < FRAME_CELLS { &mut inherited.first } else { &mut inherited.above }) |= letter_at(offset);
+            inherited.insert(offset, offset >= self.end());
         }
         inherited
     }
@@ -194,7 +179,7 @@ impl Problem<BlockId> for Walk<'_> {
 impl Walk<'_> {
     fn exit(&self, exit: &Exit, live: &mut FixedBitSet) {
         let inherited = match exit.kind {
-            ExitKind::Return => Inherited { first: self.knowledge.stale, above: self.knowledge.stale },
+            ExitKind::Return => Inherited::in_every_frame(self.knowledge.stale),
             ExitKind::Continue(piece) if exit.inputs[0] == FRAME.into() => {
                 self.knowledge.inherited_by(piece, exit.inputs.get(1))
             }
@@ -204,7 +189,11 @@ impl Walk<'_> {
         };
         // In the main program, its letters are among its own cells.
         live.insert_range(..FRAME_SIZE);
-        live.extend(self.cells.own().filter(|&(_, offset)| inherited.includes(offset)).map(|(number, _)| number));
+        for (number, offset) in self.cells.own() {
+            if inherited.includes(offset, offset >= self.cells.end()) {
+                live.insert(number);
+            }
+        }
     }
 
     /// Goes backward over an instruction, and says whether it is needed.
@@ -258,11 +247,8 @@ impl Walk<'_> {
                 }
                 let height = offset - call.offset;
                 let is_overwritten = !stands_for_many && height < FRAME_CELLS && overwritten & letter_at(offset) != 0;
-                let is_read = if stands_for_many {
-                    inherited.includes(offset % FRAME_CELLS) || inherited.includes(offset)
-                } else {
-                    inherited.includes(height)
-                };
+                let is_read =
+                    inherited.includes(if stands_for_many { offset % FRAME_CELLS } else { height }, stands_for_many);
                 live.set(number, !is_overwritten && (is_read || live.contains(number)));
             }
             if offset < call.offset && self.cells.effects.reaches_below(reads, offset, cell.cells) {

@@ -15,6 +15,7 @@
 //!
 //! That also shows which functions are pure although they use letters.
 
+mod inherited;
 mod liveness;
 
 use self::liveness::{Knowledge, LiveCells};
