@@ -53,17 +53,19 @@ pub fn run(function: &mut Function) -> bool {
         }
         let size = around.size(function);
         let induction = Induction::new(function, &flow, &definitions, around);
-        if let Some(counter) = induction.as_ref().and_then(|induction| Counter::of(function, around, induction)) {
-            let copies = (COUNTED_SIZE / size).min(MOST_COPIES);
-            // A search seldom goes far.
-            let is_search = flow.exits(around).iter().any(|&(from, index)| {
-                from != counter.latch && !function.blocks[flow.graph.successors[from][index]].is_cold
-            });
-            if copies > 1 && !is_search && !counter.goes_a_short_way() {
-                redefinitions.extend(repeat_counted(function, around, &counter, copies));
+        let counter = induction.as_ref().and_then(|induction| Counter::of(function, around, induction));
+        // A search seldom goes far enough to pay for a second loop.
+        let is_warm_exit =
+            |&&(from, index): &&(BlockId, usize)| !function.blocks[flow.graph.successors[from][index]].is_cold;
+        let is_search = flow.exits(around).iter().filter(is_warm_exit).count() > 1;
+        let copies = |unrolled_size: usize| (unrolled_size / size).min(MOST_COPIES);
+        match counter {
+            Some(counter) if counter.goes_a_short_way() => {}
+            Some(counter) if !is_search && copies(COUNTED_SIZE) > 1 => {
+                redefinitions.extend(repeat_counted(function, around, &counter, copies(COUNTED_SIZE)));
             }
-        } else if TESTED_SIZE / size > 1 {
-            redefinitions.extend(repeat(function, around, (TESTED_SIZE / size).min(MOST_COPIES)));
+            _ if copies(TESTED_SIZE) > 1 => redefinitions.extend(repeat(function, around, copies(TESTED_SIZE))),
+            _ => {}
         }
     }
     if redefinitions.is_empty() {
