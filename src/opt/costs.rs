@@ -30,11 +30,11 @@ impl Costs {
         let sse2 = VectorCosts { multiply: 8, test_equality: 3, test_order: 13, select: 3 };
         let complete = VectorCosts { multiply: 8, test_equality: 1, test_order: 1, select: 1 };
         match processor {
-            Processor::X86_64 => Self { registers: 13, branch: 8, selects_doubles: false, vectors: Some(sse2) },
-            Processor::Aarch64 => Self { registers: 24, branch: 8, selects_doubles: true, vectors: Some(complete) },
+            Processor::X86_64 => Self { registers: 13, branch: 10, selects_doubles: false, vectors: Some(sse2) },
+            Processor::Aarch64 => Self { registers: 24, branch: 10, selects_doubles: true, vectors: Some(complete) },
             // RV64GC has no select, so Cranelift would make a branch of it again.
             Processor::Riscv64 => Self { registers: 24, branch: 0, selects_doubles: false, vectors: None },
-            Processor::S390x => Self { registers: 12, branch: 8, selects_doubles: false, vectors: Some(complete) },
+            Processor::S390x => Self { registers: 12, branch: 10, selects_doubles: false, vectors: Some(complete) },
         }
     }
 }

@@ -22,10 +22,10 @@ const DEEPEST: usize = 4;
 
 /// Leaves alone the branches that if-conversion may be able to do without.
 pub fn run(function: &mut Function) -> bool {
-    split(function, |function, exit| !meet_at_once(function, exit))
+    split(function, |function, definitions, exit| !meet_at_once(function, exit) || is_dear(definitions, exit.inputs[0]))
 }
 
-pub fn split(function: &mut Function, is_wanted: impl Fn(&Function, &Exit) -> bool) -> bool {
+pub fn split(function: &mut Function, is_wanted: impl Fn(&Function, &Definitions, &Exit) -> bool) -> bool {
     let definitions = Definitions::new(function);
     let mut changed = false;
     for id in function.blocks.keys() {
@@ -33,7 +33,7 @@ pub fn split(function: &mut Function, is_wanted: impl Fn(&Function, &Exit) -> bo
         let (&ExitKind::Branch(relation), &[truth, Operand::Integer(0)]) = (&exit.kind, &exit.inputs[..]) else {
             continue;
         };
-        if !is_truth(&definitions, truth, DEEPEST) || !is_wanted(function, exit) {
+        if !is_truth(&definitions, truth, DEEPEST) || !is_wanted(function, &definitions, exit) {
             continue;
         }
         let edges = match relation {
@@ -66,6 +66,17 @@ impl Chain<'_> {
         let edges = if op == Op::ADD { [then, undecided.into()] } else { [undecided.into(), otherwise] };
         self.branch_on(function, first, edges)
     }
+}
+
+/// Whether a condition has more than two comparisons, or divides for its second.
+fn is_dear(definitions: &Definitions, truth: Operand) -> bool {
+    let compared = |part| match definitions.operation(part) {
+        Some((Op::Compare(_), sides)) => Some(sides),
+        _ => None,
+    };
+    let Some((Op::ADD | Op::MULTIPLY, &[first, second])) = definitions.operation(truth) else { return false };
+    let (Some(_), Some(sides)) = (compared(first), compared(second)) else { return true };
+    sides.iter().any(|&side| definitions.operation(side).is_some_and(|(op, _)| op.is_division()))
 }
 
 /// Whether the two ways of a branch meet after a few instructions that can all become selects.

@@ -15,7 +15,7 @@ mod profit;
 
 use cranelift_entity::EntitySet;
 
-use self::profit::{cost, index_sources, is_loaded};
+use self::profit::{SELECT, cost, index_sources, is_loaded, is_lopsided};
 use super::environment::Environment;
 use super::{conditions, simplify};
 use crate::ir::BlockId;
@@ -26,7 +26,6 @@ use crate::opt::analysis::definitions::Definitions;
 use crate::opt::analysis::effects::{Effects, Location};
 use crate::opt::edit::builder::Builder;
 
-const MOST_SELECTS: usize = 3;
 /// Each round handles one more level of nested conditions.
 const ROUNDS: usize = 3;
 
@@ -40,7 +39,12 @@ pub fn run(function: &mut Function, environment: Environment<'_>) -> bool {
         if !diamonds.is_empty() {
             let definitions = Definitions::new(function);
             let indices = index_sources(function, &definitions);
-            diamonds.retain(|diamond| !diamond.would_stall(function, &definitions, &indices));
+            diamonds.retain(|diamond| {
+                let is_foreseen =
+                    is_lopsided(&definitions, diamond.relation, &function.blocks[diamond.head].exit.inputs);
+                let is_too_dear = is_foreseen && diamond.cost >= environment.costs.branch / 2;
+                !is_too_dear && !diamond.would_stall(function, &definitions, &indices)
+            });
         }
         if diamonds.is_empty() {
             break;
@@ -52,7 +56,7 @@ pub fn run(function: &mut Function, environment: Environment<'_>) -> bool {
         changed = true;
     }
     // `conditions` has left some branches to this pass, and those that are still here need it after all.
-    conditions::split(function, |_, _| true) || changed
+    conditions::split(function, |_, _, _| true) || changed
 }
 
 /// A branch whose two ways meet again at once.
@@ -66,6 +70,8 @@ struct Diamond {
     stores: Vec<Store>,
     /// The places in the head of the stores that these take over.
     overwritten: Vec<usize>,
+    /// The instructions that run in place of the branch.
+    cost: usize,
 }
 
 /// A cell that an arm stores, with the value from each arm.
@@ -86,14 +92,14 @@ impl Diamond {
         let arms = [arm(&exit.edges[0]), arm(&exit.edges[1])];
         let edges = [0, 1].map(|side| arms[side].map_or(&exit.edges[side], |arm| &arm.exit.edges[0]).clone());
         let code = arms.iter().flatten().flat_map(|arm| &arm.code);
-        if edges[0].target != edges[1].target
-            || code.map(|one| cost(function, one)).sum::<Option<usize>>()? >= environment.costs.branch
-        {
+        if edges[0].target != edges[1].target {
             return None;
         }
+        let cost = code.map(|one| cost(function, one)).sum::<Option<usize>>()?;
 
         let effects = environment.effects(function);
-        let mut diamond = Self { head, relation, code: Vec::new(), edges, stores: Vec::new(), overwritten: Vec::new() };
+        let mut diamond =
+            Self { head, relation, code: Vec::new(), edges, stores: Vec::new(), overwritten: Vec::new(), cost };
         for (side, arm) in arms.iter().enumerate() {
             for instruction in arm.iter().flat_map(|arm| &arm.code) {
                 diamond.take(function, effects, instruction, side)?;
@@ -111,6 +117,7 @@ impl Diamond {
         // Only a letter can be loaded, to be stored again, where the program does not touch it.
         let is_whole = |store: &Store| store.location.owner.is_some() || store.values.iter().all(Option::is_some);
         let choices = diamond.choices();
+        diamond.cost += SELECT * choices.len();
         let can_select = |pair: &[Option<Operand>; 2]| {
             let is_double = pair.iter().flatten().any(|&value| function.type_of(value) == Type::Double);
             let is_extreme = matches!(relation, Relation::Less | Relation::Greater)
@@ -119,7 +126,10 @@ impl Diamond {
             let is_count = relation != Relation::Equal && diamond.added_constant(function, pair).is_some();
             !is_double || is_extreme || is_count || environment.costs.selects_doubles
         };
-        if diamond.stores.iter().all(is_whole) && choices.len() <= MOST_SELECTS && choices.iter().all(can_select) {
+        if diamond.stores.iter().all(is_whole)
+            && diamond.cost <= environment.costs.branch
+            && choices.iter().all(can_select)
+        {
             Some(diamond)
         } else {
             None

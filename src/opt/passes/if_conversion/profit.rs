@@ -2,22 +2,31 @@
 
 use cranelift_entity::{EntitySet, SecondaryMap};
 
+use crate::ir::arithmetic::Relation;
 use crate::ir::ssa::{Area, Conversion, Function, Instruction, Op, Operand, Type, Value};
 use crate::opt::analysis::definitions::Definitions;
+
+/// A comparison and a conditional move.
+pub const SELECT: usize = 2;
+
+/// Whether a branch asks if a plain number is one particular constant. It seldom is, so the processor
+/// will foresee the answer. A cell of an array, a remainder or some bits may well be.
+pub fn is_lopsided(definitions: &Definitions, relation: Relation, inputs: &[Operand]) -> bool {
+    let is_plain = matches!(definitions.operation(inputs[0]), None | Some((Op::ADD | Op::SUBTRACT, _)));
+    matches!(relation, Relation::Equal | Relation::NotEqual) && inputs[1].value().is_none() && is_plain
+}
 
 /// What it costs to run an instruction needlessly, or `None` if that could do harm.
 pub fn cost(function: &Function, instruction: &Instruction) -> Option<usize> {
     match (instruction.op, &instruction.inputs[..]) {
         (Op::Assume(_), _) => Some(0),
+        (Op::Select(_), _) => Some(SELECT),
         (Op::Load(access), _) if access.area == Area::Letter => Some(1),
         (Op::Store(access), inputs) if !access.is_pair && inputs.len() == 2 => Some(1),
         _ if !instruction.can_run_anywhere() => None,
         (Op::Unsigned(..), &[_, Operand::Integer(divisor)]) if divisor.count_ones() == 1 => Some(1),
         (op, &[y, _]) if op.is_division() && function.type_of(y) == Type::Integer => Some(4),
-        (
-            Op::ADD | Op::SUBTRACT | Op::MULTIPLY | Op::Compare(_) | Op::Select(_) | Op::TO_DOUBLE | Op::TO_INTEGER,
-            _,
-        ) => Some(1),
+        (Op::ADD | Op::SUBTRACT | Op::MULTIPLY | Op::Compare(_) | Op::TO_DOUBLE | Op::TO_INTEGER, _) => Some(1),
         (Op::Bitwise(_) | Op::Convert(Conversion::Wrap(_)), _) => Some(1),
         _ => None,
     }
