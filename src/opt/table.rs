@@ -44,13 +44,14 @@ pub const SCHEDULE: &[Pass] = {
         Vectorise,
         CarryLoads,
         StrengthReduction,
+        // The passes that copy blocks then do not pass on what only cold blocks need.
+        Sink,
         // These come late because they move frames, after which less is known of letters.
         PureCalls,
         TailCalls,
         Recursion,
         Rotate,
         MergeChecks,
-        Sink,
         Unroll,
         Sink,
         CallerSaves,

@@ -17,7 +17,7 @@ mod partial;
 use rustc_hash::FxHashMap;
 
 use super::environment::Environment;
-use super::{promote, pure_calls, simplify, tail_calls};
+use super::{promote, pure_calls, ranges, simplify, tail_calls};
 use crate::ir::ssa::{Chains, Function, Op, Program, Purpose};
 use crate::ir::stack::Service;
 use crate::ir::{BlockId, RoutineId};
@@ -69,7 +69,9 @@ pub fn run(program: &mut Program, costs: Costs) {
             }
             let largest = (function.size() + LARGEST_BODY).min(size + budget);
             inline_calls(function, &first_tests, largest, environment, &mut program.chains);
-            if function.size() != size && promote::run(function, environment) {
+            if function.size() != size {
+                promote::run(function, environment);
+                ranges::run(function, environment);
                 simplify::run(function, environment.context);
             }
             budget = (budget + size).saturating_sub(function.size());
