@@ -54,11 +54,12 @@ impl Emitter<'_> {
             edges.reverse();
         }
 
-        // What a rare edge has to do gets a block of its own, out of the way of the usual one.
+        // An edge that is rare, or has work to do, gets a block of its own, out of the other's way.
         let mut detours = Vec::new();
         let [then, otherwise] = edges.map(|edge| {
             let is_cold = self.function.blocks[edge.target].is_cold;
-            if is_cold || at.leaves_loop(edge) {
+            let makes_double = edge.arguments.iter().any(|argument| matches!(argument, Operand::Double(_)));
+            if is_cold || makes_double || at.leaves_loop(edge) {
                 let detour = self.new_block(is_cold);
                 detours.push((detour, edge));
                 (detour, Vec::new())
