@@ -60,7 +60,7 @@ fn check_reports_on_every_file_and_writes_nothing() {
 
 #[test]
 fn each_stage_can_be_shown() {
-    let folder = Folder::with("p.mou", "#A,?; ! $A 1% 7 * @");
+    let folder = Folder::with("p.mou", "#A,?; ! $A 1% 1% * @");
     let emit = |options: &[&str]| folder.mousec(&[&["build", "p.mou", "--emit"], options].concat()).quiet();
     assert!(emit(&["ir", "-O0"]).contains("run parameter"));
     assert!(emit(&["ir", "--after", "bind"]).contains("invoke"));
