@@ -80,9 +80,12 @@ fn a_row_that_is_chosen_by_a_remainder_is_checked_before_the_loop() {
 #[test]
 fn the_names_of_passes_that_have_successors_still_work() {
     let source = "? n: ( i. n. < ^ i. . m. > [ i. m: ] i. 1 + i: ) m. !";
-    for (name, successor) in
-        [("fences", "speculate"), ("induction", "predicate-loops"), ("selects", "if-conversion"), ("saves", "sink")]
-    {
+    for (name, successor) in [
+        ("fences", "speculate"),
+        ("induction", "predicate-loops"),
+        ("selects", "if-conversion"),
+        ("saves", "caller-saves"),
+    ] {
         assert_eq!(ir(source, &["--after", name]), ir(source, &["--after", successor]));
     }
     let kept = "parse heads bind inline slots partition simplify conditions ranges promote dead-stores tail-calls \
