@@ -4,7 +4,7 @@ use std::io::Cursor;
 
 use ar_archive_writer::{ArchiveKind, DEFAULT_OBJECT_READER, NewArchiveMember, write_archive_to_stream};
 
-use super::Result;
+use super::result::Result;
 use super::runtime::Object;
 use crate::diagnostic::Diagnostic;
 use crate::target::{System, Target};

@@ -10,7 +10,8 @@
 use std::path::{Path, PathBuf};
 
 use super::output::{Destination, Product};
-use super::{Result, precious};
+use super::precious;
+use super::result::Result;
 use crate::diagnostic::Diagnostic;
 
 /// The rule that makes `products` from `sources`, of which `main` is the one that the user named.

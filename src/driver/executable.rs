@@ -3,8 +3,9 @@
 use std::path::Path;
 
 use super::external::{self, Job, Linked};
+use super::result::Result;
 use super::runtime::{self, Object};
-use super::{Result, advice, linker, process};
+use super::{advice, linker, process};
 use crate::diagnostic::Diagnostic;
 use crate::ir::Type;
 use crate::runtime::recipe::Part;

@@ -4,8 +4,8 @@ use std::fs::{self, File};
 use std::io::{self, ErrorKind, Read};
 use std::path::{Path, PathBuf};
 
-use super::Result;
 use super::output::reason;
+use super::result::Result;
 use crate::diagnostic::Diagnostic;
 use crate::front::{self, Parsed};
 use crate::source::{Encoding, SIZE_LIMIT, SourceFile, Sources};

@@ -14,6 +14,7 @@ mod linker;
 mod output;
 mod precious;
 mod process;
+mod result;
 mod run;
 mod runtime;
 mod signals;
@@ -27,16 +28,13 @@ use self::external::Linked;
 pub use self::header::{identifier, is_identifier};
 pub use self::input::Input;
 pub use self::output::{Destination, Product, write_all};
+pub use self::result::Result;
 use self::runtime::Object;
 pub use self::signals::{catch_signal, end_by_signal};
 use crate::codegen::{self, Form};
-use crate::diagnostic::Diagnostic;
 use crate::ir::{Type, stack};
 use crate::opt::Pass;
 use crate::target::{System, Target};
-
-/// Something outside the program went wrong. The diagnostic says what to do about it.
-pub type Result<T> = std::result::Result<T, Diagnostic>;
 
 /// What a build makes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]

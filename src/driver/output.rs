@@ -8,7 +8,8 @@ use std::path::{Path, PathBuf};
 use tempfile::{TempDir, TempPath};
 
 use super::interrupts::Hold;
-use super::{Result, precious};
+use super::precious;
+use super::result::Result;
 use crate::diagnostic::Diagnostic;
 
 /// The system's own words for an error, without its number.

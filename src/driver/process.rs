@@ -4,8 +4,8 @@ use std::io::{IsTerminal, Write};
 use std::path::Path;
 use std::process::{Command, Stdio};
 
-use super::Result;
 use super::output::reason;
+use super::result::Result;
 use crate::diagnostic::Diagnostic;
 
 /// Writes a line to standard error, if that can be done.

@@ -5,7 +5,8 @@ use std::path::Path;
 use std::process::Command;
 
 use super::output::{self, Destination, Product, Scratch, reason};
-use super::{Result, process};
+use super::process;
+use super::result::Result;
 use crate::diagnostic::Diagnostic;
 
 /// Runs an executable as a process called `name`, and gives its exit status.

@@ -12,8 +12,9 @@ use std::process::Command;
 use self::search::Style;
 pub use self::search::{Linker, chosen, find};
 use super::output::{Scratch, temporary_error};
+use super::process;
+use super::result::Result;
 use super::runtime::Object;
-use super::{Result, process};
 use crate::diagnostic::Diagnostic;
 use crate::target::{MACOS_VERSION, Processor, System, Target};
 

@@ -4,7 +4,8 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use crate::diagnostic::Diagnostic;
-use crate::driver::{Result, process, toolchain};
+use crate::driver::result::Result;
+use crate::driver::{process, toolchain};
 use crate::target::{Processor, System, Target};
 
 pub struct Linker {

@@ -6,8 +6,9 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use crate::driver::output::temporary_error;
+use crate::driver::process;
+use crate::driver::result::Result;
 use crate::driver::toolchain::{Core, Rustc};
-use crate::driver::{Result, process};
 use crate::runtime::recipe::{self, Part};
 use crate::target::Target;
 
