@@ -47,7 +47,7 @@ impl Emitter<'_> {
         // A square is negative only if it wrapped, and a running sum keeps its sign for long. So a
         // branch on the sign is foreseen, and saves the steps that round toward 0.
         let is_square = self.factors(dividend).is_some_and(|[a, b]| a == b);
-        if self.is_hot && constant > 1 && (is_square || (is_carried && self.is_running_sum(dividend, 3))) {
+        if self.is_hot && constant > 1 && (is_square || (is_carried && self.is_running_sum(dividend, 8))) {
             let is_natural = self.builder.ins().icmp_imm_s(IntCC::SignedGreaterThanOrEqual, y, 0);
             let unsigned = |this: &mut Self| this.unsigned_by_constant(binary, 63, y, constant);
             return self.choose(is_natural, unsigned, |this| this.signed_by_constant(binary, y, constant));
@@ -156,11 +156,12 @@ impl Emitter<'_> {
         self.builder.ins().uextend(I64, result)
     }
 
-    /// Whether a value is a block's parameter, scaled up or with other things added.
+    /// Whether a value is a block's parameter, scaled or with other things added.
     fn is_running_sum(&self, operand: Operand, depth: usize) -> bool {
         match self.definitions.operation(operand) {
             None => operand.value().is_some(),
             Some(_) if depth == 0 => false,
+            Some((Op::DIVIDE, &[earlier, Operand::Integer(2..)])) => self.is_running_sum(earlier, depth - 1),
             Some((Op::MULTIPLY, &[scaled, Operand::Integer(1..)])) => self.is_running_sum(scaled, depth - 1),
             Some((Op::ADD, parts)) => parts.iter().any(|&part| self.is_running_sum(part, depth - 1)),
             Some(_) => false,

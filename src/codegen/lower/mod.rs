@@ -40,6 +40,7 @@ pub fn function(
 ) -> Locations {
     let function = &program.functions[id];
     let flow = ControlFlow::new(function);
+    let definitions = Definitions::new(function);
     let mut builder = FunctionBuilder::new(result, scratch);
     let labels: PrimaryMap<BlockId, ir::Block> = function.blocks.keys().map(|_| builder.create_block()).collect();
     let state = builder.append_block_param(labels[START], ir::types::I64);
@@ -57,9 +58,9 @@ pub fn function(
         program,
         id,
         function,
-        definitions: &Definitions::new(function),
+        definitions: &definitions,
         uses: use_counts(function),
-        carried: carried_values(function, &flow),
+        carried: carried_values(function, &flow, &definitions),
         state,
         values,
         locations: Locations::default(),
@@ -103,11 +104,20 @@ pub fn function(
     locations
 }
 
-fn carried_values(function: &Function, flow: &ControlFlow) -> EntitySet<Value> {
-    let mut carried = EntitySet::new();
+/// What goes round a loop, and the sums and quotients that it is made of. An unrolled loop has several.
+fn carried_values(function: &Function, flow: &ControlFlow, definitions: &Definitions) -> EntitySet<Value> {
+    let mut waiting = Vec::new();
     for around in flow.loops.all() {
         for edge in around.latches.iter().flat_map(|&latch| &function.blocks[latch].exit.edges) {
-            carried.extend(edge.arguments.iter().filter_map(|argument| argument.value()));
+            waiting.extend(edge.arguments.iter().filter_map(|argument| argument.value()));
+        }
+    }
+    let mut carried = EntitySet::new();
+    while let Some(value) = waiting.pop() {
+        if carried.insert(value)
+            && let Some((Op::ADD | Op::DIVIDE, parts)) = definitions.operation(value.into())
+        {
+            waiting.extend(parts.iter().filter_map(|part| part.value()));
         }
     }
     carried
