@@ -38,6 +38,7 @@ pub enum Pass {
     Switches,
     DivisionPairs,
     Vectorise,
+    MergeStores,
     CarryLoads,
     StrengthReduction,
     PureCalls,

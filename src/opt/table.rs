@@ -42,6 +42,7 @@ pub const SCHEDULE: &[Pass] = {
         Switches,
         DivisionPairs,
         Vectorise,
+        MergeStores,
         CarryLoads,
         StrengthReduction,
         // The passes that copy blocks then do not pass on what only cold blocks need.
@@ -125,6 +126,7 @@ pub fn row(pass: Pass) -> Option<Row> {
         Pass::Switches => Row::function(|function, _| switches::run(function)).without_guards(),
         Pass::DivisionPairs => Row::function(|function, _| division_pairs::run(function)),
         Pass::Vectorise => Row::function(vectorise::run).without_guards(),
+        Pass::MergeStores => Row::function(|function, _| merge_stores::run(function)).without_guards(),
         Pass::CarryLoads => Row::function(carry_loads::run).without_guards(),
         Pass::StrengthReduction => Row::function(strength_reduction::run).without_guards(),
         Pass::PureCalls => Row::function(pure_calls::run).without_guards(),

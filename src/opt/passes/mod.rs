@@ -14,6 +14,7 @@ pub mod if_conversion;
 pub mod inline;
 pub mod jump_threading;
 pub mod merge_checks;
+pub mod merge_stores;
 pub mod nest_loops;
 pub mod partition;
 pub mod peel;
