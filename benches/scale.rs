@@ -1,12 +1,15 @@
 //! How the cost of a build grows from 2,000 lines of source to 20,000.
 
 mod measure;
+#[path = "measure/memory.rs"]
+mod memory;
 
 use std::fs;
 use std::path::Path;
 use std::process::Command;
 
-use measure::{MOUSEC, best_in_turns, peak_kibibytes, seconds};
+use measure::{MOUSEC, best_in_turns, seconds};
+use memory::peak_kibibytes;
 
 /// Lines of sums, branches, short loops, array accesses and calls to the macros Y and Z.
 fn lines(count: usize) -> String {

@@ -3,12 +3,15 @@
 //! `cargo bench --bench speed -- NAME…` runs only some of them.
 
 mod measure;
+#[path = "measure/memory.rs"]
+mod memory;
 
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-use measure::{MOUSEC, best_in_turns, peak_kibibytes, seconds};
+use measure::{MOUSEC, best_in_turns, seconds};
+use memory::peak_kibibytes;
 
 /// A number on a line, or that many bytes of made-up prose and then a NUL.
 fn input(size: &toml::Value) -> Vec<u8> {

@@ -1,7 +1,5 @@
-//! Measuring whole processes.
+//! Timing whole processes.
 
-use std::fs::File;
-use std::path::Path;
 use std::process::{Command, Stdio};
 use std::time::Instant;
 
@@ -24,16 +22,4 @@ pub fn best_in_turns(count: usize, mut time: impl FnMut(usize) -> f64) -> Vec<f6
         }
     }
     best
-}
-
-/// The peak of resident memory, by GNU time.
-pub fn peak_kibibytes(command: &Command, input: &Path) -> u64 {
-    let mut timed = Command::new("time");
-    timed.args(["-f", "%M"]).arg(command.get_program()).args(command.get_args());
-    let output = timed.stdin(File::open(input).unwrap()).stdout(Stdio::null()).output().expect("this needs GNU time");
-    String::from_utf8_lossy(&output.stderr)
-        .lines()
-        .last()
-        .and_then(|line| line.parse().ok())
-        .expect("time prints a number")
 }
