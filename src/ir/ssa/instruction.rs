@@ -87,7 +87,7 @@ pub enum Conversion {
     /// A double as an integer, rounded toward zero.
     Truncated,
     /// The integer that a whole double of less than 2^50 equals. Of others it gives any integer of
-    /// at most 2^50.
+    /// 54 bits.
     Whole,
     /// The bits of a double as an integer.
     Bits,

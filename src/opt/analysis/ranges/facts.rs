@@ -149,7 +149,8 @@ impl Facts<'_> {
             }
             Op::Bitwise(bitwise) => Interval::of_bits(bitwise, range(0), range(1)),
             Op::TO_INTEGER => range(0),
-            Op::Convert(Conversion::Whole) => Interval::within(1 << 50),
+            // Machine code gives less, but `simplify` may put in the integer that the double came from.
+            Op::Convert(Conversion::Whole) => Interval::new(-(1 << 53), (1 << 53) - 1),
             Op::Convert(Conversion::Wrap(bits)) if Interval::of_cell(bits).includes(range(0)) => range(0),
             Op::Convert(Conversion::Wrap(bits)) => Interval::of_cell(bits),
             Op::Compare(relation) => match self.decide(relation, inputs[0], inputs[1]) {
