@@ -68,7 +68,8 @@ impl Chain<'_> {
     }
 }
 
-/// Whether a condition has more than two comparisons, or divides for its second.
+/// Whether a condition has more than two comparisons, or its second is slow: it divides, or takes the
+/// several instructions that equality to a double does.
 fn is_dear(definitions: &Definitions, truth: Operand) -> bool {
     let compared = |part| match definitions.operation(part) {
         Some((Op::Compare(_), sides)) => Some(sides),
@@ -76,6 +77,11 @@ fn is_dear(definitions: &Definitions, truth: Operand) -> bool {
     };
     let Some((Op::ADD | Op::MULTIPLY, &[first, second])) = definitions.operation(truth) else { return false };
     let (Some(_), Some(sides)) = (compared(first), compared(second)) else { return true };
+    if let Some((Op::Compare(Relation::Equal | Relation::NotEqual), [_, Operand::Double(_)])) =
+        definitions.operation(second)
+    {
+        return true;
+    }
     sides.iter().any(|&side| definitions.operation(side).is_some_and(|(op, _)| op.is_division()))
 }
 
