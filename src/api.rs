@@ -5,9 +5,9 @@ use std::path::Path;
 
 use crate::codegen::{self, Form};
 use crate::diagnostic::{self, Diagnostic};
-use crate::driver::{self, Input};
+use crate::driver::{self, Input, NativePlatform};
 use crate::front::{self, Dialect, Symbol, Tokens};
-use crate::interpreter::{Console, Interpreter, Machine};
+use crate::interpreter::{Console, Halt, Interpreter, Machine};
 use crate::ir::arithmetic::CellBits;
 use crate::ir::{Limits, stack};
 use crate::rpn::{self, Conversion};
@@ -105,15 +105,15 @@ impl Program {
 
     /// Interprets the program for at most `steps` operations, with `input` as its standard input.
     /// It does what a compiled program does, far more slowly. Mouse-2002 can reach real files.
-    pub fn interpret(&self, mut input: &[u8], mut steps: u64) -> Run {
+    pub fn interpret(&self, mut input: &[u8], steps: u64) -> Run {
         let (mut output, mut trace, mut machine) = (Vec::new(), Vec::new(), Machine::default());
-        let mut console = Console::new(&mut input, &mut output, &mut trace);
-        let outcome = Interpreter::new(&self.code, &mut machine, &mut console)
-            .run(|| steps.checked_sub(1).map(|left| steps = left).is_some());
+        let mut console = Console::new(&mut input, &mut output, &mut trace).on(NativePlatform);
+        let outcome = Interpreter::new(&self.code, &mut machine, &mut console).run(steps);
         let mut errors = String::from_utf8_lossy(&trace).into_owned();
         let ending = match outcome {
-            Ok(true) => Ending::Finished,
-            Ok(false) => Ending::OutOfSteps,
+            Ok(Halt::Ended) => Ending::Finished,
+            Ok(Halt::OutOfSteps) => Ending::OutOfSteps,
+            Ok(Halt::NeedsInput) => unreachable!("a console waits for its input"),
             Err(failure) => {
                 errors += &failure.report(&self.code.context);
                 Ending::Failed

@@ -114,14 +114,14 @@ impl Call<'_> {
         let number = self.file_number(self.y)?;
         let mode = self.integer(self.x, 0, 3, "a mode from 0 to 3")?;
         let mode = Mode { writable: mode % 2 == 1, binary: mode >= 2 };
-        let slot = &mut self.calculator.files.0[usize::from(number)];
-        slot.take().map_or(Ok(()), File::close)?;
+        self.calculator.files.0[usize::from(number)].take().map_or(Ok(()), File::close)?;
         let mut name = *b"mouse.000\0";
         name[8] += number;
         let name = CStr::from_bytes_until_nul(&name).unwrap_or_default();
         let stream =
-            Stream::open(name, mode).map_err(|cause| Error::File { number, problem: FileProblem::Open(cause) })?;
-        *slot = Some(File { number, stream, writable: mode.writable, ended: false, unread: [None; 2] });
+            self.open_stream(name, mode).map_err(|cause| Error::File { number, problem: FileProblem::Open(cause) })?;
+        self.calculator.files.0[usize::from(number)] =
+            Some(File { number, stream, writable: mode.writable, ended: false, unread: [None; 2] });
         nothing()
     }
 

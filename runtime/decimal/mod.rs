@@ -3,7 +3,7 @@
 mod files;
 mod format;
 mod maths;
-mod platform;
+pub mod platform;
 mod power_tables;
 mod powers;
 mod short_format;
@@ -21,6 +21,10 @@ use super::streams::{self, Input, Output};
 pub trait Host: Input + Output {
     /// The value at `index` from the bottom of the stack.
     fn stack_value(&mut self, index: usize) -> Option<f64>;
+
+    /// The interpreter's files and clock. Compiled code has those of its system.
+    #[cfg(not(part = "decimal"))]
+    fn platform(&mut self) -> &mut dyn platform::Platform;
 }
 
 /// The modes and files that Mouse-2002's functions keep between calls.
@@ -130,9 +134,9 @@ impl Call<'_> {
 
     /// SplitMix64, whose top 53 bits become a number from 0 up to 1.
     fn random(&mut self) -> Results {
-        let state = self.calculator.random_state.get_or_insert_with(platform::entropy);
-        *state = state.wrapping_add(0x9E37_79B9_7F4A_7C15);
-        let mut bits = *state;
+        let state = self.calculator.random_state.unwrap_or_else(|| self.entropy());
+        let mut bits = state.wrapping_add(0x9E37_79B9_7F4A_7C15);
+        self.calculator.random_state = Some(bits);
         for (shift, multiplier) in [(30, 0xBF58_476D_1CE4_E5B9), (27, 0x94D0_49BB_1331_11EB), (31, 1)] {
             bits = (bits ^ (bits >> shift)).wrapping_mul(multiplier);
         }

@@ -7,7 +7,7 @@ use core::f64::consts::{FRAC_PI_2, PI, TAU};
 
 use super::super::streams::{self, Input, Output};
 use super::format::Style;
-use super::{Call, Results, nothing, one, platform, powers, read_decimal, to_integer, truncate};
+use super::{Call, Results, nothing, one, powers, read_decimal, to_integer, truncate};
 
 pub struct Function {
     pub group: &'static str,
@@ -267,15 +267,15 @@ table! {
         });
     }
     "Local time" {
-        "year" "→ n" "year" => run(|_| one((platform::local_time().years_since_1900 + 1900).into()));
-        "month" "→ n" "month, from 1" => run(|_| one((platform::local_time().months_since_january + 1).into()));
-        "dom" "→ n" "day of the month" => run(|_| one(platform::local_time().day_of_month.into()));
-        "dow" "→ n" "day of the week; Sunday is 1" => run(|_| one((platform::local_time().days_since_sunday + 1).into()));
-        "doy" "→ n" "day of the year, from 1" => run(|_| one((platform::local_time().days_since_new_year + 1).into()));
-        "hour" "→ n" "hour, 0 to 23" => run(|_| one(platform::local_time().hour.into()));
-        "min" "→ n" "minute" => run(|_| one(platform::local_time().minute.into()));
-        "sec" "→ n" "second" => run(|_| one(platform::local_time().second.into()));
-        "time" "→ n" "seconds since the start of 1970, UTC" => run(|_| one(platform::unix_seconds() as f64));
+        "year" "→ n" "year" => run(|f| one((f.local_time().years_since_1900 + 1900).into()));
+        "month" "→ n" "month, from 1" => run(|f| one((f.local_time().months_since_january + 1).into()));
+        "dom" "→ n" "day of the month" => run(|f| one(f.local_time().day_of_month.into()));
+        "dow" "→ n" "day of the week; Sunday is 1" => run(|f| one((f.local_time().days_since_sunday + 1).into()));
+        "doy" "→ n" "day of the year, from 1" => run(|f| one((f.local_time().days_since_new_year + 1).into()));
+        "hour" "→ n" "hour, 0 to 23" => run(|f| one(f.local_time().hour.into()));
+        "min" "→ n" "minute" => run(|f| one(f.local_time().minute.into()));
+        "sec" "→ n" "second" => run(|f| one(f.local_time().second.into()));
+        "time" "→ n" "seconds since the start of 1970, UTC" => run(|f| one(f.unix_seconds() as f64));
     }
     "Random numbers" {
         "rand" "→ n" "a number from 0 up to 1; without &seed, each run differs" => run(|f| f.random());

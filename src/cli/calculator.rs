@@ -10,7 +10,7 @@ use super::signals::Signals;
 use super::streams::{InterruptibleInput, Screen};
 use super::words;
 use crate::diagnostic::Diagnostic;
-use crate::driver::{Destination, Input};
+use crate::driver::{Destination, Input, NativePlatform};
 use crate::front::{self, Dialect, Symbol, Tokens, Tracing};
 use crate::ir::stack::Program;
 use crate::rpn::{self, Conversion, Report, Surroundings};
@@ -105,6 +105,7 @@ fn interpret(arguments: &EvalArguments, postfix: &Sources, options: front::Optio
         let surroundings = Surroundings {
             input: &mut BufReader::new(InterruptibleInput::new(&signals)),
             output: &mut output,
+            platform: NativePlatform,
             is_output_seen: is_live,
             must_stop: &|| signals.is_pending(),
         };

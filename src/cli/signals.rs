@@ -14,6 +14,10 @@ const CAUGHT: [i32; 3] = [SIGINT, SIGTERM, signal_hook::consts::SIGHUP];
 #[cfg(not(unix))]
 const CAUGHT: [i32; 2] = [SIGINT, SIGTERM];
 
+/// How long an interpreted program runs before anyone looks for a signal. It is too short to notice even
+/// if each step writes to a terminal, and long enough that the looking costs nothing.
+pub const STEPS_BETWEEN_LOOKS: u64 = 1000;
+
 /// The handlers only note a signal. The interpreter asks for it between operations.
 #[derive(Clone, Default)]
 pub struct Signals {

@@ -1,254 +1,261 @@
 //! A plain interpreter of stack code as the parser made it.
 //!
-//! It is the definition that tests hold compiled code to, and it serves the step tables and the
-//! REPL. `build` and `run` never use it.
+//! It is the definition that tests hold compiled code to, and it serves the step tables, the REPL and
+//! the debugger. `build` and `run` never use it. All its state is in a [`Machine`], and all that lies
+//! outside comes from the caller's [`System`].
 
+mod activation;
 mod console;
 mod failure;
 mod machine;
+mod memory;
+mod operations;
 mod services;
+mod streams;
+mod system;
 
+pub use self::activation::Step;
+use self::activation::{Activation, Position};
 pub use self::console::Console;
 pub use self::failure::Failure;
 pub use self::machine::Machine;
-
+use self::operations::{address, fault};
+use self::streams::{NO_INPUT_YET, StreamState};
+pub use self::system::System;
+use crate::ir::Fault;
 use crate::ir::arithmetic::Relation;
-use crate::ir::stack::{Base, Block, Exit, Instruction, Op, Program, Store};
-use crate::ir::{BlockId, FRAME_CELLS, Fault, RoutineId, START, SiteId};
-use crate::runtime::abi::{ARRAY_CELLS, Shortage};
+use crate::ir::stack::{Base, Exit, Instruction, Op, Program};
+use crate::runtime::abi::Shortage;
+pub use crate::runtime::decimal::platform::Platform;
 use crate::runtime::error::Error;
 
-/// What runs next.
-#[derive(Clone, Copy)]
-pub enum Step<'a> {
-    Instruction(&'a Instruction),
-    Exit(&'a Block),
+/// Why a run stopped without an error.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Halt {
+    Ended,
+    /// It can go on.
+    OutOfSteps,
+    /// The system has no input yet. The next step will ask again.
+    NeedsInput,
 }
 
-impl Step<'_> {
-    pub fn site(self) -> SiteId {
-        match self {
-            Self::Instruction(instruction) => instruction.site,
-            Self::Exit(block) => block.exit_site,
-        }
-    }
-
-    /// How many values it needs on the stack.
-    pub fn takes(self) -> usize {
-        match self {
-            Self::Instruction(one) => {
-                one.op.effect().map_or(usize::from(one.op == Op::Parameter), |effect| effect.takes)
-            }
-            Self::Exit(block) => usize::from(matches!(block.exit, Exit::Branch(_))),
-        }
-    }
+/// Where the running routine goes after a step.
+enum Flow {
+    Onward,
+    Jump(Position),
+    /// It waits for a macro or a parameter.
+    Begin(Activation),
+    Return,
+    Chain(usize),
+    End,
 }
 
-/// A routine that has begun and not ended.
-struct Activation {
-    routine: RoutineId,
-    block: BlockId,
-    index: usize,
-    /// The call whose letters and parameters this code sees.
-    scope: usize,
-    is_macro: bool,
-}
-
-/// A call that has not returned. Its position among them gives its frame.
-struct Scope<'a> {
-    parameters: &'a [RoutineId],
-    caller: usize,
-}
-
-pub struct Interpreter<'a, 'b> {
+pub struct Interpreter<'a> {
     program: &'a Program,
     pub machine: &'a mut Machine,
-    console: &'a mut Console<'b>,
-    activations: Vec<Activation>,
-    scopes: Vec<Scope<'a>>,
+    system: &'a mut dyn System,
+    has_ended: bool,
 }
 
-impl<'a, 'b> Interpreter<'a, 'b> {
-    pub fn new(program: &'a Program, machine: &'a mut Machine, console: &'a mut Console<'b>) -> Self {
-        machine.tracing |= program.context.starts_tracing;
-        let mut interpreter = Self { program, machine, console, activations: Vec::new(), scopes: Vec::new() };
-        interpreter.begin(0);
-        interpreter
+impl Machine {
+    /// Puts the machine before the first step of a program.
+    pub fn start(&mut self, program: &Program) {
+        self.tracing |= program.context.starts_tracing;
+        self.streams = StreamState::default();
+        self.enter(program, 0);
     }
 
-    fn begin(&mut self, entry: usize) {
+    fn enter(&mut self, program: &Program, entry: usize) {
         self.activations.clear();
-        self.scopes = vec![Scope { parameters: &[], caller: 0 }];
-        self.activate(self.program.entries[entry].routine, 0, false);
+        self.activations.push(Activation::new(program.entries[entry].routine, 0, 0));
     }
 
-    fn activate(&mut self, routine: RoutineId, scope: usize, is_macro: bool) {
-        self.activations.push(Activation { routine, block: START, index: 0, scope, is_macro });
+    /// The routine that runs.
+    pub fn innermost(&self) -> Activation {
+        *self.activations.last().expect("a main program never returns")
     }
 
-    /// What [`Self::step`] will do, or `None` once the program has ended.
+    pub fn position_mut(&mut self) -> &mut Position {
+        &mut self.activations.last_mut().expect("a main program never returns").position
+    }
+}
+
+impl<'a> Interpreter<'a> {
+    /// Starts a program, with the stack and the memory that the machine has.
+    pub fn new(program: &'a Program, machine: &'a mut Machine, system: &'a mut dyn System) -> Self {
+        machine.start(program);
+        Self::resume(program, machine, system)
+    }
+
+    /// Goes on where the machine stands in this program.
+    pub fn resume(program: &'a Program, machine: &'a mut Machine, system: &'a mut dyn System) -> Self {
+        Self { program, machine, system, has_ended: false }
+    }
+
+    /// What [`Self::step`] will do, or `None` once the program has ended or failed.
     pub fn next(&self) -> Option<Step<'a>> {
-        let here = self.activations.last()?;
-        let block = &self.program.routines[here.routine].blocks[here.block];
-        Some(block.code.get(here.index).map_or(Step::Exit(block), Step::Instruction))
+        (!self.has_ended).then(|| self.machine.innermost().next(self.program))
     }
 
-    /// Runs to the end, or until `go_on` says no. The result says whether the program ended.
-    pub fn run(&mut self, mut go_on: impl FnMut() -> bool) -> Result<bool, Failure> {
-        while self.next().is_some() {
-            if !go_on() {
-                return Ok(false);
+    pub fn step(&mut self) -> Result<Halt, Failure> {
+        self.run(1)
+    }
+
+    /// Runs at most so many steps.
+    pub fn run(&mut self, mut steps: u64) -> Result<Halt, Failure> {
+        while !self.has_ended {
+            if steps == 0 {
+                return Ok(Halt::OutOfSteps);
             }
-            self.step()?;
+            match self.run_routine(&mut steps) {
+                Ok(()) => {}
+                Err(error) if error == NO_INPUT_YET => return Ok(Halt::NeedsInput),
+                Err(error) => return Err(self.fail(error)),
+            }
         }
-        Ok(true)
+        Ok(Halt::Ended)
     }
 
-    pub fn step(&mut self) -> Result<(), Failure> {
-        let (Some(step), Some(here)) = (self.next(), self.activations.last_mut()) else { return Ok(()) };
-        here.index += 1;
-        let scope = here.scope;
-        let outcome = match step {
-            Step::Instruction(instruction) => self.execute(instruction, scope),
-            Step::Exit(block) => self.leave(&block.exit),
+    /// Runs the innermost routine until another has its turn, or no steps are left. After an error it stands
+    /// at the step that failed.
+    fn run_routine(&mut self, steps: &mut u64) -> Result<(), Error> {
+        let (program, here) = (self.program, self.machine.innermost());
+        let blocks = &program.routines[here.routine].blocks;
+        let frame = self.machine.activations[here.owner].frame(&program.context);
+        // These stay in registers while the routine runs, and go back to where they belong afterwards.
+        let (mut position, mut steps_left) = (here.position, *steps);
+        let mut block = &blocks[position.block];
+        let outcome = loop {
+            if steps_left == 0 {
+                break Ok(Flow::Onward);
+            }
+            steps_left -= 1;
+            let outcome = match block.code.get(position.index as usize) {
+                Some(instruction) => self.execute(instruction, frame),
+                None => self.leave(&block.exit),
+            };
+            match outcome {
+                Ok(Flow::Onward) => position.index += 1,
+                Ok(Flow::Jump(target)) => (position, block) = (target, &blocks[target.block]),
+                other => break other,
+            }
         };
-        outcome.map_err(|error| self.fail(step, error))
+        (*self.machine.position_mut(), *steps) = (position, steps_left);
+
+        match outcome? {
+            Flow::Onward | Flow::Jump(_) => {}
+            Flow::Begin(activation) => {
+                self.machine.position_mut().index += 1;
+                self.machine.activations.push(activation);
+            }
+            Flow::Return => drop(self.machine.activations.pop()),
+            Flow::Chain(entry) => {
+                self.machine.stack.clear();
+                self.machine.enter(program, entry);
+            }
+            Flow::End => {
+                self.has_ended = true;
+                self.machine.flush(self.system)?;
+            }
+        }
+        Ok(())
     }
 
-    /// Ends the run at an error in this step.
-    fn fail(&mut self, step: Step<'_>, error: Error) -> Failure {
+    /// `frame` is the address of the routine's first letter.
+    #[inline(always)]
+    fn execute(&mut self, instruction: &Instruction, frame: i64) -> Result<Flow, Error> {
+        let (context, machine) = (&self.program.context, &mut *self.machine);
+        let cell = context.cell;
+        match instruction.op {
+            Op::Number(number) => machine.push(context, instruction, number)?,
+            Op::Address(Base::Zero, offset) => machine.push(context, instruction, cell.cell(offset))?,
+            Op::Address(_, offset) => machine.push(context, instruction, cell.cell(frame + offset))?,
+            Op::Unary(unary) => {
+                let [x] = machine.top(context)?;
+                *x = unary.apply(*x).ok_or_else(|| fault(context, Fault::NegativeSquareRoot, 0))?;
+            }
+            Op::Binary(binary) => machine.combine(context, |y, x| {
+                let result = binary.apply(cell, y, x).ok_or_else(|| fault(context, Fault::DivisionByZero, 0))?;
+                // Doubles always have all 64 bits.
+                Ok(context.cell_bits.wrap(result))
+            })?,
+            Op::Compare(relation) => {
+                machine.combine(context, |y, x| Ok(cell.cell(relation.holds(cell, y, x).into())))?
+            }
+            Op::Fetch(store) => {
+                let [x] = *machine.top(context)?;
+                let value = machine.cells(store).get(address(context, store, x)?);
+                *machine.top(context)? = [value];
+            }
+            Op::Store(store) => {
+                let [value, x] = machine.pop(context)?;
+                machine.cells_mut(store).set(address(context, store, x)?, value);
+            }
+            Op::Shuffle { takes, order } => {
+                machine.check_effect(context, instruction)?;
+                machine.shuffle(takes, order);
+            }
+            Op::ClearStack => machine.stack.clear(),
+            Op::Service(service) => {
+                machine.check_effect(context, instruction)?;
+                machine.serve(context, service, instruction.site, self.system)?;
+            }
+            Op::Call { callee, .. } => {
+                let calls = machine.innermost().calls + 1;
+                if calls as u64 > context.limits.calls {
+                    return Err(fault(context, Fault::CallsTooDeep, 0));
+                }
+                return Ok(Flow::Begin(Activation::new(callee, machine.activations.len(), calls)));
+            }
+            Op::Parameter => {
+                let [number] = machine.pop(context)?;
+                return Ok(self.parameter(cell.truncated(number)).map_or(Flow::Onward, Flow::Begin));
+            }
+            _ => unreachable!("only passes make the other operations"),
+        }
+        Ok(Flow::Onward)
+    }
+
+    /// What `%` runs for this number, if the call has such a parameter.
+    fn parameter(&self, number: i64) -> Option<Activation> {
+        let here = self.machine.innermost();
+        let caller = self.machine.activations[here.owner.checked_sub(1)?];
+        let Op::Call { parameters, .. } = &caller.awaited(self.program).op else {
+            unreachable!("only a call begins a macro");
+        };
+        let routine = *parameters.get(usize::try_from(number.wrapping_sub(1)).ok()?)?;
+        Some(Activation::new(routine, caller.owner, here.calls))
+    }
+
+    #[inline(always)]
+    fn leave(&mut self, exit: &Exit) -> Result<Flow, Error> {
+        let context = &self.program.context;
+        Ok(match *exit {
+            Exit::Jump(target) => Flow::Jump(Position::start_of(target)),
+            Exit::Branch([then, otherwise]) => {
+                let [x] = self.machine.pop(context)?;
+                let is_positive = Relation::Greater.holds(context.cell, x, 0);
+                Flow::Jump(Position::start_of(if is_positive { then } else { otherwise }))
+            }
+            Exit::Return => Flow::Return,
+            Exit::End => Flow::End,
+            Exit::Chain(entry) => Flow::Chain(entry),
+            Exit::Switch { .. } => unreachable!("only passes make a switch"),
+        })
+    }
+
+    /// Ends the run at an error in the next step.
+    fn fail(&mut self, error: Error) -> Failure {
+        let step = self.machine.innermost().next(self.program);
         let is_underflow = matches!(error, Error::Fault { fault: Fault::StackUnderflow, .. });
         let shortage =
             is_underflow.then(|| Shortage { needed: step.takes() as u64, held: self.machine.stack.len() as u64 });
-        // Each routine but the innermost has just begun a call or a parameter.
-        let waiting = self.activations.iter().rev().skip(1);
-        let callers =
-            waiting.map(|one| self.program.routines[one.routine].blocks[one.block].code[one.index - 1].site).collect();
+        // A write that fails at the very end belongs to no call.
+        let waiting = if self.has_ended { &[] } else { &self.machine.activations[..] };
+        let callers = waiting.iter().rev().skip(1).map(|one| one.awaited(self.program).site).collect();
+        self.has_ended = true;
         // The first error is the one to report.
-        let _ = self.finish();
+        let _ = self.machine.flush(self.system);
         Failure { site: step.site(), error, shortage, callers }
-    }
-
-    fn finish(&mut self) -> Result<(), Error> {
-        self.activations.clear();
-        self.console.flush().and(self.machine.calculator.flush_files())
-    }
-
-    fn fault(&self, fault: Fault, value: i64) -> Error {
-        let limits = self.program.context.limits;
-        let limit = match fault {
-            Fault::StackOverflow => limits.stack,
-            Fault::CallsTooDeep => limits.calls,
-            Fault::ArrayIndex => ARRAY_CELLS,
-            _ => limits.memory,
-        };
-        Error::Fault { fault, value, limit }
-    }
-
-    fn pop(&mut self) -> Result<i64, Error> {
-        self.machine.stack.pop().ok_or_else(|| self.fault(Fault::StackUnderflow, 0))
-    }
-
-    fn leave(&mut self, exit: &Exit) -> Result<(), Error> {
-        let target =
-            match *exit {
-                Exit::Jump(target) => target,
-                Exit::Branch([then, otherwise]) => {
-                    if Relation::Greater.holds(self.program.context.cell, self.pop()?, 0) { then } else { otherwise }
-                }
-                Exit::Return => {
-                    if self.activations.pop().is_some_and(|ended| ended.is_macro) {
-                        self.scopes.pop();
-                    }
-                    return Ok(());
-                }
-                Exit::End => return self.finish(),
-                Exit::Chain(entry) => {
-                    self.machine.stack.clear();
-                    self.begin(entry);
-                    return Ok(());
-                }
-                Exit::Switch { .. } => unreachable!("only passes make a switch"),
-            };
-        if let Some(here) = self.activations.last_mut() {
-            (here.block, here.index) = (target, 0);
-        }
-        Ok(())
-    }
-
-    fn execute(&mut self, instruction: &'a Instruction, scope: usize) -> Result<(), Error> {
-        let context = &self.program.context;
-        let Some(effect) = instruction.op.effect() else { return self.transfer(&instruction.op, scope) };
-        let Some(kept) = self.machine.stack.len().checked_sub(effect.takes) else {
-            return Err(self.fault(Fault::StackUnderflow, 0));
-        };
-        if instruction.counted && effect.leaves > effect.takes && (kept + effect.leaves) as u64 > context.limits.stack {
-            return Err(self.fault(Fault::StackOverflow, 0));
-        }
-        let taken: smallvec::SmallVec<[i64; 4]> = self.machine.stack.drain(kept..).collect();
-        let cell = context.cell;
-        let result = match (&instruction.op, &taken[..]) {
-            (&Op::Number(number), _) => number,
-            (&Op::Address(Base::Zero, offset), _) => cell.cell(offset),
-            (&Op::Address(_, offset), _) => cell.cell(context.first_frame + FRAME_CELLS * scope as i64 + offset),
-            (Op::Unary(unary), &[x]) => unary.apply(x).ok_or_else(|| self.fault(Fault::NegativeSquareRoot, 0))?,
-            (Op::Binary(binary), &[y, x]) => {
-                binary.apply(cell, y, x).ok_or_else(|| self.fault(Fault::DivisionByZero, 0))?
-            }
-            (Op::Compare(relation), &[y, x]) => cell.cell(relation.holds(cell, y, x).into()),
-            (&Op::Fetch(store), &[address]) => *self.cell_at(store, address)?,
-            (&Op::Store(store), &[value, address]) => return self.cell_at(store, address).map(|cell| *cell = value),
-            (Op::Shuffle { order, .. }, _) => {
-                self.machine.stack.extend(order.iter().map(|&index| taken[usize::from(index)]));
-                return Ok(());
-            }
-            (&Op::Service(service), _) => return self.serve(service, &taken, instruction.site),
-            _ => unreachable!("only passes make the other operations"),
-        };
-        self.push(result);
-        Ok(())
-    }
-
-    /// Each value wraps to the width of a cell as it is pushed. Doubles always have all 64 bits.
-    fn push(&mut self, value: i64) {
-        self.machine.stack.push(self.program.context.cell_bits.wrap(value));
-    }
-
-    /// The operations whose effect on the stack is not their own.
-    fn transfer(&mut self, op: &'a Op, scope: usize) -> Result<(), Error> {
-        match op {
-            Op::ClearStack => self.machine.stack.clear(),
-            Op::Call { callee, parameters } => {
-                if self.scopes.len() as u64 > self.program.context.limits.calls {
-                    return Err(self.fault(Fault::CallsTooDeep, 0));
-                }
-                self.activate(*callee, self.scopes.len(), true);
-                self.scopes.push(Scope { parameters, caller: scope });
-            }
-            Op::Parameter => {
-                let number = self.program.context.cell.truncated(self.pop()?);
-                let Scope { parameters, caller } = self.scopes[scope];
-                if let Some(&parameter) =
-                    usize::try_from(number.wrapping_sub(1)).ok().and_then(|index| parameters.get(index))
-                {
-                    self.activate(parameter, caller, false);
-                }
-            }
-            _ => unreachable!("only passes make the other operations"),
-        }
-        Ok(())
-    }
-
-    fn cell_at(&mut self, store: Store, address: i64) -> Result<&mut i64, Error> {
-        let address = self.program.context.cell.rounded(address);
-        let (limit, fault) = match store {
-            Store::Memory => (self.program.context.limits.memory, Fault::Address),
-            Store::Array => (ARRAY_CELLS, Fault::ArrayIndex),
-        };
-        if address.cast_unsigned() >= limit {
-            return Err(self.fault(fault, address));
-        }
-        let cells = if store == Store::Memory { &mut self.machine.memory } else { &mut self.machine.array };
-        Ok(cells.entry(address).or_default())
     }
 }

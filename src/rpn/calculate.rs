@@ -20,7 +20,7 @@ pub fn program(text: &str, options: front::Options) -> Program {
 pub fn with_interpreter<T>(
     program: &Program,
     machine: &mut Machine,
-    work: impl FnOnce(&mut Interpreter<'_, '_>) -> T,
+    work: impl FnOnce(&mut Interpreter<'_>) -> T,
 ) -> T {
     let (mut input, mut output, mut trace) = (io::empty(), io::sink(), io::sink());
     let mut console = Console::new(&mut input, &mut output, &mut trace);
@@ -30,7 +30,7 @@ pub fn with_interpreter<T>(
 /// The one value that `text` makes of these operands. The machine's own stack stays as it is.
 pub fn calculate(text: &str, operands: &[i64], options: front::Options, machine: &mut Machine) -> Result<i64, Error> {
     let own_stack = std::mem::replace(&mut machine.stack, operands.to_vec());
-    let outcome = with_interpreter(&program(text, options), machine, |interpreter| interpreter.run(|| true));
+    let outcome = with_interpreter(&program(text, options), machine, |interpreter| interpreter.run(u64::MAX));
     let results = std::mem::replace(&mut machine.stack, own_stack);
     outcome.map(|_| results[0]).map_err(|failure| failure.error)
 }

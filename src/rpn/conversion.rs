@@ -101,7 +101,7 @@ impl<'a> Conversion<'a> {
 }
 
 /// The operands of the next step, if it takes a remainder and they are not both whole.
-fn fractions_of_remainder(step: Step<'_>, interpreter: &Interpreter<'_, '_>) -> Option<(f64, f64)> {
+fn fractions_of_remainder(step: Step<'_>, interpreter: &Interpreter<'_>) -> Option<(f64, f64)> {
     let is_remainder = matches!(step, Step::Instruction(next) if next.op == Op::Binary(Binary::Remainder));
     let [y, x] = interpreter.machine.stack.last_chunk()?.map(double);
     (is_remainder && (y.fract().abs() > 0.0 || x.fract().abs() > 0.0)).then_some((y, x))

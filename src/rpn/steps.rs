@@ -8,8 +8,8 @@ use super::observer::{Effect, Observer};
 use super::report::Report;
 use crate::diagnostic::Diagnostic;
 use crate::front::Dialect;
-use crate::interpreter::{Console, Failure, Interpreter, Machine, Step};
-use crate::ir::stack::{Exit, Op, Program, Service};
+use crate::interpreter::{Console, Failure, Interpreter, Machine, Platform, Step};
+use crate::ir::stack::{Op, Program, Service};
 use crate::runtime::decimal::FUNCTIONS;
 use crate::source::Sources;
 
@@ -26,9 +26,10 @@ pub struct Mode {
 }
 
 /// The program's own streams, and the user's say in when it ends.
-pub struct Surroundings<'a> {
+pub struct Surroundings<'a, P> {
     pub input: &'a mut dyn Read,
     pub output: &'a mut dyn Write,
+    pub platform: P,
     /// Whether the report will follow what is written to `output`.
     pub is_output_seen: bool,
     pub must_stop: &'a dyn Fn() -> bool,
@@ -62,19 +63,12 @@ impl Write for Tee<'_> {
     }
 }
 
-fn empties_stack(step: Step<'_>) -> bool {
-    match step {
-        Step::Instruction(instruction) => instruction.op == Op::ClearStack,
-        Step::Exit(block) => matches!(block.exit, Exit::Chain(_)),
-    }
-}
-
 /// Runs all the operations of the next token.
-fn run_token<'a>(interpreter: &mut Interpreter<'a, '_>, mut step: Step<'a>) -> Result<Effect, Failure> {
+fn run_token<'a>(interpreter: &mut Interpreter<'a>, mut step: Step<'a>) -> Result<Effect, Failure> {
     let (mut popped, mut untouched) = (Vec::new(), interpreter.machine.stack.len());
     loop {
         let stack = &interpreter.machine.stack;
-        let takes = if empties_stack(step) { stack.len() } else { step.takes() };
+        let takes = if step.empties_stack() { stack.len() } else { step.takes() };
         let lowest = stack.len().saturating_sub(takes).min(untouched);
         popped.splice(..0, stack[lowest..untouched].iter().copied());
         untouched = lowest;
@@ -82,7 +76,7 @@ fn run_token<'a>(interpreter: &mut Interpreter<'a, '_>, mut step: Step<'a>) -> R
         let goes_on = matches!(step, Step::Instruction(one) if one.op.effect().is_some());
         match interpreter.next() {
             Some(next @ Step::Instruction(one)) if goes_on && one.site == step.site() => step = next,
-            _ => return Ok(Effect { popped, untouched, empties_stack: empties_stack(step) }),
+            _ => return Ok(Effect { popped, untouched, empties_stack: step.empties_stack() }),
         }
     }
 }
@@ -93,7 +87,7 @@ pub fn evaluate(
     sources: &Sources,
     dialect: Dialect,
     mode: Mode,
-    outside: Surroundings<'_>,
+    outside: Surroundings<'_, impl Platform>,
 ) -> Report {
     let mut machine = Machine::default();
     let levels = mode.levels.map(|count| Levels::new(count, &mut machine.stack));
@@ -101,7 +95,7 @@ pub fn evaluate(
     let output = RefCell::new(Vec::new());
     let mut tee = Tee { output: outside.output, copy: mode.with_steps.then_some(&output) };
     let mut trace = io::sink();
-    let mut console = Console::new(outside.input, &mut tee, &mut trace);
+    let mut console = Console::new(outside.input, &mut tee, &mut trace).on(outside.platform);
     let mut interpreter = Interpreter::new(program, &mut machine, &mut console);
 
     let most = if mode.with_steps { MOST_ROWS } else { MOST_TOKENS };
@@ -128,7 +122,7 @@ pub fn evaluate(
 
     let has_ended = error.is_none() && !(outside.must_stop)();
     let mut text = observer.summary(&output.borrow(), has_ended.then_some(&machine));
-    if outside.is_output_seen && console.within_line {
+    if outside.is_output_seen && machine.is_within_line() {
         text.insert(0, b'\n');
     }
     let warnings = observer.levels.map_or(Vec::new(), |levels| levels.warnings);

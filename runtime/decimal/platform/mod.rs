@@ -1,19 +1,43 @@
 //! What Mouse-2002 takes from the system: files and the clock.
 //!
-//! Each side offers `Stream`, `unix_seconds`, `local_time` and `entropy`. A Linux executable calls
-//! the kernel itself. Everything else, the interpreter included, uses the C library.
+//! A Linux executable calls the kernel itself, and other compiled code uses the C library. Each of
+//! those sides offers `Stream`, `unix_seconds`, `local_time` and `entropy`. The interpreter uses
+//! neither: it asks a `Platform` that its caller supplies.
 
-#[cfg(not(all(part = "standalone", target_os = "linux")))]
-mod c_library;
+#[cfg(not(any(all(part = "standalone", target_os = "linux"), target_family = "wasm")))]
+pub mod c_library;
 #[cfg(all(part = "standalone", target_os = "linux"))]
 mod linux;
+#[cfg(not(part = "decimal"))]
+mod supplied;
 #[cfg(any(test, all(part = "standalone", target_os = "linux")))]
 mod time_zone;
 
-#[cfg(not(all(part = "standalone", target_os = "linux")))]
+#[cfg(all(part = "decimal", not(all(part = "standalone", target_os = "linux"))))]
 pub use self::c_library::*;
 #[cfg(all(part = "standalone", target_os = "linux"))]
 pub use self::linux::*;
+#[cfg(not(part = "decimal"))]
+pub use self::supplied::{OpenFile, Platform, Stream};
+
+#[cfg(part = "decimal")]
+impl super::Call<'_> {
+    pub(super) fn open_stream(&mut self, name: &core::ffi::CStr, mode: Mode) -> Result<Stream, crate::error::Cause> {
+        Stream::open(name, mode)
+    }
+
+    pub(super) fn unix_seconds(&mut self) -> i64 {
+        unix_seconds()
+    }
+
+    pub(super) fn local_time(&mut self) -> LocalTime {
+        local_time()
+    }
+
+    pub(super) fn entropy(&mut self) -> u64 {
+        entropy()
+    }
+}
 
 /// How a file is opened. Only Windows tells text from binary: it ends lines of text in CRLF.
 #[derive(Clone, Copy)]
@@ -34,5 +58,5 @@ pub struct LocalTime {
     pub years_since_1900: i32,
     pub days_since_sunday: i32,
     pub days_since_new_year: i32,
-    rest: [u64; 4],
+    pub rest: [u64; 4],
 }

@@ -7,11 +7,12 @@ use std::path::Path;
 use super::terminal::Terminal;
 use crate::cli::arguments::{ReplArguments, SourceArguments};
 use crate::cli::report::{self, Failed, Outcome};
+use crate::cli::signals::STEPS_BETWEEN_LOOKS;
 use crate::diagnostic::Diagnostic;
-use crate::driver::{Destination, Input};
+use crate::driver::{Destination, Input, NativePlatform};
 use crate::front::{self, Dialect, Symbol, Tokens};
-use crate::interpreter::{Console, Interpreter, Machine};
-use crate::ir::stack::Program;
+use crate::interpreter::{Console, Halt, Interpreter, Machine};
+use crate::ir::stack::{Program, Store};
 use crate::rpn;
 use crate::source::{FileId, SourceFile, Sources};
 use crate::warning::Warning;
@@ -155,8 +156,12 @@ impl<'a> Session<'a> {
         let signals = &self.terminal.signals;
         let stack_before = self.machine.stack.clone();
         let (mut input, mut output, mut trace) = (self.terminal, self.terminal, io::stderr());
-        let mut console = Console::new(&mut input, &mut output, &mut trace);
-        let outcome = Interpreter::new(program, &mut self.machine, &mut console).run(|| !signals.is_pending());
+        let mut console = Console::new(&mut input, &mut output, &mut trace).on(NativePlatform);
+        let mut interpreter = Interpreter::new(program, &mut self.machine, &mut console);
+        let mut outcome = Ok(Halt::OutOfSteps);
+        while matches!(outcome, Ok(Halt::OutOfSteps)) && !signals.is_pending() {
+            outcome = interpreter.run(STEPS_BETWEEN_LOOKS);
+        }
         let was_interrupted = signals.take_interrupt();
         signals.obey();
         // Showing the stack comes next, and meets the same failure if this fails.
@@ -192,8 +197,8 @@ impl<'a> Session<'a> {
     /// A line for each letter of the main program that is not 0.
     pub fn letters(&self) -> String {
         let mut lines = String::new();
-        for (letter, address) in ('a'..='z').zip(i64::from(self.options.dialect == Dialect::Mouse79)..) {
-            let value = self.machine.cell(address);
+        for (letter, address) in ('a'..='z').zip(u64::from(self.options.dialect == Dialect::Mouse79)..) {
+            let value = self.machine.cells(Store::Memory).get(address);
             if value != 0 {
                 lines +=
                     &format!("{letter} = {}\n", rpn::stack_text(&[value], &self.machine, self.options.dialect.cell()));

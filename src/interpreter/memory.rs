@@ -1,0 +1,46 @@
+//! Cells that all start as 0, and take room only where a program stores.
+
+use rustc_hash::FxHashMap;
+
+/// The cells below this address lie in one array. That covers the letters of 157 frames, and is still
+/// cheap to clear for a program that lives for microseconds.
+const NEAR_CELLS: u64 = 4096;
+/// The others lie in pages. These are smaller than a processor's, so no program needs more room than compiled.
+const PAGE_CELLS: u64 = 256;
+
+#[derive(Default)]
+pub struct Memory {
+    /// It ends after the highest near cell that was stored to.
+    near: Vec<i64>,
+    pages: FxHashMap<u64, Box<[i64; PAGE_CELLS as usize]>>,
+}
+
+impl Memory {
+    #[inline]
+    pub fn get(&self, address: u64) -> i64 {
+        if address < self.near.len() as u64 { self.near[address as usize] } else { self.get_far(address) }
+    }
+
+    #[inline]
+    pub fn set(&mut self, address: u64, value: i64) {
+        if address < self.near.len() as u64 {
+            self.near[address as usize] = value;
+        } else {
+            self.set_far(address, value);
+        }
+    }
+
+    fn get_far(&self, address: u64) -> i64 {
+        self.pages.get(&(address / PAGE_CELLS)).map_or(0, |page| page[(address % PAGE_CELLS) as usize])
+    }
+
+    fn set_far(&mut self, address: u64, value: i64) {
+        if address < NEAR_CELLS {
+            self.near.resize(address as usize, 0);
+            self.near.push(value);
+        } else {
+            let page = self.pages.entry(address / PAGE_CELLS).or_insert_with(|| Box::new([0; _]));
+            page[(address % PAGE_CELLS) as usize] = value;
+        }
+    }
+}
