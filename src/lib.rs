@@ -21,6 +21,7 @@
 mod api;
 mod cli;
 mod codegen;
+mod debugger;
 mod diagnostic;
 mod driver;
 mod front;

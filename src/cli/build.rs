@@ -3,7 +3,7 @@
 use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 
-use super::arguments::{BuildArguments, CodeArguments, SourceArguments};
+use super::arguments::{BuildArguments, CodeArguments, ReadProgram, SourceArguments};
 use super::report::{Failed, Outcome};
 use crate::driver::{self, Build, Destination, Emit};
 use crate::front;
@@ -30,7 +30,7 @@ pub fn build(arguments: BuildArguments, verbose: bool) -> Outcome {
     if options.library && options.single_keys == Some(true) {
         return Err(Failed::usage("--input keys needs an executable: a library leaves the terminal to its host"));
     }
-    let (program, sources) = source.read(&file, options)?;
+    let ReadProgram { program, paths: sources, .. } = source.read(&file, options)?;
     let output = output.or_else(|| driver::default_output(stem.unwrap_or("program".as_ref()), emit, &build.codegen));
     let destination = Destination::new(output, sources.clone())?;
     if depfile.is_some() && destination.file().is_none() {
@@ -45,7 +45,7 @@ pub fn build(arguments: BuildArguments, verbose: bool) -> Outcome {
 
 pub fn run(file: &Path, source: &SourceArguments, code: &CodeArguments, verbose: bool) -> Outcome {
     let build = code.build(None, verbose)?;
-    run_natively(&build, source.read(file, code.front_options(source.dialect_of(file)))?.0)
+    run_natively(&build, source.read(file, code.front_options(source.dialect_of(file)))?.program)
 }
 
 pub fn run_natively(build: &Build, program: stack::Program) -> Outcome {

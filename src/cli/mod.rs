@@ -3,11 +3,13 @@
 mod arguments;
 mod build;
 mod calculator;
+mod debug;
 mod listings;
 mod repl;
 mod report;
 mod signals;
 mod streams;
+mod terminal;
 mod words;
 
 use std::process::ExitCode;
@@ -44,6 +46,7 @@ fn dispatch(Arguments { command, verbose }: Arguments) -> Outcome {
         Command::Eval(arguments) => calculator::eval(&arguments, verbose),
         Command::Rpn(arguments) => calculator::rpn(&arguments),
         Command::Repl(arguments) => repl::run(&arguments),
+        Command::Debug(arguments) => debug::run(&arguments),
         Command::Runtime { target, output } => Ok(driver::write_runtime(
             arguments::target_or_host(target)?,
             &Destination::new(Some(output), Vec::new())?,

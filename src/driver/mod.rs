@@ -28,7 +28,7 @@ pub use self::depfile::depfile;
 use self::external::Linked;
 pub use self::header::{identifier, is_identifier};
 pub use self::input::Input;
-pub use self::output::{Destination, Product, write_all};
+pub use self::output::{Destination, Product, reason, write_all};
 pub use self::platform::NativePlatform;
 pub use self::result::Result;
 use self::runtime::Object;

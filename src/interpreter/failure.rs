@@ -2,7 +2,9 @@
 
 use rustc_hash::FxHashMap;
 
+use super::machine::Machine;
 use crate::diagnostic::Diagnostic;
+use crate::ir::stack::Program;
 use crate::ir::{Context, SiteId};
 use crate::runtime::abi::Shortage;
 use crate::runtime::error::{Cause, Error};
@@ -35,12 +37,36 @@ impl Failure {
         let place = context.sites[self.site].place;
         let file = &context.file_names[place.file()];
         let mut report = format!("{file}:{}:{}: error: {}\n", place.line(), place.column(), self.error);
-        self.notes(context, Extent::WithSourceLine, &mut |line| report += &format!("{line}\n"));
+        self.circumstances().notes(context, Extent::WithSourceLine, &mut |line| report += &format!("{line}\n"));
         report
     }
 
     pub fn diagnostic(&self, context: &Context) -> Diagnostic {
-        let mut error = Diagnostic::error(context.sites[self.site].span, self.error.to_string());
+        self.circumstances().diagnostic(context, self.error.to_string())
+    }
+
+    fn circumstances(&self) -> Circumstances<'_> {
+        Circumstances { site: self.site, shortage: self.shortage, callers: &self.callers }
+    }
+}
+
+/// Tells where Ctrl-C has stopped a program, and the calls that led there.
+pub fn interruption(program: &Program, machine: &Machine) -> Diagnostic {
+    let site = machine.innermost().next(program).site();
+    Circumstances { site, shortage: None, callers: &machine.callers(program) }
+        .diagnostic(&program.context, "interrupted")
+}
+
+/// What the notes below an error tell.
+struct Circumstances<'a> {
+    site: SiteId,
+    shortage: Option<Shortage>,
+    callers: &'a [SiteId],
+}
+
+impl Circumstances<'_> {
+    fn diagnostic(&self, context: &Context, title: impl Into<String>) -> Diagnostic {
+        let mut error = Diagnostic::error(context.sites[self.site].span, title);
         self.notes(context, Extent::Sentences, &mut |note| error.notes.push(note.to_string()));
         error
     }
@@ -48,7 +74,7 @@ impl Failure {
     fn notes(&self, context: &Context, extent: Extent, sink: &mut Sink<'_>) {
         let source_of = |site: SiteId| &context.file_texts[context.sites[site].place.file()];
         let mut symbols = FxHashMap::default();
-        for &site in &self.callers {
+        for &site in self.callers {
             symbols
                 .entry(site)
                 .or_insert_with(|| quotation::call_symbol(&source_of(site)[context.sites[site].span.range()]));

@@ -1,12 +1,12 @@
 //! The whole state of an interpreted program.
 
-use super::activation::Activation;
+use super::activation::{Activation, Position};
 use super::memory::Memory;
 use super::streams::StreamState;
 use super::system::System;
-use crate::ir::Type;
 use crate::ir::arithmetic::double;
-use crate::ir::stack::Store;
+use crate::ir::stack::{Program, Store};
+use crate::ir::{SiteId, Type};
 use crate::runtime::decimal::{Calculator, Format};
 use crate::runtime::error::Error;
 
@@ -20,10 +20,36 @@ pub struct Machine {
     array: Memory,
     pub tracing: bool,
     pub(super) calculator: Calculator,
-    pub(super) streams: StreamState,
+    pub streams: StreamState,
 }
 
 impl Machine {
+    /// Puts the machine before the first step of a program.
+    pub fn start(&mut self, program: &Program) {
+        self.tracing |= program.context.starts_tracing;
+        self.streams = StreamState::default();
+        self.enter(program, 0);
+    }
+
+    pub(super) fn enter(&mut self, program: &Program, entry: usize) {
+        self.activations.clear();
+        self.activations.push(Activation::new(program.entries[entry].routine, 0, 0));
+    }
+
+    /// The routine that runs.
+    pub fn innermost(&self) -> Activation {
+        *self.activations.last().expect("a main program never returns")
+    }
+
+    pub fn position_mut(&mut self) -> &mut Position {
+        &mut self.activations.last_mut().expect("a main program never returns").position
+    }
+
+    /// The calls and the `%`s that have not returned, innermost first.
+    pub(super) fn callers(&self, program: &Program) -> Vec<SiteId> {
+        self.activations.iter().rev().skip(1).map(|waiting| waiting.awaited(program).site).collect()
+    }
+
     pub fn cells(&self, store: Store) -> &Memory {
         match store {
             Store::Memory => &self.memory,

@@ -1,5 +1,7 @@
 //! Cells that all start as 0, and take room only where a program stores.
 
+use std::ops::Range;
+
 use rustc_hash::FxHashMap;
 
 /// The cells below this address lie in one array. That covers the letters of 157 frames, and is still
@@ -28,6 +30,16 @@ impl Memory {
         } else {
             self.set_far(address, value);
         }
+    }
+
+    /// The addresses in a range whose cells are not 0, in order. Untouched pages cost no time.
+    pub fn in_use(&self, range: Range<u64>) -> impl Iterator<Item = u64> {
+        let mut pages: Vec<u64> = self.pages.keys().copied().collect();
+        pages.sort_unstable();
+        let far = pages.into_iter().flat_map(|page| page * PAGE_CELLS..(page + 1) * PAGE_CELLS);
+        (0..self.near.len() as u64)
+            .chain(far)
+            .filter(move |&address| range.contains(&address) && self.get(address) != 0)
     }
 
     fn get_far(&self, address: u64) -> i64 {

@@ -14,13 +14,13 @@ mod services;
 mod streams;
 mod system;
 
-pub use self::activation::Step;
-use self::activation::{Activation, Position};
+pub use self::activation::{Activation, Position, Step};
 pub use self::console::Console;
-pub use self::failure::Failure;
-pub use self::machine::Machine;
-use self::operations::{address, fault};
-use self::streams::{NO_INPUT_YET, StreamState};
+pub use self::failure::{Failure, interruption};
+pub use self::machine::{Machine, show};
+use self::operations::fault;
+pub use self::operations::{address, cell_count};
+use self::streams::NO_INPUT_YET;
 pub use self::system::System;
 use crate::ir::Fault;
 use crate::ir::arithmetic::Relation;
@@ -55,29 +55,6 @@ pub struct Interpreter<'a> {
     pub machine: &'a mut Machine,
     system: &'a mut dyn System,
     has_ended: bool,
-}
-
-impl Machine {
-    /// Puts the machine before the first step of a program.
-    pub fn start(&mut self, program: &Program) {
-        self.tracing |= program.context.starts_tracing;
-        self.streams = StreamState::default();
-        self.enter(program, 0);
-    }
-
-    fn enter(&mut self, program: &Program, entry: usize) {
-        self.activations.clear();
-        self.activations.push(Activation::new(program.entries[entry].routine, 0, 0));
-    }
-
-    /// The routine that runs.
-    pub fn innermost(&self) -> Activation {
-        *self.activations.last().expect("a main program never returns")
-    }
-
-    pub fn position_mut(&mut self) -> &mut Position {
-        &mut self.activations.last_mut().expect("a main program never returns").position
-    }
 }
 
 impl<'a> Interpreter<'a> {
@@ -251,8 +228,7 @@ impl<'a> Interpreter<'a> {
         let shortage =
             is_underflow.then(|| Shortage { needed: step.takes() as u64, held: self.machine.stack.len() as u64 });
         // A write that fails at the very end belongs to no call.
-        let waiting = if self.has_ended { &[] } else { &self.machine.activations[..] };
-        let callers = waiting.iter().rev().skip(1).map(|one| one.awaited(self.program).site).collect();
+        let callers = if self.has_ended { Vec::new() } else { self.machine.callers(self.program) };
         self.has_ended = true;
         // The first error is the one to report.
         let _ = self.machine.flush(self.system);

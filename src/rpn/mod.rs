@@ -23,5 +23,5 @@ pub use self::hints::add_hints;
 pub use self::report::Report;
 pub use self::right_to_left::evaluate as right_to_left;
 pub use self::steps::{Mode, Surroundings, evaluate as left_to_right, reads_input};
-pub use self::table::stack_text;
+pub use self::table::{last_of, stack_text};
 pub use self::to_infix::convert as infix_of;

@@ -3,6 +3,7 @@
 mod build;
 mod calculator;
 mod code;
+mod debug;
 mod limits;
 mod source;
 
@@ -13,7 +14,8 @@ use clap::{Parser, Subcommand};
 pub use self::build::BuildArguments;
 pub use self::calculator::{EvalArguments, ReplArguments, RpnArguments};
 pub use self::code::{CodeArguments, target_or_host};
-pub use self::source::{SourceArguments, WarningArguments};
+pub use self::debug::DebugArguments;
+pub use self::source::{ReadProgram, SourceArguments, WarningArguments};
 use crate::target::Target;
 
 const EXAMPLES: &str = "\
@@ -37,6 +39,13 @@ const RUN_EXAMPLES: &str = "\
 Examples:
   mousec run primes.mou
   echo '6 7 * !' | mousec run -";
+
+const DEBUG_EXAMPLES: &str = "\
+Examples:
+  mousec debug primes.mou
+  printf 'break F\\ncontinue\\nbacktrace\\n' | mousec debug primes.mou --stdin numbers.txt
+
+In the debugger, `help` lists the commands.";
 
 const EVAL_EXAMPLES: &str = "\
 Examples:
@@ -91,6 +100,9 @@ pub enum Command {
     Rpn(RpnArguments),
     /// Run Mouse line by line, keeping the stack, memory and macros
     Repl(ReplArguments),
+    /// Step through a program symbol by symbol, forwards and back
+    #[command(after_help = DEBUG_EXAMPLES)]
+    Debug(DebugArguments),
     /// Serve an editor as a language server, over standard input and output
     Lsp {
         /// Change nothing: some editors always pass this

@@ -63,18 +63,26 @@ impl WarningArguments {
     }
 }
 
+pub struct ReadProgram {
+    pub program: stack::Program,
+    /// The one in which it was read, which its text may have decided.
+    pub dialect: Dialect,
+    /// Every file that was read.
+    pub paths: Vec<PathBuf>,
+}
+
 impl SourceArguments {
     pub fn dialect_of(&self, file: &Path) -> Dialect {
         self.dialect.dialect.or_else(|| Dialect::of_file(file)).unwrap_or_default()
     }
 
     /// Reads and parses a program, and shows its errors and warnings.
-    pub fn read(&self, file: &Path, options: front::Options) -> Outcome<(stack::Program, Vec<PathBuf>)> {
+    pub fn read(&self, file: &Path, options: front::Options) -> Outcome<ReadProgram> {
         let detect_dialect = self.dialect.dialect.is_none() && Dialect::of_file(file).is_none();
         let options = front::Options { detect_dialect, ..options };
         let Input { sources, parsed, paths } = Input::read(file, self.encoding, options)?;
         self.warnings.report(parsed.diagnostics, &sources)?;
-        Ok((parsed.program.ok_or(Failed::ERROR)?, paths))
+        Ok(ReadProgram { program: parsed.program.ok_or(Failed::ERROR)?, dialect: parsed.dialect, paths })
     }
 }
 

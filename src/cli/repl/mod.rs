@@ -3,15 +3,12 @@
 
 mod commands;
 mod session;
-mod terminal;
-
-use std::io::{self, Write};
 
 use self::commands::{Command, HELP};
 use self::session::Session;
-use self::terminal::{Line, Terminal};
 use super::arguments::ReplArguments;
 use super::report::{self, Outcome};
+use super::terminal::{Line, Terminal};
 use crate::diagnostic::Diagnostic;
 use crate::driver::Destination;
 use crate::source::Sources;
@@ -24,9 +21,9 @@ enum Entry {
 }
 
 pub fn run(arguments: &ReplArguments) -> Outcome {
-    let terminal = Terminal::open();
+    let terminal = Terminal::open(".mousec_history");
     let mut session = Session::new(arguments, &terminal)?;
-    if arguments.file.is_some() && !show_stack(&session)? {
+    if arguments.file.is_some() && !terminal.answer(&session.stack())? {
         return Ok(());
     }
     loop {
@@ -42,20 +39,10 @@ pub fn run(arguments: &ReplArguments) -> Outcome {
             Entry::Command(Command::Help) => Destination::print(HELP.as_bytes())?,
             Entry::Mistake(error) => report::show(&[error], &Sources::new()),
         }
-        if !show_stack(&session)? {
+        if !terminal.answer(&session.stack())? {
             return Ok(());
         }
     }
-}
-
-/// Says whether anyone still reads the output. Whoever closed the pipe has seen enough.
-fn show_stack(session: &Session<'_>) -> Outcome<bool> {
-    if io::stdout().write_all(format!("[{}]\n", session.stack()).as_bytes()).is_ok() {
-        return Ok(true);
-    }
-    // This meets the failure again, and reports it unless it is a closed pipe.
-    Destination::print(b"\n")?;
-    Ok(false)
 }
 
 /// Reads lines until they make a whole entry. The end of the input is a `:quit`.
@@ -63,17 +50,14 @@ fn read_entry(session: &Session<'_>, terminal: &Terminal) -> Outcome<Entry> {
     let mut text = Vec::new();
     loop {
         let prompt = if text.is_empty() { "> " } else { ". " };
-        let line = match terminal.line(prompt) {
-            Ok(Line::Text(line)) => line,
-            Ok(Line::End) if text.is_empty() => return Ok(Entry::Command(Command::Quit)),
-            Ok(Line::End) => return Ok(Entry::Mouse(text)),
-            Ok(Line::Interrupted) => {
-                // In the editor Ctrl-C is a key, which only drops the entry.
-                terminal.signals.obey();
+        let line = match terminal.entry_line(prompt)? {
+            Line::Text(line) => line,
+            Line::End if text.is_empty() => return Ok(Entry::Command(Command::Quit)),
+            Line::End => return Ok(Entry::Mouse(text)),
+            Line::Interrupted => {
                 text.clear();
                 continue;
             }
-            Err(error) => return Err(Diagnostic::plain(format!("cannot read the input: {error}")).into()),
         };
         let typed = String::from_utf8_lossy(&line);
         // As one entry, a paste would lose the lines after a macro's `@`, and run its commands as stores.

@@ -4,14 +4,14 @@ use std::collections::BTreeMap;
 use std::io;
 use std::path::Path;
 
-use super::terminal::Terminal;
 use crate::cli::arguments::{ReplArguments, SourceArguments};
 use crate::cli::report::{self, Failed, Outcome};
 use crate::cli::signals::STEPS_BETWEEN_LOOKS;
+use crate::cli::terminal::Terminal;
 use crate::diagnostic::Diagnostic;
 use crate::driver::{Destination, Input, NativePlatform};
 use crate::front::{self, Dialect, Symbol, Tokens};
-use crate::interpreter::{Console, Halt, Interpreter, Machine};
+use crate::interpreter::{self, Console, Halt, Interpreter, Machine};
 use crate::ir::stack::{Program, Store};
 use crate::rpn;
 use crate::source::{FileId, SourceFile, Sources};
@@ -162,18 +162,9 @@ impl<'a> Session<'a> {
         while matches!(outcome, Ok(Halt::OutOfSteps)) && !signals.is_pending() {
             outcome = interpreter.run(STEPS_BETWEEN_LOOKS);
         }
-        let was_interrupted = signals.take_interrupt();
-        signals.obey();
-        // Showing the stack comes next, and meets the same failure if this fails.
-        let _ = self.terminal.end_run();
+        let was_interrupted = self.terminal.end_run();
         let error = match outcome {
-            _ if was_interrupted => {
-                // Ctrl-C stops the rest of a paste too.
-                self.terminal.queue(b"");
-                // The terminal has echoed `^C`, and the message should not follow on that line.
-                let _ = Destination::print(if self.terminal.is_interactive() { b"\n" } else { b"" });
-                Diagnostic::plain("interrupted")
-            }
+            _ if was_interrupted => interpreter::interruption(program, &self.machine),
             Err(failure) if !failure.is_closed_pipe() => failure.diagnostic(&program.context),
             _ => return,
         };
@@ -182,7 +173,7 @@ impl<'a> Session<'a> {
     }
 
     pub fn stack(&self) -> String {
-        rpn::stack_text(&self.machine.stack, &self.machine, self.options.dialect.cell())
+        format!("[{}]\n", rpn::stack_text(&self.machine.stack, &self.machine, self.options.dialect.cell()))
     }
 
     pub fn clear_stack(&mut self) {

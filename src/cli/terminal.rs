@@ -1,17 +1,18 @@
-//! The REPL's lines: from a line editor on a terminal, or plainly from a pipe.
+//! The lines of the REPL and the debugger: from a line editor on a terminal, or plainly from a pipe.
 
 use std::cell::RefCell;
 use std::collections::VecDeque;
 use std::io::{self, BufRead, BufReader, ErrorKind, IsTerminal, Read, Write};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use rustyline::DefaultEditor;
 use rustyline::error::ReadlineError;
 
-use crate::cli::report;
+use crate::cli::report::{self, Outcome};
 use crate::cli::signals::Signals;
 use crate::cli::streams::{InterruptibleInput, Screen};
 use crate::diagnostic::Diagnostic;
+use crate::driver::Destination;
 use crate::source::{SIZE_LIMIT, Sources};
 
 pub enum Line {
@@ -29,6 +30,7 @@ enum Lines {
 /// A running program reads and writes through two shared references to this.
 pub struct Terminal {
     lines: RefCell<Lines>,
+    history_file: Option<PathBuf>,
     /// The lines of a paste that have not had their turn.
     queued: RefCell<VecDeque<Vec<u8>>>,
     screen: RefCell<Screen>,
@@ -39,31 +41,30 @@ pub struct Terminal {
     pub signals: Signals,
 }
 
-fn history_file() -> Option<PathBuf> {
-    Some(std::env::home_dir()?.join(".mousec_history"))
-}
-
-fn editor() -> Option<DefaultEditor> {
+fn editor(history_file: Option<&Path>) -> Option<DefaultEditor> {
     if !io::stdin().is_terminal() {
         return None;
     }
     let mut editor = DefaultEditor::new().ok()?;
-    if let Some(file) = history_file() {
+    if let Some(file) = history_file {
         // There is none the first time.
-        let _ = editor.load_history(&file);
+        let _ = editor.load_history(file);
     }
     Some(editor)
 }
 
 impl Terminal {
-    pub fn open() -> Self {
+    /// `history_name` is that of a file in the home folder.
+    pub fn open(history_name: &str) -> Self {
+        let history_file = std::env::home_dir().map(|home| home.join(history_name));
         let signals = Signals::catch();
-        let lines = match editor() {
+        let lines = match editor(history_file.as_deref()) {
             Some(editor) => Lines::Edited(Box::new(editor)),
             None => Lines::Plain(BufReader::new(InterruptibleInput::new(&signals))),
         };
         Self {
             lines: RefCell::new(lines),
+            history_file,
             queued: RefCell::default(),
             screen: RefCell::new(Screen::new()),
             open_line: RefCell::default(),
@@ -81,8 +82,39 @@ impl Terminal {
         self.queued.replace(text.split_inclusive(|&byte| byte == b'\n').map(Vec::from).collect());
     }
 
+    /// Says whether anyone still reads the output. Whoever closed the pipe has seen enough.
+    pub fn answer(&self, text: &str) -> Outcome<bool> {
+        if io::stdout().write_all(text.as_bytes()).is_ok() {
+            return Ok(true);
+        }
+        // This meets the failure again, and reports it unless it is a closed pipe.
+        Destination::print(b"\n")?;
+        Ok(false)
+    }
+
+    /// A line for mousec itself. A signal ends the process, but in the editor Ctrl-C is only a key.
+    pub fn entry_line(&self, prompt: &str) -> Outcome<Line> {
+        let line = self.line(prompt).map_err(|error| Diagnostic::plain(format!("cannot read the input: {error}")))?;
+        if let Line::Interrupted = line {
+            self.signals.obey();
+        }
+        Ok(line)
+    }
+
+    /// A line for a running program, after its own prompt or else this one. Ctrl-C is left pending.
+    pub fn program_line(&self, prompt: &str) -> io::Result<Line> {
+        // The editor redraws the line, so it must know what the program has put there.
+        let own = if self.is_interactive() { self.open_line.take() } else { Vec::new() };
+        let own = String::from_utf8_lossy(&own);
+        let line = self.line(if own.is_empty() { prompt } else { &own })?;
+        if matches!(line, Line::Interrupted) && self.is_interactive() {
+            self.signals.interrupt();
+        }
+        Ok(line)
+    }
+
     /// From the editor, a paste or an entry of the history may hold several lines.
-    pub fn line(&self, prompt: &str) -> io::Result<Line> {
+    fn line(&self, prompt: &str) -> io::Result<Line> {
         if let Some(line) = self.queued.borrow_mut().pop_front() {
             return Ok(Line::Text(line));
         }
@@ -109,7 +141,7 @@ impl Terminal {
                     let error =
                         Diagnostic::plain("that text is not UTF-8, so its line was dropped, with the rest of a paste");
                     report::show(
-                        &[error.help("set the terminal to UTF-8, or `:load` the text from a file")],
+                        &[error.help("set the terminal to UTF-8, or put the text in a file")],
                         &Sources::new(),
                     );
                 }
@@ -120,16 +152,37 @@ impl Terminal {
     }
 
     pub fn remember(&self, entry: &str) {
-        if let (Lines::Edited(editor), Some(file)) = (&mut *self.lines.borrow_mut(), history_file()) {
+        if let (Lines::Edited(editor), Some(file)) = (&mut *self.lines.borrow_mut(), &self.history_file) {
             // History is a convenience, and a read-only home must not stop the REPL.
-            let _ = editor.add_history_entry(entry).and_then(|_| editor.append_history(&file));
+            let _ = editor.add_history_entry(entry).and_then(|_| editor.append_history(file));
         }
     }
 
-    /// Ends the line that a program left open, and drops the input that it left unread.
-    pub fn end_run(&self) -> io::Result<()> {
+    /// Keeps track of the line that a running program has left open.
+    pub fn note_shown(&self, bytes: &[u8]) {
+        const LONGEST_PROMPT: usize = 200;
+        let mut open_line = self.open_line.borrow_mut();
+        open_line.extend(bytes);
+        let start = open_line.iter().rposition(|&byte| byte == b'\n').map_or(0, |end| end + 1);
+        let start = start.max(open_line.len().saturating_sub(LONGEST_PROMPT));
+        open_line.drain(..start);
+    }
+
+    /// Ends the line that a program left open, and drops the input that it left unread. Says whether Ctrl-C
+    /// came during the run. Any other signal ends the process here.
+    pub fn end_run(&self) -> bool {
+        let was_interrupted = self.signals.take_interrupt();
+        self.signals.obey();
         self.unread.take();
-        if self.open_line.take().is_empty() { io::stdout().flush() } else { io::stdout().write_all(b"\n") }
+        if was_interrupted {
+            // Ctrl-C stops the rest of a paste too.
+            self.queue(b"");
+        }
+        // The terminal has echoed `^C`, and what follows should not stand on that line.
+        let is_open = !self.open_line.take().is_empty() || (was_interrupted && self.is_interactive());
+        // An answer comes next, and meets the same failure if this fails.
+        let _ = if is_open { io::stdout().write_all(b"\n") } else { io::stdout().flush() };
+        was_interrupted
     }
 }
 
@@ -138,12 +191,11 @@ impl Read for &Terminal {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let mut unread = self.unread.borrow_mut();
         if unread.fill_buf()?.is_empty() {
-            // The editor redraws the line, so it must know what the program has put there.
-            let prompt = if self.is_interactive() { self.open_line.take() } else { Vec::new() };
-            match self.line(&String::from_utf8_lossy(&prompt))? {
+            match self.program_line("")? {
                 Line::Text(line) => *unread = io::Cursor::new(line),
-                Line::Interrupted if self.is_interactive() => self.signals.interrupt(),
-                Line::Interrupted | Line::End => {}
+                // The program pauses at the symbol that reads.
+                Line::Interrupted => return Err(ErrorKind::WouldBlock.into()),
+                Line::End => {}
             }
         }
         unread.read(buffer)
@@ -152,12 +204,7 @@ impl Read for &Terminal {
 
 impl Write for &Terminal {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        const LONGEST_PROMPT: usize = 200;
-        let mut open_line = self.open_line.borrow_mut();
-        open_line.extend(bytes);
-        let start = open_line.iter().rposition(|&byte| byte == b'\n').map_or(0, |end| end + 1);
-        let start = start.max(open_line.len().saturating_sub(LONGEST_PROMPT));
-        open_line.drain(..start);
+        self.note_shown(bytes);
         self.screen.borrow_mut().write(bytes)
     }
 
