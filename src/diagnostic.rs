@@ -1,6 +1,6 @@
 //! Errors and warnings as data, and the one place that renders them.
 
-use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
+use annotate_snippets::{Annotation, AnnotationKind, Group, Level, Renderer, Snippet};
 
 use crate::source::{Sources, Span};
 use crate::warning::Warning;
@@ -25,6 +25,13 @@ pub struct Fix {
     pub edits: Vec<(Span, String)>,
 }
 
+/// A second place that the reader should see, such as an earlier definition.
+#[derive(Clone, Debug)]
+pub struct Related {
+    pub span: Span,
+    pub label: String,
+}
+
 #[derive(Clone, Debug)]
 pub struct Diagnostic {
     pub severity: Severity,
@@ -35,8 +42,9 @@ pub struct Diagnostic {
     pub help: Vec<String>,
     /// The name of a warning.
     pub name: Option<Warning>,
-    /// Boxed, to keep small each `Result` that may hold a diagnostic.
+    /// This and the next are boxed, to keep small each `Result` that may hold a diagnostic.
     pub fix: Option<Box<Fix>>,
+    pub related: Option<Box<Related>>,
 }
 
 impl Warning {
@@ -60,6 +68,7 @@ impl Diagnostic {
             help: Vec::new(),
             name: None,
             fix: None,
+            related: None,
         }
     }
 
@@ -80,6 +89,11 @@ impl Diagnostic {
     /// Adds advice that an editor can carry out.
     pub fn fix(mut self, title: impl Into<String>, edits: impl IntoIterator<Item = (Span, String)>) -> Self {
         self.fix = Some(Box::new(Fix { title: title.into(), edits: edits.into_iter().collect() }));
+        self
+    }
+
+    pub fn related(mut self, span: Span, label: impl Into<String>) -> Self {
+        self.related = Some(Box::new(Related { span, label: label.into() }));
         self
     }
 
@@ -104,19 +118,31 @@ impl Diagnostic {
         };
         let mut group = Group::with_title(level.primary_title(title));
         if let Some(span) = self.span {
-            let (file, range) = (&sources[span.file], span.range());
-            let start = file.text[..range.start].rfind('\n').map_or(0, |end| end + 1);
-            let line = file.text[start..].split('\n').next().unwrap_or_default();
-            let number = file.text[..start].matches('\n').count() + 1;
-            let marked = range.start - start..(range.end - start).min(line.len());
-            let snippet = Snippet::source(line).line_start(number).path(file.name.as_str());
-            group = group.element(snippet.annotation(AnnotationKind::Primary.span(marked)));
+            group = group.element(excerpt(sources, span, AnnotationKind::Primary, None));
+        }
+        if let Some(related) = &self.related {
+            group = group.element(excerpt(sources, related.span, AnnotationKind::Context, Some(&related.label)));
         }
         let notes = self.notes.iter().map(|note| Level::NOTE.message(note));
         let help = self.advice().map(|help| Level::HELP.message(help));
         let gap = if self.span.is_some() { "\n\n" } else { "\n" };
         renderer.render(&[group.elements(notes).elements(help)]) + gap
     }
+}
+
+/// The line on which a span begins, with the span marked.
+fn excerpt<'a>(
+    sources: &'a Sources,
+    span: Span,
+    kind: AnnotationKind,
+    label: Option<&'a str>,
+) -> Snippet<'a, Annotation<'a>> {
+    let (file, range) = (&sources[span.file], span.range());
+    let start = file.text[..range.start].rfind('\n').map_or(0, |end| end + 1);
+    let line = file.text[start..].split('\n').next().unwrap_or_default();
+    let number = file.text[..start].matches('\n').count() + 1;
+    let marked = range.start - start..(range.end - start).min(line.len());
+    Snippet::source(line).line_start(number).path(file.name.as_str()).annotation(kind.span(marked).label(label))
 }
 
 /// Renders diagnostics in the style of rustc, and cuts a flood of them short.

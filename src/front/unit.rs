@@ -83,8 +83,10 @@ impl Unit {
         for (index, (routine, definition)) in self.definitions.iter().enumerate() {
             let Some(letter) = definition.letter else { continue };
             resolved.macros.insert(letter, *routine);
-            if latest.insert(letter, index).is_some_and(|earlier| self.definitions[earlier].1.span.file == own_file) {
+            let replaced = latest.insert(letter, index).map(|earlier| self.definitions[earlier].1.span);
+            if let Some(replaced) = replaced.filter(|span| span.file == own_file) {
                 let warning = Warning::RedefinedMacro.at(definition.span, format!("macro {letter} is defined again"));
+                let warning = warning.related(replaced, "this earlier definition never runs");
                 resolved.diagnostics.push(warning.help("the last definition counts"));
             }
         }

@@ -242,6 +242,12 @@ fn stack_underflow() {
 }
 
 #[test]
+fn a_redefinition_shows_the_definition_that_it_replaces() {
+    let found = check_in(Mouse83, "#A; $A 1 @ $B @ $a 2 @");
+    assert_eq!(found[0].related.as_ref().map(|related| related.span.range()), Some(4..6));
+}
+
+#[test]
 fn an_error_in_one_macro_hides_no_warning_in_another() {
     let names: Vec<_> = check_in(Mouse83, "5 n: n ! #A; $A ( 1 x: x ! @").into_iter().map(|found| found.name).collect();
     assert_eq!(names, [Some(ForgottenFetch), None]);
