@@ -11,6 +11,7 @@ pub mod analysis;
 mod builder;
 mod dialect;
 mod draft;
+mod fixes;
 pub mod functions;
 mod guess;
 mod lexer;

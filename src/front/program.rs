@@ -8,7 +8,7 @@ use super::mistakes::{self, Surroundings};
 use super::options::{Options, Tracing};
 use super::tokens::Tokens;
 use super::unit::{Resolved, Unit};
-use super::{guess, parser};
+use super::{fixes, guess, parser};
 use crate::diagnostic::Diagnostic;
 use crate::ir::arithmetic::CellBits;
 use crate::ir::stack::Program;
@@ -130,6 +130,12 @@ fn read_file(builder: &mut Builder, sources: &Sources, file: FileId, earlier: &[
             is_chained: !is_main || !resolved.chains.is_empty(),
         };
         found.extend(mistakes::find(&tokens, surroundings));
+    }
+    // An error in one of the `earlier` files has its edits there.
+    for diagnostic in found.iter_mut().filter(|diagnostic| diagnostic.span.is_some_and(|span| span.file == file)) {
+        if let Some(fix) = &mut diagnostic.fix {
+            fixes::keep_symbols_apart(&tokens, fix);
+        }
     }
     (unit, resolved)
 }

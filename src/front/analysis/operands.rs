@@ -3,6 +3,8 @@
 //! In `a i. + .` the `+` takes the values of `a` and of the first `.`. Values are followed only up
 //! to the next bracket, or the next call whose effect varies.
 
+use std::ops::Range;
+
 use super::effects::Effects;
 use super::routines::{Routines, takes_and_leaves};
 use crate::front::lexer::Symbol;
@@ -82,6 +84,23 @@ impl Operands {
     /// The tokens that gave this one the second value on the stack and the top one.
     pub fn of(&self, index: usize) -> [Option<usize>; 2] {
         self.0[index].operands.map(known)
+    }
+
+    /// All the tokens that compute this one's value, if they compute nothing else and take nothing from before.
+    pub fn expression(&self, tokens: &Tokens<'_>, value: usize) -> Option<Range<usize>> {
+        let mut first = value;
+        loop {
+            let known = self.of(first);
+            if (known.iter().flatten().count() as i32) < takes_and_leaves(tokens[first].symbol).0 {
+                return None;
+            }
+            let Some(operand) = known.into_iter().flatten().next() else { break };
+            first = operand;
+        }
+        // A call gives its value at its `#X`, but its text goes on to the `;`.
+        let end = tokens[value].partner().unwrap_or(value) + 1;
+        let (next, _) = tokens.code(end..tokens.list.len()).next()?;
+        (self.waiting(next) == self.waiting(first) + 1).then_some(first..end)
     }
 
     /// The token that takes this one's value.

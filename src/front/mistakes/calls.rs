@@ -1,9 +1,15 @@
 //! A call with fewer parameters than its macro surely runs.
 
-use super::context::{Context, example};
+use super::context::Context;
+use super::edits::example;
+use crate::diagnostic::Diagnostic;
 use crate::front::analysis::Depth;
 use crate::front::lexer::Symbol;
+use crate::front::tokens::Tokens;
 use crate::warning::Warning;
+
+/// A fix adds no more parameters than this. A higher number before a `%` is more likely the slip.
+const MOST_ADDED: usize = 26;
 
 /// `#Q; $Q 1% 2 * @`
 pub fn missing_parameters(context: &mut Context<'_>) {
@@ -31,18 +37,37 @@ pub fn missing_parameters(context: &mut Context<'_>) {
             let gives = if given == 0 { "none".into() } else { format!("only {given}") };
             let title = format!("macro {letter} always runs parameter {needed}, but this call gives {gives}");
             let warning = name.at(tokens[index].span.to(tokens[semicolon].span), title);
-            let first = tokens.code(index + 1..semicolon).next();
-            if let Some((first, symbol)) = first
-                && symbol != Symbol::Comma
-            {
-                let title = format!("a `,` comes before the first parameter too: `#{letter},…;`");
-                return warning.fix(title, [(tokens[first].span.start(), ",".into())]);
-            }
-            let zeros = ",0".repeat((needed - given).min(26));
-            let mended =
-                format!("{}{zeros};", &tokens.source[tokens[index].span.to(tokens[semicolon - 1].span).range()]);
-            let title = format!("give each parameter after a `,`{}", example(&mended));
-            warning.fix(title, [(tokens[semicolon].span.start(), zeros)])
+            with_parameters_added(warning, tokens, index, semicolon, needed - given)
         });
     }
+}
+
+fn with_parameters_added(
+    warning: Diagnostic,
+    tokens: &Tokens<'_>,
+    call: usize,
+    semicolon: usize,
+    missing: usize,
+) -> Diagnostic {
+    if missing > MOST_ADDED {
+        return warning;
+    }
+    let end = tokens[semicolon].span.start();
+    // The `dd` of `#Add,1;` is the rest of a name, but the `5` of `#A 5;` is a parameter that lacks its `,`.
+    let name_end = (call + 1..semicolon).find(|&index| !matches!(tokens[index].symbol, Symbol::Letter(_)));
+    let after_name = tokens.code(name_end.unwrap_or(semicolon)..semicolon).next();
+    if after_name.is_some_and(|(_, symbol)| symbol != Symbol::Comma)
+        && let Some((first, _)) = tokens.code(call + 1..semicolon).next()
+    {
+        let mut edits = vec![(tokens[first].span.start(), ",".into())];
+        if missing > 1 {
+            edits.push((end, ",0".repeat(missing - 1)));
+        }
+        return warning.fix(format!("a `,` comes before the first parameter too: `{},…;`", tokens.text(call)), edits);
+    }
+    // A `,` would not end the name of a function.
+    let gap = if matches!(tokens[semicolon - 1].symbol, Symbol::Function(_)) { " " } else { "" };
+    let zeros = format!("{gap}{}", ",0".repeat(missing));
+    let mended = format!("{}{zeros};", &tokens.source[tokens.span(call..semicolon).range()]);
+    warning.fix(format!("give each parameter after a `,`{}", example(&mended)), [(end, zeros)])
 }

@@ -101,8 +101,3 @@ fn stands_in_prose(tokens: &Tokens<'_>, section: usize) -> bool {
     let nearest = before.find(|&index| tokens[index].symbol != Symbol::Blank || tokens.text(index).contains('\n'));
     nearest.is_some_and(|index| tokens[index].symbol == Symbol::Prose)
 }
-
-/// The end of a sentence of advice: the mended text, unless it is too long to quote.
-pub fn example(mended: &str) -> String {
-    if mended.len() <= 60 && !mended.contains('\n') { format!(": write `{mended}`") } else { String::new() }
-}

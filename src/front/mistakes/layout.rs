@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::context::Context;
+use super::edits::is_gap;
 use crate::front::analysis::Depth;
 use crate::front::lexer::Symbol;
 use crate::front::tokens::Tokens;
@@ -60,12 +61,15 @@ pub fn macros_before_main(context: &mut Context<'_>) {
     }
 }
 
-/// From the first prose in a range to the last, without what follows Mouse-79's `$$`.
+/// From the first prose in a range to the end of the last one's line, without what follows Mouse-79's `$$`.
 fn prose_in(tokens: &Tokens<'_>, range: Range<usize>) -> Option<Span> {
-    let text = tokens.list[range].iter().take_while(|token| token.symbol != Symbol::EndOfText);
-    let mut prose = text.filter(|token| token.symbol == Symbol::Prose);
+    let text = range.take_while(|&index| tokens[index].symbol != Symbol::EndOfText);
+    let mut prose = text.filter(|&index| tokens[index].symbol == Symbol::Prose);
     let first = prose.next()?;
-    Some(first.span.to(prose.last().unwrap_or(first).span))
+    let end = prose.last().unwrap_or(first) + 1;
+    let next = if is_gap(tokens, end) { end + 1 } else { end };
+    let has_comment = tokens.list.get(next).is_some_and(|token| token.symbol == Symbol::Comment);
+    Some(tokens.span(first..if has_comment { next + 1 } else { end }))
 }
 
 /// Whether prose reads as code. A file of macros for others to load may have real prose.

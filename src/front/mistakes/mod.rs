@@ -6,6 +6,7 @@
 mod calls;
 mod capitals;
 mod context;
+mod edits;
 mod fetches;
 mod layout;
 mod names;

@@ -60,12 +60,10 @@ pub fn foreign_operators(context: &mut Context<'_>) {
         }
         context.stack_is_upset = true;
         context.explained[index..=index + 1].fill(true);
-        context.warn(Warning::ForeignOperator, |name, context| {
+        context.warn(Warning::ForeignOperator, |name, _| {
             let span = tokens[index].span.to(tokens[index + 1].span);
-            let touches_next = context.symbol(Some(index + 2)).is_some_and(|next| next != Symbol::Blank);
-            let gap = if touches_next && mended.contains('&') { " " } else { "" };
             name.at(span, format!("`{}` is two symbols in Mouse: it {reading}", &tokens.source[span.range()]))
-                .fix(format!("for {meaning}, write `{mended}`"), [(span, format!("{mended}{gap}"))])
+                .fix(format!("for {meaning}, write `{mended}`"), [(span, mended.into())])
         });
     }
 }

@@ -1,15 +1,11 @@
 //! Stores that are written as in another language, or another dialect.
 
-use std::ops::Range;
-
-use super::context::{Context, example};
-use crate::diagnostic::Diagnostic;
+use super::context::Context;
+use super::edits::{code_text, example, is_gap, removal, with_operands_swapped};
 use crate::front::analysis::Use;
 use crate::front::lexer::Symbol;
-use crate::front::tokens::Tokens;
 use crate::ir::FRAME_CELLS;
 use crate::ir::arithmetic::Relation;
-use crate::source::Span;
 use crate::warning::Warning;
 
 /// `x 5 :`, and in Mouse-79 `5 X =`
@@ -28,14 +24,7 @@ pub fn reversed_stores(context: &mut Context<'_>) {
         context.explained[value] = true;
         context.warn(Warning::ReversedStore, |name, context| {
             let title = format!("this store is the wrong way round: it stores the address of `{letter}`");
-            let warning = name.at(tokens[store].span, title);
-            if symbol == Symbol::Store {
-                return with_store(warning, tokens, value, code_text(tokens, value + 1..store), store);
-            }
-            let start = first_token(context, address);
-            let mended = format!("{letter} {} =", code_text(tokens, start..value));
-            let whole = tokens[start].span.to(tokens[store].span);
-            warning.fix(format!("the letter comes first{}", example(&mended)), [(whole, mended)])
+            with_operands_swapped(name.at(tokens[store].span, title), context, store, value)
         });
     }
 }
@@ -63,18 +52,10 @@ fn is_reversed(context: &Context<'_>, section: usize, letter: char, address: usi
 
 /// Whether an expression begins by fetching `letter`, as in `n n. 1 + :`.
 fn is_update(context: &Context<'_>, letter: char, expression: usize) -> bool {
-    let first = first_token(context, expression);
-    first + 1 < expression
-        && context.tokens[first].symbol == Symbol::Letter(letter)
-        && context.use_of(first) == Use::Fetched
-}
-
-/// Where the expression that ends at `last` begins.
-fn first_token(context: &Context<'_>, mut last: usize) -> usize {
-    while let Some(operand) = context.analysis.operands.of(last).into_iter().flatten().next() {
-        last = operand;
-    }
-    last
+    let Some(whole) = context.analysis.operands.expression(context.tokens, expression) else { return false };
+    whole.len() > 2
+        && context.tokens[whole.start].symbol == Symbol::Letter(letter)
+        && context.use_of(whole.start) == Use::Fetched
 }
 
 /// `x 5 =`, `5 x =` and `x = 5`
@@ -109,14 +90,20 @@ pub fn equals_as_stores(context: &mut Context<'_>) {
             if target < value && !is_infix && !has_colon {
                 warning = warning.help("if the program is Mouse-79, where `=` stores, try `--dialect 79`");
             }
-            if is_infix {
-                with_store(warning, tokens, target, tokens.text(value), value)
-            } else if target < value {
-                with_store(warning, tokens, target, code_text(tokens, target + 1..equals), equals)
-            } else {
-                let mended = format!("{}:", tokens.text(target));
-                warning.fix(format!("write `{mended}`"), [(tokens[target].span.to(tokens[equals].span), mended)])
+            let store = format!("{}:", tokens.text(target));
+            if value < target {
+                let first = if is_gap(tokens, equals - 1) { equals - 1 } else { equals };
+                return warning.fix(format!("write `{store}`"), [(tokens.span(first..equals + 1), ":".into())]);
             }
+            let mut edits = vec![removal(tokens, target..target + 1)];
+            let stored = if is_infix {
+                edits.extend([removal(tokens, equals..equals + 1), (tokens[value].span.end(), format!(" {store}"))]);
+                tokens.text(value)
+            } else {
+                edits.push((tokens[equals].span, store.clone()));
+                code_text(tokens, target + 1..equals)
+            };
+            warning.fix(format!("the value comes first{}", example(&format!("{stored} {store}"))), edits)
         });
     }
 }
@@ -137,19 +124,4 @@ fn is_meant_as_store(context: &Context<'_>, section: usize, equals: usize, targe
         None => (is_variable || is_constant) && !scope.stored.contains(letter),
         Some(_) => is_variable || is_constant,
     }
-}
-
-/// Adds the fix that turns all from the letter at `target` to `last` into a store of `value`.
-fn with_store(warning: Diagnostic, tokens: &Tokens<'_>, target: usize, value: &str, last: usize) -> Diagnostic {
-    let mended = format!("{value} {}:", tokens.text(target));
-    warning.fix(
-        format!("the value comes first{}", example(&mended)),
-        [(tokens[target].span.to(tokens[last].span), mended)],
-    )
-}
-
-/// The text of some tokens, without the blanks and comments at its ends.
-fn code_text<'a>(tokens: &Tokens<'a>, range: Range<usize>) -> &'a str {
-    let whole = tokens.code(range).map(|(index, _)| tokens[index].span).reduce(Span::to);
-    whole.map_or("", |span| &tokens.source[span.range()])
 }

@@ -21,19 +21,24 @@ fn quiet(dialect: Dialect, texts: &[&str]) {
     }
 }
 
+/// A text after the fixes of these diagnostics.
+fn mended(text: &str, found: impl IntoIterator<Item = Diagnostic>) -> String {
+    let mut edits: Vec<_> = found.into_iter().flat_map(|found| found.fix.unwrap().edits).collect();
+    edits.sort();
+    let mut mended = text.to_string();
+    for (span, replacement) in edits.iter().rev() {
+        mended.replace_range(span.range(), replacement);
+    }
+    mended
+}
+
 /// Each text gets only warnings of this name. Their fixes give the second text, which gets none.
 #[track_caller]
 fn mends(dialect: Dialect, name: Warning, pairs: &[(&str, &str)]) {
     for (text, expected) in pairs {
         let found = check_in(dialect, text);
         assert!(!found.is_empty() && found.iter().all(|found| found.name == Some(name)), "{text}: {found:?}");
-        let mut edits: Vec<_> = found.into_iter().flat_map(|found| found.fix.unwrap().edits).collect();
-        edits.sort();
-        let mut mended = text.to_string();
-        for (span, replacement) in edits.iter().rev() {
-            mended.replace_range(span.range(), replacement);
-        }
-        assert_eq!(&mended, expected);
+        assert_eq!(&mended(text, found), expected);
         quiet(dialect, &[expected]);
     }
 }
@@ -68,6 +73,7 @@ fn macro_before_main() {
     let pairs = [
         ("~ Greets.\n$A \"a\" @\n#A; $\n", "#A; $\n~ Greets.\n$A \"a\" @\n\n"),
         ("1 x:\n$A 1% ! @\n#A,x.; ~ one\n#A,2;", "1 x:\n#A,x.; ~ one\n#A,2;\n$A 1% ! @\n"),
+        ("$A 1% ! @\n#A,2; ~ two\n", "#A,2; ~ two\n$A 1% ! @\n\n"),
         ("$A @ \"the answer is \" 5 ! $", "\"the answer is \" 5 ! $\n$A @ "),
     ];
     mends(Mouse83, MacroBeforeMain, &pairs);
@@ -82,6 +88,10 @@ fn missing_parameter() {
     ];
     mends(Mouse83, MissingParameter, &pairs);
     mends(Mouse79, MissingParameter, &[("#Q,1; $Q %B ! @", "#Q,1,0; $Q %B ! @")]);
+    let fixed =
+        |text| mended(text, check_in(Mouse83, text).into_iter().filter(|found| found.name == Some(MissingParameter)));
+    assert_eq!(fixed("#Q 5; $Q 1% 2% + ! @"), "#Q ,5,0; $Q 1% 2% + ! @");
+    assert_eq!(fixed("#Add,5; $A 1% 2% + ! @"), "#Add,5,0; $A 1% 2% + ! @");
     let optional = "#A,\"x\"; #A; $A \"<\" 1% \">\" @";
     quiet(Mouse83, &[optional, "#A,0; $A 1% [ 2% ] @", "#A,1; $A 1% [ @ ] 2% @", "#A,0; $A ( 1% ^ 2% ) @"]);
     quiet(Mouse83, &["#A,1; $A #B,2%; @ $B @", "#A,1; $A 1% % @"]);
@@ -133,7 +143,7 @@ fn reversed_store() {
     let pairs = [
         ("x 5 : x. !", "5 x: x. !"),
         ("x ? : x. !", "? x: x. !"),
-        ("0 x: x x. 1 + ~ more\n: x. !", "0 x: x. 1 + x: x. !"),
+        ("0 x: x ~ old\nx. 1 + ~ more\n: x. !", "0 x: ~ old\nx. 1 + ~ more\nx: x. !"),
         ("#A,1; $A n 1% : n. ! @", "#A,1; $A 1% n: n. ! @"),
         ("n 9 : n. 1000 + . !", "9 n: n. 1000 + . !"),
     ];
@@ -147,6 +157,8 @@ fn equals_as_store() {
         ("x 5 = x. !", "5 x: x. !"),
         ("5 x = x. !", "5 x: x. !"),
         ("x = 5 x. !", "5 x: x. !"),
+        ("x ~ one\n= ~ two\n5 x. !", "~ one\n~ two\n5 x: x. !"),
+        ("5 x ~ one\n= x. !", "5 x ~ one\n: x. !"),
         ("0 i: ( i. 3 < ^ i i. 1 + = )", "0 i: ( i. 3 < ^ i. 1 + i: )"),
     ];
     mends(Mouse83, EqualsAsStore, &pairs);
@@ -239,6 +251,14 @@ fn stack_underflow() {
     quiet(Mouse83, &texts);
     assert!(check("#S; $S + @", Options { library: true, ..Options::default() }).is_empty());
     assert!(check("+ n: n", Options { stack_is_given: true, ..Options::default() }).is_empty());
+}
+
+#[test]
+fn a_fix_keeps_its_neighbours_apart() {
+    mends(Mouse83, StrayBracket, &[("12]30 + !", "12 30 + !"), ("1 !]'a !", "1 ! 'a !"), ("1 2]+", "1 2+")]);
+    mends(Mouse83, ReversedStore, &[("4k 6: k. + !", "4 6k: k. + !")]);
+    mends(Mouse2002, StrayBracket, &[("1]. !", "1 . !")]);
+    mends(Mouse2002, MissingParameter, &[("#Q,&pi; $Q 1% 2% + ! @", "#Q,&pi ,0; $Q 1% 2% + ! @")]);
 }
 
 #[test]

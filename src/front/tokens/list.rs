@@ -53,6 +53,11 @@ impl<'a> Tokens<'a> {
         &self.source[self[index].span.range()]
     }
 
+    /// From the start of the first of these tokens to the end of the last.
+    pub fn span(&self, tokens: Range<usize>) -> Span {
+        self[tokens.start].span.to(self[tokens.end - 1].span)
+    }
+
     /// The indices and symbols in a range, without blanks, comments and prose.
     pub fn code(&self, range: Range<usize>) -> impl DoubleEndedIterator<Item = (usize, Symbol)> {
         range.map(|index| (index, self[index].symbol)).filter(|(_, symbol)| !symbol.is_trivia())
