@@ -1,6 +1,6 @@
 //! A variable with a name of several letters, each of which pushes an address of its own.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 
 use super::context::Context;
@@ -9,7 +9,7 @@ use crate::front::analysis::Use;
 use crate::front::lexer::Symbol;
 use crate::warning::Warning;
 
-/// The places in one section where the same word stands.
+/// The places in one scope where the same word stands.
 #[derive(Default)]
 struct Word {
     places: Vec<Range<usize>>,
@@ -19,44 +19,52 @@ struct Word {
     is_fetched: bool,
 }
 
+/// The words of a file, by the section whose frame their first letter names, and by their text.
+type Words<'a> = BTreeMap<(usize, &'a str), Word>;
+
 /// `5 count: count. !`
 pub fn long_names(context: &mut Context<'_>) {
     let tokens = context.tokens;
-    for section in 0..tokens.sections.len() {
-        if context.muted[section] {
-            continue;
-        }
-        let mut words: Vec<(&str, Word)> = words(context, section).into_iter().collect();
-        words.retain(|(text, word)| is_name(context, text, word));
-        words.sort_by_key(|(_, word)| word.places[0].start);
-        let mut taken = letters_in_use(context, section, &words);
-        for (text, word) in words {
-            context.muted[section] = true;
-            let span = |place: &Range<usize>| tokens[place.start].span.to(tokens[place.end - 1].span);
-            let free = text.chars().filter(char::is_ascii_alphabetic).chain('a'..='z');
-            let free = free.map(|letter| letter.to_ascii_lowercase()).find(|letter| !taken.contains(letter));
-            taken.extend(free);
-            context.warn(Warning::LongName, |name, _| {
-                let shown = &text[..text.len().min(24)];
-                let title = format!("a name is one letter, so `{shown}` is {} symbols", word.places[0].len());
-                let warning = name.at(span(&word.places[0]), title);
-                let Some(free) = free else { return warning };
-                let is_capital = text.starts_with(|first: char| first.is_ascii_uppercase());
-                let letter = if is_capital { free.to_ascii_uppercase() } else { free };
-                let edits = word.places.iter().map(|place| (span(place), letter.to_string()));
-                warning.fix(format!("write `{letter}` for `{shown}`"), edits)
-            });
-        }
+    let mut words = Words::new();
+    for section in (0..tokens.sections.len()).filter(|&section| !context.muted[section]) {
+        add_words(context, section, &mut words);
+    }
+    let mut names: Vec<_> = words.into_iter().filter(|((_, text), word)| is_name(context, text, word)).collect();
+    if names.is_empty() {
+        return;
+    }
+    names.sort_by_key(|(_, word)| word.places[0].start);
+    for place in names.iter().flat_map(|(_, word)| &word.places) {
+        context.explained[place.clone()].fill(true);
+        context.muted[tokens.section_of(place.start)] = true;
+    }
+
+    let mut taken = letters_in_use(context);
+    for ((scope, text), word) in names {
+        let candidates = text.chars().filter(char::is_ascii_alphabetic).chain('a'..='z');
+        let free =
+            candidates.map(|letter| letter.to_ascii_lowercase()).find(|&letter| !taken.contains(&(scope, letter)));
+        taken.extend(free.map(|letter| (scope, letter)));
+        context.warn(Warning::LongName, |name, _| {
+            let shown = &text[..text.len().min(24)];
+            let title = format!("a name is one letter, so `{shown}` is {} symbols", word.places[0].len());
+            let warning = name.at(tokens.span(word.places[0].clone()), title);
+            let Some(free) = free else { return warning };
+            let is_capital = text.starts_with(|first: char| first.is_ascii_uppercase());
+            let letter = if is_capital { free.to_ascii_uppercase() } else { free };
+            let edits = word.places.iter().map(|place| (tokens.span(place.clone()), letter.to_string()));
+            warning.fix(format!("write `{letter}` for `{shown}`"), edits)
+        });
     }
 }
 
-/// The runs of letters and digits that begin with a letter.
-fn words<'a>(context: &Context<'a>, section: usize) -> BTreeMap<&'a str, Word> {
+/// Adds a section's runs of letters and digits that begin with a letter.
+fn add_words<'a>(context: &Context<'a>, section: usize, words: &mut Words<'a>) {
     let tokens = context.tokens;
-    let mut words: BTreeMap<&str, Word> = BTreeMap::new();
     let mut end = 0;
     for (start, symbol) in tokens.code(tokens.sections[section].tokens.clone()) {
-        if start < end || !matches!(symbol, Symbol::Letter(_)) {
+        let Symbol::Letter(initial) = symbol else { continue };
+        if start < end {
             continue;
         }
         let continues = |index: &usize| tokens.text(*index).bytes().all(|byte| byte.is_ascii_alphanumeric());
@@ -64,7 +72,8 @@ fn words<'a>(context: &Context<'a>, section: usize) -> BTreeMap<&'a str, Word> {
         if end - start < 2 {
             continue;
         }
-        let word = words.entry(&tokens.source[tokens[start].span.to(tokens[end - 1].span).range()]).or_default();
+        let text = &tokens.source[tokens.span(start..end).range()];
+        let word = words.entry((tokens.scope(section, initial), text)).or_default();
         word.places.push(start..end);
         // In golfed code such as `ai.+.`, or Mouse-79's `XY.=`, the first letter has a use of its own.
         if matches!(context.use_of(start), Use::Fetched | Use::Stored | Use::Indexed)
@@ -85,7 +94,6 @@ fn words<'a>(context: &Context<'a>, section: usize) -> BTreeMap<&'a str, Word> {
             word.is_given_value |= context.analysis.operands.waiting(start) > 0;
         }
     }
-    words
 }
 
 fn is_name(context: &Context<'_>, text: &str, word: &Word) -> bool {
@@ -98,18 +106,17 @@ fn is_name(context: &Context<'_>, text: &str, word: &Word) -> bool {
     }
 }
 
-/// The letters that stand in a section outside the long names, in lower case.
-fn letters_in_use(context: &mut Context<'_>, section: usize, names: &[(&str, Word)]) -> Vec<char> {
-    for place in names.iter().flat_map(|(_, word)| &word.places) {
-        context.explained[place.clone()].fill(true);
-    }
-    let mut letters = Vec::new();
-    for (index, symbol) in context.tokens.code(context.tokens.sections[section].tokens.clone()) {
-        if let Symbol::Letter(letter) = symbol
-            && !context.explained[index]
-            && !letters.contains(&letter.to_ascii_lowercase())
-        {
-            letters.push(letter.to_ascii_lowercase());
+/// The letters that stand outside the long names, in lower case, each with its scope.
+fn letters_in_use(context: &Context<'_>) -> BTreeSet<(usize, char)> {
+    let tokens = context.tokens;
+    let mut letters = BTreeSet::new();
+    for (number, section) in tokens.sections.iter().enumerate() {
+        for (index, symbol) in tokens.code(section.tokens.clone()) {
+            if let Symbol::Letter(letter) = symbol
+                && !context.explained[index]
+            {
+                letters.insert((tokens.scope(number, letter), letter.to_ascii_lowercase()));
+            }
         }
     }
     letters

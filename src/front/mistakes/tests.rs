@@ -175,6 +175,8 @@ fn long_name() {
         ("#A,1; $A 1% Sum: Sum. ! @", "#A,1; $A 1% S: S. ! @"),
     ];
     mends(Mouse83, LongName, &pairs);
+    let global = ("1 T: 5 Total: #A; T. ! $A Total. ! @", "1 T: 5 O: #A; T. ! $A O. ! @");
+    mends(Cpm, LongName, &[global]);
     mends(Mouse79, LongName, &[("SUM 0 = SUM SUM. 1 + = SUM. !", "S 0 = S S. 1 + = S. !")]);
 }
 
