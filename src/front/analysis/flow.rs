@@ -22,6 +22,8 @@ pub struct Flow {
 struct Sweeper<'a> {
     tokens: &'a Tokens<'a>,
     routines: &'a Routines,
+    /// The tokens that no run gets past. An empty list has none.
+    stops: &'a [bool],
     flow: Flow,
     /// The depth on a path that is not the one being followed. A `[` holds that of the branch not
     /// taken, a `(` that of the way back, a `)` that of the ways out, and a `#X` that of its return.
@@ -33,6 +35,11 @@ struct Sweeper<'a> {
 
 impl Flow {
     pub fn new(tokens: &Tokens<'_>, routines: &Routines) -> Self {
+        Self::with_stops(tokens, routines, &[])
+    }
+
+    /// The flow if no run gets past the tokens that are marked in `stops`.
+    pub fn with_stops(tokens: &Tokens<'_>, routines: &Routines, stops: &[bool]) -> Self {
         let length = tokens.list.len();
         let mut flow = Self { after: vec![Unreached; length], results: vec![Unreached; routines.count] };
         for defined in routines.macros() {
@@ -43,7 +50,7 @@ impl Flow {
             }
         }
         let (waiting, has_else) = (vec![Unreached; length], vec![false; length]);
-        let mut sweeper = Sweeper { tokens, routines, flow, waiting, has_else, changed: false };
+        let mut sweeper = Sweeper { tokens, routines, stops, flow, waiting, has_else, changed: false };
         for _ in 0..MOST_SWEEPS {
             for section in (0..tokens.sections.len()).rev() {
                 sweeper.sweep(section);
@@ -78,6 +85,9 @@ impl Sweeper<'_> {
     fn sweep(&mut self, section: usize) {
         let mut depth = Exactly(0);
         for index in self.tokens.sections[section].tokens.clone() {
+            if self.stops.get(index) == Some(&true) {
+                depth = Unreached;
+            }
             if !self.tokens[index].symbol.is_trivia() {
                 depth = self.step(section, index, depth);
             }

@@ -32,7 +32,7 @@ pub fn missing_parameters(context: &mut Context<'_>) {
         if given >= needed {
             continue;
         }
-        context.stack_is_upset = true;
+        context.upsets[tokens.sections[callee.section].tokens.start] = true;
         context.warn(Warning::MissingParameter, |name, _| {
             let gives = if given == 0 { "none".into() } else { format!("only {given}") };
             let title = format!("macro {letter} always runs parameter {needed}, but this call gives {gives}");

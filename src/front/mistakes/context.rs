@@ -30,8 +30,10 @@ pub struct Context<'a> {
     pub muted: Vec<bool>,
     /// The tokens that a warning has accounted for.
     pub explained: Vec<bool>,
-    /// An error or an earlier warning accounts for any lack of values.
-    pub stack_is_upset: bool,
+    /// The tokens past which the stack is not as its author meant, for a reason that a warning has given.
+    pub upsets: Vec<bool>,
+    /// Code that runs has an error, which accounts for any lack of values.
+    pub has_broken_code: bool,
 }
 
 impl<'a> Context<'a> {
@@ -44,12 +46,13 @@ impl<'a> Context<'a> {
             counts: [0; Warning::ALL.len()],
             muted: Vec::new(),
             explained: vec![false; tokens.list.len()],
-            stack_is_upset: false,
+            upsets: vec![false; tokens.list.len()],
+            has_broken_code: false,
         };
         for section in 0..tokens.sections.len() {
             let is_used = section == 0 || context.is_called(section);
             let is_broken = is_broken(tokens, section);
-            context.stack_is_upset |= is_broken && is_used;
+            context.has_broken_code |= is_broken && is_used;
             context.muted.push(is_broken || !is_used && stands_in_prose(tokens, section));
         }
         context

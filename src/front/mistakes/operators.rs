@@ -25,7 +25,7 @@ pub fn slash_comments(context: &mut Context<'_>) {
             // After an earlier comment, its words are the operands.
             if (starts_line || word_follows) && (!has_operands || context.muted[number]) && !is_fed(context, index) {
                 context.muted[number] = true;
-                context.stack_is_upset = true;
+                context.upsets[index] = true;
                 context.warn(Warning::ForeignOperator, |name, _| {
                     name.at(span, "`//` begins no comment in Mouse: it divides twice")
                         .fix(format!("for a comment, write `{mark}`"), [(span, mark.into())])
@@ -58,7 +58,7 @@ pub fn foreign_operators(context: &mut Context<'_>) {
         if context.explained[index] || !lacks_third && !stands_apart {
             continue;
         }
-        context.stack_is_upset = true;
+        context.upsets[index] = true;
         context.explained[index..=index + 1].fill(true);
         context.warn(Warning::ForeignOperator, |name, _| {
             let span = tokens[index].span.to(tokens[index + 1].span);

@@ -83,7 +83,7 @@ pub fn equals_as_stores(context: &mut Context<'_>) {
             continue;
         }
         context.explained[target] = true;
-        context.stack_is_upset |= is_infix;
+        context.upsets[equals] = is_infix;
         context.warn(Warning::EqualsAsStore, |name, _| {
             let title = format!("`=` compares, and stores nothing: {} stores with `:`", tokens.dialect);
             let mut warning = name.at(tokens[equals].span, title);

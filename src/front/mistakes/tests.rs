@@ -256,6 +256,28 @@ fn stack_underflow() {
 }
 
 #[test]
+fn an_underflow_is_blamed_where_the_run_ends_and_nowhere_after() {
+    let texts = [
+        "? ›- 1 = [ #A; ] $A 7 ! @",
+        "#A; #B; $A ›! @ $B 7 ! @",
+        "#A; 7 ! $A #B; @ $B ›! @",
+        "›! #A; $A #B,7 !; @ $B 1% @",
+        "#B,1; #A; $A ›! #B,1 +; @ $B 1% ! @",
+        "#A,!; $A 1 1% 1›% 7 ! @",
+        "1 #A; ›#A; #B; $A ? [ ! | ! ] @ $B 7 ! @",
+        "1 2 #A; ›#A; $A #S; @ $S + @",
+    ];
+    points(Mouse83, StackUnderflow, &texts);
+}
+
+#[test]
+fn a_later_mistake_hides_no_underflow() {
+    let names = |text| check_in(Mouse83, text).into_iter().flat_map(|found| found.name).collect::<Vec<_>>();
+    assert_eq!(names("! #Q; $Q 1% ! @"), [StackUnderflow, MissingParameter]);
+    assert_eq!(names("! ? 3 <= !"), [StackUnderflow, ForeignOperator]);
+}
+
+#[test]
 fn a_fix_keeps_its_neighbours_apart() {
     mends(Mouse83, StrayBracket, &[("12]30 + !", "12 30 + !"), ("1 !]'a !", "1 ! 'a !"), ("1 2]+", "1 2+")]);
     mends(Mouse83, ReversedStore, &[("4k 6: k. + !", "4 6k: k. + !")]);

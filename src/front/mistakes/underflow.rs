@@ -1,78 +1,114 @@
 //! A stack underflow that is certain once its place is reached.
+//!
+//! The analysis counts on past an underflow, so all the code after one seems short of values too. But a
+//! run ends at its first. So the flow is worked out again with a stop at every shortage, and only those
+//! that can still be reached are reported.
+
+use std::collections::BTreeMap;
 
 use super::context::Context;
-use crate::front::analysis::takes_and_leaves;
+use crate::front::analysis::{Callee, Depth, Effects, Flow, takes_and_leaves};
 use crate::front::lexer::Symbol;
 use crate::warning::Warning;
 
 #[derive(Clone, Copy)]
 struct Shortage {
-    token: usize,
     needs: i32,
     has: i32,
+    /// The macro or parameter that needs the values, if the token does not take them itself.
+    callee: Option<Callee>,
 }
 
 /// `1 +`, and `#A,1; $A 1% + @`
 pub fn underflows(context: &mut Context<'_>) {
     let (tokens, routines) = (context.tokens, &context.analysis.routines);
-    if context.stack_is_upset || context.surroundings.library || context.surroundings.stack_is_given {
+    if context.has_broken_code || context.surroundings.library || context.surroundings.stack_is_given {
         return;
     }
-    let mut surely_taken = vec![0; tokens.sections.len()];
-    for defined in routines.macros() {
-        let lack = |index: usize| {
-            let has = context.analysis.flow.before(index).upper_bound()?;
-            Some(takes_and_leaves(tokens[index].symbol).0.saturating_sub(has))
-        };
-        surely_taken[defined.section] =
-            tokens.surely_run(defined.section).into_iter().filter_map(lack).max().unwrap_or(0);
+    let surely_taken = surely_taken(context);
+    let mut stops = context.upsets.clone();
+    let mut shortages = BTreeMap::new();
+    for (section, index, _) in context.code() {
+        if !stops[index]
+            && let Some(shortage) = shortage_at(context, section, index, &surely_taken)
+        {
+            shortages.insert(index, shortage);
+            stops[index] = true;
+        }
+    }
+    if shortages.is_empty() {
+        return;
     }
 
-    let shortages: Vec<Option<Shortage>> =
-        (0..tokens.sections.len()).map(|section| first_shortage(context, section, &surely_taken)).collect();
-    let is_in_parameter = |shortage: &Shortage| routines.owner(shortage.token) >= tokens.sections.len();
-    let parameter_fails = shortages.iter().flatten().any(is_in_parameter);
-    for (section, shortage) in shortages.iter().enumerate() {
-        let Some(shortage @ Shortage { token, needs, has }) = *shortage else { continue };
-        // A parameter that fails is the cause of what its macro lacks, and a macro of what its callers lack.
-        let earlier = tokens.code(tokens.sections[section].tokens.start..token + 1);
-        let mut callees = earlier.filter_map(|(_, symbol)| routines.called(symbol)).map(|callee| callee.section);
-        let is_cause = if parameter_fails {
-            is_in_parameter(&shortage)
-        } else {
-            !callees.any(|callee| callee != section && shortages[callee].is_some())
-        };
-        if context.muted[section] || !is_cause {
+    let flow = Flow::with_stops(tokens, routines, &stops);
+    let entries = Effects::new(tokens, routines, &flow).entries;
+    let mut skipped_until = 0;
+    for (section, index, symbol) in context.code() {
+        if index < skipped_until {
             continue;
         }
-        context.warn(Warning::StackUnderflow, |name, context| {
-            let who = match tokens[token].symbol {
-                Symbol::Call(letter) => format!("macro {letter}"),
-                _ => "this".into(),
-            };
-            let needs = if needs == 1 { "a value".into() } else { format!("{needs} values") };
-            let has = if has == 0 { "is empty".into() } else { format!("holds at most {has}") };
-            let warning =
-                name.at(tokens[token].span, format!("stack underflow: {who} needs {needs}, but the stack {has}"));
-            warning.help(advice(context, section, token))
-        });
+        if entries[routines.owner(index)].plus(flow.before(index)) == Depth::Unreached {
+            // Other calls to the same macro would make this one's parameters seem reached.
+            if let (Symbol::Call(_), Some(semicolon)) = (symbol, tokens[index].partner()) {
+                skipped_until = semicolon;
+            }
+        } else if let Some(&shortage) = shortages.get(&index)
+            // A callee that never gets to its end has a shortage of its own, which is the better place.
+            && shortage.callee.is_none_or(|callee| flow.change(callee) != Depth::Unreached)
+        {
+            report(context, section, index, shortage);
+            skipped_until = tokens.sections[section].tokens.end;
+        }
     }
 }
 
-/// What follows a section's first shortage never runs, or only repeats it.
-fn first_shortage(context: &Context<'_>, section: usize, surely_taken: &[i32]) -> Option<Shortage> {
-    let tokens = context.tokens;
-    tokens.code(tokens.sections[section].tokens.clone()).find_map(|(index, symbol)| {
-        // A call is judged at its `;`, so that a shortage in one of its parameters is found first.
-        let (token, needs) = match (symbol, tokens[index].partner()) {
-            (Symbol::Semicolon, Some(call)) => {
-                (call, surely_taken[context.analysis.routines.called(tokens[call].symbol)?.section])
-            }
-            _ => (index, takes_and_leaves(symbol).0),
+/// For each section that defines a macro, how many values every run of it takes from its caller's stack.
+pub fn surely_taken(context: &Context<'_>) -> Vec<i32> {
+    let (tokens, routines) = (context.tokens, &context.analysis.routines);
+    let mut taken = vec![0; tokens.sections.len()];
+    let mut calls = Vec::new();
+    for caller in routines.macros().map(|defined| defined.section) {
+        for index in tokens.surely_run(caller) {
+            let Some(has) = context.analysis.flow.before(index).upper_bound() else { continue };
+            taken[caller] = taken[caller].max(takes_and_leaves(tokens[index].symbol).0.saturating_sub(has));
+            calls.extend(routines.called(tokens[index].symbol).map(|callee| (caller, callee.section, has)));
+        }
+    }
+    // Each round follows the calls one macro further.
+    for _ in routines.macros() {
+        for &(caller, callee, has) in &calls {
+            taken[caller] = taken[caller].max(taken[callee].saturating_sub(has));
+        }
+    }
+    taken
+}
+
+fn shortage_at(context: &Context<'_>, section: usize, index: usize, surely_taken: &[i32]) -> Option<Shortage> {
+    let (tokens, analysis) = (context.tokens, context.analysis);
+    let has = analysis.depth_of_stack(index).upper_bound()?.max(0);
+    let takes = takes_and_leaves(tokens[index].symbol).0;
+    if has < takes {
+        return Some(Shortage { needs: takes, has, callee: None });
+    }
+    let callee = analysis.routines.callee(tokens, section, index)?;
+    let lost = analysis.flow.change(callee).upper_bound().map_or(0, i32::saturating_neg);
+    let taken = analysis.routines.called(tokens[index].symbol).map_or(0, |called| surely_taken[called.section]);
+    let shortage = Shortage { needs: lost.max(taken), has: has - takes, callee: Some(callee) };
+    (shortage.has < shortage.needs).then_some(shortage)
+}
+
+fn report(context: &mut Context<'_>, section: usize, token: usize, Shortage { needs, has, callee }: Shortage) {
+    context.warn(Warning::StackUnderflow, |name, context| {
+        let who = match (context.tokens[token].symbol, callee) {
+            (Symbol::Call(letter), _) => format!("macro {letter}"),
+            (_, Some(_)) => "the parameter that this runs".into(),
+            (_, None) => "this".into(),
         };
-        let has = context.analysis.depth_of_stack(token).upper_bound()?;
-        (0..needs).contains(&has).then_some(Shortage { token, needs, has })
-    })
+        let needs = if needs == 1 { "a value".into() } else { format!("{needs} values") };
+        let has = if has == 0 { "is empty".into() } else { format!("holds at most {has}") };
+        let title = format!("stack underflow: {who} needs {needs}, but the stack {has}");
+        name.at(context.tokens[token].span, title).help(advice(context, section, token))
+    });
 }
 
 fn advice(context: &Context<'_>, section: usize, token: usize) -> &'static str {
