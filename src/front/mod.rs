@@ -14,6 +14,7 @@ mod draft;
 mod fixes;
 pub mod functions;
 mod guess;
+pub mod habits;
 mod lexer;
 mod mistakes;
 mod options;

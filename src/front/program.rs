@@ -122,7 +122,7 @@ fn read_file(builder: &mut Builder, sources: &Sources, file: FileId, earlier: &[
     }
 
     // A text in another dialect is full of what would be mistakes in this one.
-    let is_other_dialect = guess::suggest_dialect(&tokens, source, options.detect_dialect, found);
+    let is_other_dialect = guess::suggest_dialect(&tokens, source, found);
     if is_readable && !is_other_dialect {
         let surroundings = Surroundings {
             library: is_main && options.library,

@@ -1,14 +1,16 @@
 //! Hints for text that is written as for another calculator, and means something else in Mouse.
 //!
-//! Only `eval`, `rpn` and the REPL give them. In a file, `3e8` may well be a golfer's `3 e 8`.
+//! Only `eval`, `rpn` and the REPL give them. In a file, `3e8` may well be a golfer's `3 e 8`, so
+//! the checks of files ask for more evidence.
 
+use std::collections::BTreeSet;
 use std::ops::Range;
 
 use super::conversion::Conversion;
 use super::functions::Callee;
 use super::tokens::{InfixToken, InfixTokens, Letters};
 use crate::diagnostic::Diagnostic;
-use crate::front::{Dialect, Symbol, Tokens};
+use crate::front::{Dialect, Symbol, Tokens, habits};
 use crate::ir::arithmetic::Binary;
 use crate::source::Span;
 use crate::warning::Warning;
@@ -39,7 +41,13 @@ pub fn add_hints(tokens: &Tokens<'_>, may_be_infix: bool, diagnostics: &mut Vec<
     let hints: Vec<Diagnostic> =
         tokens.code(0..tokens.list.len()).filter_map(|(index, _)| hinter.hint(index)).collect();
     if !hints.is_empty() {
-        diagnostics.retain(|found| !matches!(found.name, Some(Warning::StackUnderflow | Warning::ForgottenFetch)));
+        let start = |found: &Diagnostic| found.span.map(Span::start);
+        let hinted: BTreeSet<_> = hints.iter().map(start).collect();
+        diagnostics.retain(|found| match found.name {
+            Some(Warning::StackUnderflow | Warning::ForgottenFetch) => false,
+            Some(Warning::CalculatorHabit | Warning::OtherDialect) => !hinted.contains(&start(found)),
+            _ => true,
+        });
         diagnostics.splice(..0, hints);
     }
 }
@@ -105,9 +113,7 @@ impl<'a> Hinter<'a> {
     /// `-3`
     fn negative(&self, start: usize, digits: usize) -> Diagnostic {
         let number = self.number_at(digits);
-        let mouse = if self.has_decimals { format!("{number}_") } else { format!("0 {number} -") };
-        let title = "Mouse has no negative numbers to write: this subtracts, and then pushes";
-        self.respell(start..digits + number.len(), title, mouse, false)
+        habits::negative_number(Span::new(self.tokens.file, start..digits + number.len()), number, self.tokens.dialect)
     }
 
     /// `.25`
@@ -122,8 +128,7 @@ impl<'a> Hinter<'a> {
         let start = self.tokens[point - 1].span.range().start;
         let point = self.tokens[point].span.range().start;
         let span = Span::new(self.tokens.file, start..point + self.number_at(point).len());
-        let title = "this is no decimal: the `.` fetches from the address before it";
-        Warning::CalculatorHabit.at(span, title).help("for decimals, add `--dialect 2002`")
+        habits::decimal(Warning::CalculatorHabit, span)
     }
 
     /// `3e8` or `1.6e-19`

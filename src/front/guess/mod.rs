@@ -35,12 +35,7 @@ pub fn plain_dialect(source: &SourceFile) -> Option<(Dialect, Diagnostic)> {
 
 /// If the text looks like another dialect than it was read in, adds the flag to try to the first
 /// error, or else warns. The result says whether it did.
-pub fn suggest_dialect(
-    tokens: &Tokens<'_>,
-    source: &SourceFile,
-    is_unnamed: bool,
-    found: &mut Vec<Diagnostic>,
-) -> bool {
+pub fn suggest_dialect(tokens: &Tokens<'_>, source: &SourceFile, found: &mut Vec<Diagnostic>) -> bool {
     let errors = found.iter().filter(|diagnostic| diagnostic.is_error()).count();
     if let Some(first) = found.iter_mut().find(|diagnostic| diagnostic.is_error()) {
         let culprit = first
@@ -70,14 +65,6 @@ pub fn suggest_dialect(
     {
         let title = format!("{} unusual in {}", likeness.evidence, tokens.dialect);
         found.push(Warning::OtherDialect.at(likeness.span, title).help(hint(Mouse79)));
-        return true;
-    }
-    if is_unnamed
-        && tokens.dialect == Mouse83
-        && let Some(span) = extensions::decimal(tokens)
-    {
-        let title = "this is no decimal in Mouse-83: the `.` fetches from the address before it";
-        found.push(Warning::OtherDialect.at(span, title).help(hint(Mouse2002)));
         return true;
     }
     false

@@ -1,13 +1,15 @@
 //! What all the checks read, and where they leave their findings.
 
 use crate::diagnostic::Diagnostic;
-use crate::front::analysis::{Analysis, Use};
+use crate::front::analysis::{Analysis, Use, takes_and_leaves};
 use crate::front::lexer::Symbol;
 use crate::front::tokens::Tokens;
 use crate::warning::Warning;
 
 /// The most warnings of one name for one file.
 const KEPT: usize = 100;
+/// How many symbols a check looks ahead. That is more than a statement has, and keeps the time linear.
+const LOOKAHEAD: usize = 64;
 
 /// What a file cannot tell about the code around it.
 #[derive(Clone, Copy, Default)]
@@ -77,6 +79,38 @@ impl<'a> Context<'a> {
 
     pub fn symbol(&self, index: Option<usize>) -> Option<Symbol> {
         Some(self.tokens.list.get(index?)?.symbol)
+    }
+
+    /// Whether the stack surely holds fewer than `count` values when a token is reached.
+    pub fn surely_lacks(&self, index: usize, count: i32) -> bool {
+        let depth = self.analysis.depth_of_stack(index).upper_bound();
+        !self.surroundings.stack_is_given && depth.is_some_and(|depth| depth < count)
+    }
+
+    /// How many values the code from `start` to the next bracket takes from those that it finds on the stack.
+    pub fn values_needed(&self, start: usize) -> i32 {
+        let (tokens, section) = (self.tokens, self.tokens.section_of(start));
+        let (mut depth, mut lowest) = (0_i32, 0);
+        let mut apply = |(takes, leaves): (i32, i32)| {
+            lowest = lowest.min(depth.saturating_sub(takes));
+            depth = depth.saturating_sub(takes).saturating_add(leaves);
+        };
+        let mut next = start;
+        for _ in 0..LOOKAHEAD {
+            let Some((index, symbol)) = tokens.code(next..tokens.list.len()).next() else { break };
+            apply(takes_and_leaves(symbol));
+            if let Some(callee) = self.analysis.routines.callee(tokens, section, index) {
+                let Some(effect) = self.analysis.effects.takes_and_leaves(callee) else { break };
+                apply(effect);
+            }
+            next = match (symbol, tokens[index].partner()) {
+                (Symbol::Call(_), Some(semicolon)) => semicolon + 1,
+                (Symbol::Return | Symbol::Define(_), _) | (_, Some(_)) => break,
+                _ if symbol.ends_program() => break,
+                _ => index + 1,
+            };
+        }
+        lowest.saturating_neg()
     }
 
     /// Adds a warning, which is made only if there are not too many of its name already.

@@ -10,6 +10,7 @@ mod edits;
 mod fetches;
 mod layout;
 mod names;
+mod numbers;
 mod operators;
 mod overlap;
 mod stores;
@@ -33,6 +34,8 @@ pub fn find(tokens: &Tokens<'_>, surroundings: Surroundings) -> Vec<Diagnostic> 
     layout::missing_returns(&mut context);
     names::long_names(&mut context);
     operators::foreign_operators(&mut context);
+    numbers::decimals(&mut context);
+    numbers::negative_numbers(&mut context);
     calls::missing_parameters(&mut context);
     stores::reversed_stores(&mut context);
     stores::equals_as_stores(&mut context);

@@ -49,8 +49,7 @@ pub fn foreign_operators(context: &mut Context<'_>) {
         let Some((reading, meaning, mended)) = second.and_then(|second| spelling(first, second, tokens.dialect)) else {
             continue;
         };
-        let lacks_third = !context.surroundings.stack_is_given
-            && context.analysis.depth_of_stack(index).upper_bound().is_some_and(|depth| depth < 3);
+        let lacks_third = context.surely_lacks(index, 3);
         // Whoever puts blanks around the pair would have put one inside it, too.
         let stands_apart = follows_blank(context, index)
             && context.symbol(Some(index + 2)).is_none_or(Symbol::is_trivia)

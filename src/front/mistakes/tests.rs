@@ -198,6 +198,26 @@ fn foreign_operator() {
 }
 
 #[test]
+fn negative_number() {
+    let pairs = [
+        ("? -1 = [ #A; ] $A 7 ! @", "? 0 1 - = [ #A; ] $A 7 ! @"),
+        ("-5 x: x. !", "0 5 - x: x. !"),
+        ("? ? -2 * + !", "? ? 0 2 - * + !"),
+        ("7 7 #A,-3; ! $A 1% [ 1 | -1 ] @", "7 7 #A,0 3 -; ! $A 1% [ 1 | 0 1 - ] @"),
+    ];
+    mends(Mouse83, CalculatorHabit, &pairs);
+    mends(Mouse2002, CalculatorHabit, &[("-1.5 &abs !", "1.5_ &abs !")]);
+    quiet(Mouse83, &["? ? -1 + !", "??-1+!", "? ? #A; $A -1+! @", "? '0 -'a + !"]);
+}
+
+#[test]
+fn decimal() {
+    points(Mouse83, OtherDialect, &["›1.5 x: x. !", "7 x: ›-0.25 x. * !", "#A,›3.14; $A 1% ! @", "5 100 : ›2.5"]);
+    points(Cpm, OtherDialect, &["›1.5 !"]);
+    quiet(Mouse83, &["5 100 : 100.1 + !", "5 i. 100 + : 100.1 + !", "7a:0.1+!"]);
+}
+
+#[test]
 fn overwritten_address() {
     let calls = "$A #B; @ $B #C; @ $C 9 w: @";
     let (wrong, right) = (format!("5 100 : #A; 100 . ! {calls}"), format!("5 30100 : #A; 30100 . ! {calls}"));
