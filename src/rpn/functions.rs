@@ -1,25 +1,7 @@
 //! The functions of infix notation: those of Mouse-2002 that are arithmetic, and a few that it lacks.
 
-use crate::front::functions;
+use crate::front::functions::{self, DERIVED, Derived};
 use crate::runtime::decimal::{FUNCTIONS, Function};
-
-/// A function that takes several symbols of Mouse.
-pub struct Derived {
-    pub name: &'static str,
-    takes: usize,
-    /// With one blank between symbols.
-    pub mouse: &'static str,
-}
-
-pub static DERIVED: [Derived; 5] = [
-    Derived { name: "min", takes: 2, mouse: "&over &over > [ &swap ] &drop" },
-    Derived { name: "max", takes: 2, mouse: "&over &over < [ &swap ] &drop" },
-    // `&int` rounds toward zero, which is 1 off if it moves the number the wrong way.
-    Derived { name: "floor", takes: 1, mouse: "&dup &int &swap &over < -" },
-    Derived { name: "ceil", takes: 1, mouse: "&dup &int &swap &over > +" },
-    // `&cubert` refuses a negative number.
-    Derived { name: "cbrt", takes: 1, mouse: "&dup 0 < [ _ &cubert _ | &cubert ]" },
-];
 
 #[derive(Clone, Copy)]
 pub enum Callee {
@@ -38,12 +20,9 @@ impl Callee {
 
     /// Of the functions that can stand in an expression, one whose name is much like this.
     pub fn nearest(name: &str) -> Option<Self> {
-        let name = name[..name.floor_char_boundary(24)].trim_start_matches('&').to_lowercase();
         let all = FUNCTIONS.iter().map(Self::Builtin).chain(DERIVED.iter().map(Self::Derived));
         let callable = all.filter(|callee| callee.is_arithmetic() && callee.takes() > 0);
-        let distance = |callee: &Self| strsim::osa_distance(&name, callee.name());
-        let nearest = callable.min_by_key(|callee| (distance(callee), callee.name().len().abs_diff(name.len())))?;
-        (distance(&nearest) <= (name.len() / 3).max(1)).then_some(nearest)
+        Self::named(functions::nearest(name.trim_start_matches('&'), callable.map(Self::name))?)
     }
 
     pub fn name(self) -> &'static str {

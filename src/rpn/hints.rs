@@ -10,13 +10,10 @@ use super::conversion::Conversion;
 use super::functions::Callee;
 use super::tokens::{InfixToken, InfixTokens, Letters};
 use crate::diagnostic::Diagnostic;
-use crate::front::{Dialect, Symbol, Tokens, habits};
+use crate::front::{Dialect, Symbol, Tokens, functions, habits};
 use crate::ir::arithmetic::Binary;
 use crate::source::Span;
 use crate::warning::Warning;
-
-/// Words of other calculators that Mouse spells with a sign.
-const SIGNS: [(&str, &str); 4] = [("neg", "_"), ("chs", "_"), ("negate", "_"), ("mod", "\\")];
 
 /// Adds the hints for these tokens to the parser's diagnostics. A hint takes the place of the warnings
 /// that it explains.
@@ -153,11 +150,11 @@ impl<'a> Hinter<'a> {
         if word.len() < 2 || after.starts_with(['.', ':']) {
             return None;
         }
-        let mouse = match SIGNS.iter().find(|(name, _)| name.eq_ignore_ascii_case(word)) {
-            Some((_, sign)) => (*sign).to_owned(),
+        let mouse = match functions::spelling(word) {
+            Some(mouse) => mouse.to_owned(),
             None => Callee::named(word)?.in_mouse(),
         };
-        let needs_decimals = mouse != "\\";
+        let needs_decimals = mouse.contains(['&', '_']) || self.tokens.dialect == Dialect::Mouse79;
         let title = format!("`{word}` is no operation: each of its letters pushes an address");
         Some(self.respell(start..start + word.len(), &title, mouse, needs_decimals))
     }

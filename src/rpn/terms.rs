@@ -1,8 +1,9 @@
 //! Mouse text seen as one arithmetic expression, if that is all it is.
 
-use super::functions::{Callee, DERIVED, Derived};
+use super::functions::Callee;
 use super::operators::{Operator, POWER};
 use crate::diagnostic::Diagnostic;
+use crate::front::functions::{DERIVED, Derived};
 use crate::front::{Symbol, Tokens};
 use crate::ir::stack::Op;
 use crate::runtime::decimal::FUNCTIONS;

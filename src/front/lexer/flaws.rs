@@ -12,7 +12,7 @@ impl Flaw {
     pub fn error(self, span: Span, written: &str, dialect: Dialect) -> Diagnostic {
         let (title, help) = match self {
             Self::IllegalCharacter(character) => return illegal(character, span, dialect),
-            Self::UnknownFunction => return functions::unknown(written.trim_matches('&'), span),
+            Self::UnknownFunction => return functions::unknown(written, span),
             Self::ParameterWithoutLetter => ("`%` needs a letter in Mouse-79", "`%A` is the first parameter"),
             Self::NumberTooLarge if dialect == Dialect::Mouse2002 => {
                 ("this number is too large for a cell", "the largest is 1.8E+308")

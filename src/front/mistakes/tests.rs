@@ -218,6 +218,37 @@ fn decimal() {
 }
 
 #[test]
+fn a_function_that_mouse_lacks_gets_its_spelling() {
+    let pairs = [
+        ("3 5 &max !", "3 5 &over &over < [ &swap ] &drop !"),
+        ("7 2 &MOD!", "7 2 \\!"),
+        ("2.5 &floor&!", "2.5 &dup &int &swap &over < -!"),
+        ("65 &emit", "65 !'"),
+        ("2.5 &trunc!", "2.5 &int !"),
+        ("2 &sqrt!", "2 &sqrt !"),
+        ("100 &c>f*2", "100 &c>f *2"),
+        ("65 1 &f!'\"x\"", "65 1 &f!' \"x\""),
+    ];
+    for (text, expected) in pairs {
+        assert_eq!(mended(text, check_in(Mouse2002, text)), expected);
+    }
+}
+
+#[test]
+fn only_a_slip_gets_a_lookalike() {
+    let cases = [
+        ("&sqtr!", "did you mean `&sqrt !`?"),
+        ("&in>mm", "did you mean `&in>cm`?"),
+        ("&mxa", "for `max`, write `&over &over < [ &swap ] &drop`"),
+        ("&gcd", "`mousec functions` lists the functions"),
+        ("&x", "`mousec functions` lists the functions"),
+    ];
+    for (text, advice) in cases {
+        assert_eq!(check_in(Mouse2002, text)[0].help, [advice]);
+    }
+}
+
+#[test]
 fn overwritten_address() {
     let calls = "$A #B; @ $B #C; @ $C 9 w: @";
     let (wrong, right) = (format!("5 100 : #A; 100 . ! {calls}"), format!("5 30100 : #A; 30100 . ! {calls}"));
