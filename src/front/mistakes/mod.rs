@@ -34,6 +34,7 @@ pub fn find(tokens: &Tokens<'_>, surroundings: Surroundings) -> Vec<Diagnostic> 
     layout::missing_returns(&mut context);
     names::long_names(&mut context);
     operators::foreign_operators(&mut context);
+    operators::minutes_as_minimums(&mut context);
     numbers::decimals(&mut context);
     numbers::negative_numbers(&mut context);
     calls::missing_parameters(&mut context);

@@ -1,9 +1,10 @@
-//! Operators of other languages, which Mouse reads as two of its own.
+//! Operators of other languages, which mean something else in Mouse.
 
 use super::context::Context;
-use crate::front::Dialect;
 use crate::front::lexer::Symbol;
+use crate::front::{Dialect, functions};
 use crate::ir::arithmetic::{Binary, Relation};
+use crate::runtime::decimal::FUNCTIONS;
 use crate::warning::Warning;
 
 const DIVIDE: Symbol = Symbol::Binary(Binary::Divide);
@@ -81,6 +82,28 @@ fn spelling(first: Symbol, second: Symbol, dialect: Dialect) -> Option<(&'static
         (DIVIDE, DIVIDE) => ("divides twice", "a whole quotient", either("/ &int", "/")),
         _ => return None,
     })
+}
+
+/// `3 5 &min !`: two values wait that nothing takes, and the file does not otherwise read the clock.
+pub fn minutes_as_minimums(context: &mut Context<'_>) {
+    let tokens = context.tokens;
+    let (Some(minute), Some(minimum)) = (functions::find("min"), functions::spelling("min")) else { return };
+    let is_other_time = |symbol| matches!(symbol, Symbol::Function(row) if row != minute && FUNCTIONS[row].group == FUNCTIONS[minute].group);
+    if tokens.dialect != Dialect::Mouse2002 || tokens.has(is_other_time) {
+        return;
+    }
+    for (_, index, symbol) in context.code() {
+        if symbol == Symbol::Function(minute)
+            && context.analysis.operands.waiting(index) >= 2
+            && context.values_needed(index) <= context.analysis.operands.waiting(index) as i32 - 2
+        {
+            context.warn(Warning::CalculatorHabit, |name, _| {
+                let span = tokens[index].span;
+                name.at(span, "`&min` is the minute of the hour, and takes no values")
+                    .fix(format!("for the smaller of two values, write `{minimum}`"), [(span, minimum.into())])
+            });
+        }
+    }
 }
 
 fn follows_blank(context: &Context<'_>, index: usize) -> bool {

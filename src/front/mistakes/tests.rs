@@ -235,6 +235,16 @@ fn a_function_that_mouse_lacks_gets_its_spelling() {
 }
 
 #[test]
+fn the_minute_is_not_the_minimum() {
+    let pairs = [
+        ("3 5 &min !", "3 5 &over &over > [ &swap ] &drop !"),
+        ("1 ? ? &min + !", "1 ? ? &over &over > [ &swap ] &drop + !"),
+    ];
+    mends(Mouse2002, CalculatorHabit, &pairs);
+    quiet(Mouse2002, &["&min !", "2 60 &min - * !", "&dom &hour &min #S; $S ! ! ! @"]);
+}
+
+#[test]
 fn only_a_slip_gets_a_lookalike() {
     let cases = [
         ("&sqtr!", "did you mean `&sqrt !`?"),
