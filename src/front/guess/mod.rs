@@ -77,7 +77,7 @@ fn hint(other: Dialect) -> String {
 /// Whether the `other` reading is more than merely lenient with a text whose first error is at `culprit`.
 fn explains(other: &Tokens<'_>, current: &Tokens<'_>, culprit: Option<char>) -> bool {
     match other.dialect {
-        _ if current.dialect == Mouse79 => true,
+        _ if current.dialect == Mouse79 => !mouse79::likeness(other, false).is_some_and(|likeness| likeness.is_plain),
         Mouse2002 => matches!(culprit, Some('&' | '_')),
         Cpm => culprit == Some('&'),
         Mouse79 => other.has(|symbol| symbol == Symbol::EndOfText) || mouse79::likeness(current, true).is_some(),

@@ -85,3 +85,28 @@ fn an_unclear_text_stays_mouse_83_and_names_the_flag() {
         assert!(parsed.dialect == Mouse83 && names_flag(&parsed, other), "{text}: {:?}", parsed.diagnostics);
     }
 }
+
+#[test]
+fn a_foreign_symbol_in_mouse_79_is_the_only_error() {
+    let texts = [
+        "' Big, or small\nN 7 =\nN. 5 › [ \"big\" ]\n$$\n",
+        "' Big or small\n? 5 › [ \"big\" ]",
+        "N 7 = N. 5 › [ \"big\" ] $$",
+        "#D,7; $D %A 5 › ! @ $$",
+    ];
+    for (text, foreign) in texts.iter().flat_map(|text| [">", "<", "\\", "{", "`"].map(|foreign| (text, foreign))) {
+        let parsed = read(&text.replace('›', foreign), true);
+        let errors = parsed.diagnostics.iter().filter(|found| found.is_error());
+        let places: Vec<_> = errors.map(|error| error.span.map(|span| span.range().start)).collect();
+        assert_eq!((parsed.dialect, places), (Mouse79, vec![text.find('›')]), "{text} with {foreign}");
+        assert!(!names_flag(&parsed, Mouse83), "{text} with {foreign}");
+    }
+    assert_eq!(read("' Sets two letters\nN 7 = 5 M: N. ! $$", true).dialect, Mouse79);
+}
+
+#[test]
+fn a_slip_in_mouse_83_does_not_make_it_mouse_79() {
+    for text in ["' my first program\n5 x: x. !", "x 5 = x. 3 > [ \"big\" ]", "k ? = [ 1 2 < ! ] $$"] {
+        assert_eq!(read(text, true).dialect, Mouse83, "{text}");
+    }
+}

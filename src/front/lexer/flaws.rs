@@ -43,6 +43,9 @@ fn illegal(character: char, span: Span, dialect: Dialect) -> Diagnostic {
         '“' | '”' | '„' => error.help("use straight quotes: `\"`"),
         '‘' | '’' => error.help("use a straight quote: `'`"),
         '\x1B' => error.help("it begins a terminal's colour code: save the text without colours"),
+        '>' => error.help("`[` and `^` test for a value above 0, so for `Y. X. >` write `Y. X. -`"),
+        '<' => error.help("`[` and `^` test for a value above 0, so for `Y. X. <` write `X. Y. -`"),
+        ':' => error.help("it stores with `=`, and the address comes first: `X 5 =`"),
         '–' | '—' => error.help("to subtract, write `-`"),
         _ => error,
     }
