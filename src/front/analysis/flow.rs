@@ -31,6 +31,8 @@ struct Sweeper<'a> {
     /// The `[` whose `|` this sweep has passed.
     has_else: Vec<bool>,
     changed: bool,
+    /// The routines whose end an earlier sweep has reached.
+    had_result: Vec<bool>,
 }
 
 impl Flow {
@@ -50,11 +52,21 @@ impl Flow {
             }
         }
         let (waiting, has_else) = (vec![Unreached; length], vec![false; length]);
-        let mut sweeper = Sweeper { tokens, routines, stops, flow, waiting, has_else, changed: false };
+        let mut sweeper = Sweeper {
+            tokens,
+            routines,
+            stops,
+            flow,
+            waiting,
+            has_else,
+            changed: false,
+            had_result: vec![false; routines.count],
+        };
         for _ in 0..MOST_SWEEPS {
             for section in (0..tokens.sections.len()).rev() {
                 sweeper.sweep(section);
             }
+            sweeper.had_result = sweeper.flow.results.iter().map(|&result| result != Unreached).collect();
             if !std::mem::take(&mut sweeper.changed) {
                 return sweeper.flow;
             }
@@ -172,8 +184,10 @@ impl Sweeper<'_> {
     }
 
     fn return_from(&mut self, routine: usize, depth: Depth) {
-        let widened = self.flow.results[routine].widen(depth);
-        self.changed |= widened != self.flow.results[routine];
-        self.flow.results[routine] = widened;
+        let old = self.flow.results[routine];
+        // Within one sweep, a higher depth comes from another `@` or another call, and is no sign of recursion.
+        let new = if self.had_result[routine] { old.widen(depth) } else { old.join(depth) };
+        self.changed |= new != old;
+        self.flow.results[routine] = new;
     }
 }
