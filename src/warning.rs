@@ -34,6 +34,8 @@ warnings! {
     LongName "long-name",
     OverwrittenAddress "overwritten-address",
     GlobalCapital "global-capital",
+    UnsharedLetter "unshared-letter",
+    WrongCase "wrong-case",
     StackUnderflow "stack-underflow",
     ForeignOperator "foreign-operator",
     StrayBracket "stray-bracket",

@@ -11,6 +11,9 @@ const RECURSION_DEPTH: i64 = 8;
 pub struct Frames(Vec<u64>);
 
 impl Frames {
+    /// How many depths are told apart.
+    pub const DEPTHS: i64 = u64::BITS as i64;
+
     /// A host may call any macro of a `library` directly.
     pub fn new(tokens: &Tokens<'_>, routines: &Routines, library: bool) -> Self {
         // The caller, the callee, and how much deeper that runs.
@@ -51,8 +54,13 @@ impl Frames {
     }
 
     pub fn runs_at(&self, section: usize, depth: i64) -> bool {
-        let deepest = if self.is_unbounded(section) { RECURSION_DEPTH } else { 63 };
+        let deepest = if self.is_unbounded(section) { RECURSION_DEPTH } else { Self::DEPTHS - 1 };
         (0..=deepest).contains(&depth) && self.0[section] >> depth & 1 == 1
+    }
+
+    /// Whether one section can find in its letters what the other has left there.
+    pub fn can_share(&self, first: usize, second: usize) -> bool {
+        self.0[first] & self.0[second] != 0
     }
 
     /// Whether a recursion leads to this section, which then has no greatest depth.

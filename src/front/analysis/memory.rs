@@ -33,8 +33,13 @@ impl Letters {
         self.0 == 0
     }
 
-    fn insert(&mut self, letter: char) {
+    pub fn insert(&mut self, letter: char) {
         self.0 |= 1 << alphabet_index(letter);
+    }
+
+    /// In the order of the alphabet, and in lower case.
+    pub fn iter(self) -> impl Iterator<Item = char> {
+        ('a'..='z').filter(move |&letter| self.contains(letter))
     }
 }
 
@@ -45,6 +50,7 @@ pub struct Scope {
     pub fetched: Letters,
     pub stored: Letters,
     pub indexed: Letters,
+    pub escaped: Letters,
     /// Those whose first mention in the text is a fetch.
     pub fetched_first: Letters,
 }
@@ -134,7 +140,10 @@ impl Memory {
             Use::Fetched => scope.fetched.insert(letter),
             Use::Stored => scope.stored.insert(letter),
             Use::Indexed => scope.indexed.insert(letter),
-            Use::Escaped => self.has_escape = true,
+            Use::Escaped => {
+                scope.escaped.insert(letter);
+                self.has_escape = true;
+            }
             Use::Counted => {}
         }
     }

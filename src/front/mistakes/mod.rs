@@ -4,7 +4,6 @@
 //! numbers. So each check asks for evidence from the rest of the file, and is silent without it.
 
 mod calls;
-mod capitals;
 mod context;
 mod edits;
 mod fetches;
@@ -13,6 +12,7 @@ mod names;
 mod numbers;
 mod operators;
 mod overlap;
+mod scopes;
 mod stores;
 #[cfg(test)]
 mod tests;
@@ -41,7 +41,7 @@ pub fn find(tokens: &Tokens<'_>, surroundings: Surroundings) -> Vec<Diagnostic> 
     stores::reversed_stores(&mut context);
     stores::equals_as_stores(&mut context);
     fetches::forgotten_fetches(&mut context);
-    capitals::global_capitals(&mut context);
+    scopes::unshared_letters(&mut context);
     overlap::overwritten_addresses(&mut context);
     underflow::underflows(&mut context);
     context.found

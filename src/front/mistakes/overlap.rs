@@ -23,7 +23,8 @@ struct Clash {
 pub fn overwritten_addresses(context: &mut Context<'_>) {
     let (tokens, memory) = (context.tokens, &context.analysis.memory);
     let first_cell = tokens.dialect.first_frame() + FRAME_CELLS;
-    let is_among_frames = |constant: &ConstantAddress| (first_cell..64 * FRAME_CELLS).contains(&constant.address);
+    let is_among_frames =
+        |constant: &ConstantAddress| (first_cell..Frames::DEPTHS * FRAME_CELLS).contains(&constant.address);
     if tokens.sections.len() == 1 || !memory.constants.iter().any(is_among_frames) {
         return;
     }

@@ -280,11 +280,56 @@ fn overwritten_address() {
 
 #[test]
 fn global_capital() {
-    points(Mouse83, GlobalCapital, &["7 G: #B; G. ! $B ›G. 1 + G: G. ! @"]);
+    let texts = [
+        "7 G: #B; G. ! $B ›G. 1 + G: G. ! @",
+        "#S; T. ! $S 42 ›T: @",
+        "7 g: #B; $B ›G. ! @",
+        "7 G: #A; #B; $A 1 g: g. ! @ $B ›G. ! @",
+    ];
+    points(Mouse83, GlobalCapital, &texts);
     quiet(Cpm, &["7 G: #B; $B G. ! @"]);
     let texts =
         ["7 N: #B,N.; $B 1% N: N. ! @", "7 G: #A; #B; $A 1 G: @ $B G. ! @", "7 G: #B; $B #R,G; G. ! @ $R ? 1%: @"];
     quiet(Mouse83, &texts);
+}
+
+#[test]
+fn unshared_letter() {
+    let texts = [
+        "5 n: #A; $A ›n. ! @",
+        "? n: n. ! #A; $A 0 i: ( i. ›n. < ^ i. 1 + i: ) @",
+        "0 c: #I; #I; c. ! $I ›c. 1 + c: @",
+        "0 t: #S,5; t. ! $S 1% ›t: @",
+        "? t: #S; t. ! $S 0 ›t: @",
+        "#S; t. ! $S ? ›t: t. t. * t: @",
+    ];
+    points(Mouse83, UnsharedLetter, &texts);
+    points(Mouse79, UnsharedLetter, &["N 5 = #A; $A ›N. ! @"]);
+    let texts = [
+        "? n: #A,n.; n. ! $A 1% n: n. ! @",
+        "0 i: ( i. 3 < ^ #A; i. 1 + i: ) $A ( i. 9 < ^ i. 1 + i: ) @",
+        "? x: #A; x. ! $A #B; x: ?' x: @ $B 1 @",
+        "? c: #A; c. ! $A 7 a 2 + : c. ! @",
+        "? a: 7 26 : #A; a. ! $A a. ! @",
+        "#S; t. ! $S 42 19 : 1 t: t. ! @",
+        "? b: #A; b. ! $A #F,a; b. ! @ $F 7 1% 1 + : @",
+    ];
+    quiet(Mouse83, &texts);
+}
+
+#[test]
+fn wrong_case() {
+    let pairs = [
+        ("0 B: #A; B. ! $A B. 1 + b: @", "0 B: #A; B. ! $A B. 1 + B: @"),
+        ("? N: #A; $A n. n. * ! @", "? N: #A; $A N. N. * ! @"),
+        ("5 n: #A; $A n. ! @", "5 n: #A; $A N. ! @"),
+        ("#A; #B; $A ? T: @ $B t. ! @", "#A; #B; $A ? T: @ $B T. ! @"),
+        ("#A,3; $A 1% n: n. N. * ! @", "#A,3; $A 1% n: n. n. * ! @"),
+        ("#A,3; $A 1% N: n. ! @", "#A,3; $A 1% n: n. ! @"),
+    ];
+    mends(Cpm, WrongCase, &pairs);
+    mends(Mouse2002, WrongCase, &pairs);
+    quiet(Cpm, &["9 N: #A; $A ( n. N. < ^ n. 1 + n: ) @", "? N: #A,2; $A 1% n: n. N. * ! @"]);
 }
 
 #[test]
