@@ -5,6 +5,9 @@ use crate::front::lexer::{Symbol, alphabet_index};
 use crate::front::tokens::Tokens;
 use crate::runtime::decimal::FUNCTIONS;
 
+/// How many uses of one number a question looks at. A limit keeps the time linear if each of them asks.
+const USES_CHECKED: usize = 64;
+
 /// What becomes of a value that may be an address.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Use {
@@ -165,6 +168,16 @@ impl Memory {
     /// Whether a variable may hold a letter's address, and be used as a pointer.
     pub fn has_pointers(&self) -> bool {
         self.has_escape && self.has_computed_access()
+    }
+
+    /// Whether a cell is fetched by its number, or is the base of an array.
+    pub fn is_read_by_number(&self, address: i64) -> bool {
+        self.constants_at(address).iter().take(USES_CHECKED).any(|constant| constant.used != Use::Stored)
+    }
+
+    /// Whether a cell is stored into by its number, or is the base of an array.
+    pub fn is_written_by_number(&self, address: i64) -> bool {
+        self.constants_at(address).iter().take(USES_CHECKED).any(|constant| constant.used != Use::Fetched)
     }
 
     /// The uses of one number as an address.

@@ -3,6 +3,7 @@
 //! The warnings and the language server both stand on this. It accepts any text, so it is cautious:
 //! what it cannot follow, it calls unknown.
 
+mod arrays;
 mod depth;
 mod effects;
 mod flow;
@@ -13,6 +14,7 @@ mod routines;
 #[cfg(test)]
 mod tests;
 
+pub use self::arrays::{Arrays, Base};
 pub use self::depth::Depth;
 pub use self::effects::Effects;
 pub use self::flow::Flow;

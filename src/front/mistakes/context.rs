@@ -1,7 +1,7 @@
 //! What all the checks read, and where they leave their findings.
 
 use crate::diagnostic::Diagnostic;
-use crate::front::analysis::{Analysis, Use, takes_and_leaves};
+use crate::front::analysis::{Analysis, Arrays, Use, takes_and_leaves};
 use crate::front::lexer::Symbol;
 use crate::front::tokens::Tokens;
 use crate::warning::Warning;
@@ -25,6 +25,7 @@ pub struct Surroundings {
 pub struct Context<'a> {
     pub tokens: &'a Tokens<'a>,
     pub analysis: &'a Analysis,
+    pub arrays: Arrays,
     pub surroundings: Surroundings,
     pub found: Vec<Diagnostic>,
     counts: [usize; Warning::ALL.len()],
@@ -43,6 +44,7 @@ impl<'a> Context<'a> {
         let mut context = Self {
             tokens,
             analysis,
+            arrays: Arrays::new(tokens, &analysis.operands),
             surroundings,
             found: Vec::new(),
             counts: [0; Warning::ALL.len()],

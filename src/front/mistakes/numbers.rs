@@ -1,7 +1,6 @@
 //! Numbers that are written as in other languages, which Mouse reads as several symbols.
 
 use super::context::Context;
-use crate::front::analysis::Use;
 use crate::front::habits;
 use crate::front::lexer::Symbol;
 use crate::ir::arithmetic::Binary;
@@ -47,8 +46,7 @@ pub fn decimals(context: &mut Context<'_>) {
         let has_sign = whole > 0 && tokens[whole - 1].symbol == MINUS;
         let first = if has_sign { whole - 1 } else { whole };
         // Golfers write `100.1+` for one more than cell 100, but then they store into that cell.
-        let is_cell =
-            context.analysis.memory.constants_at(address).iter().take(64).any(|used| used.used != Use::Fetched);
+        let is_cell = context.analysis.memory.is_written_by_number(address);
         if is_cell || !begins_word(context, first) || !ends_word(context, fraction) {
             continue;
         }

@@ -3,7 +3,7 @@
 use super::context::Context;
 use super::edits::{code_text, example, is_gap, removal, with_operands_swapped};
 use crate::front::analysis::Use;
-use crate::front::lexer::Symbol;
+use crate::front::lexer::{Symbol, alphabet_index};
 use crate::ir::FRAME_CELLS;
 use crate::ir::arithmetic::Relation;
 use crate::warning::Warning;
@@ -37,7 +37,7 @@ fn is_reversed(context: &Context<'_>, section: usize, letter: char, address: usi
         Symbol::Letter(_) => false,
         Symbol::Number(bits) => {
             let cell = tokens.dialect.cell().rounded(bits);
-            let is_read = memory.constants_at(cell).iter().take(64).any(|constant| constant.used != Use::Stored);
+            let is_read = memory.is_read_by_number(cell);
             let lacks_store = scope.fetched.contains(letter) && !scope.stored.contains(letter);
             if memory.has_computed_fetch {
                 !is_read && (lacks_store || scope.fetched.contains(letter) && cell < FRAME_CELLS)
@@ -47,6 +47,54 @@ fn is_reversed(context: &Context<'_>, section: usize, letter: char, address: usi
         }
         Symbol::ReadNumber | Symbol::ReadByte => true,
         _ => scope.fetched.contains(letter) && (!memory.has_computed_fetch || is_update(context, letter, address)),
+    }
+}
+
+/// `1000 i. + 7 :`, and in Mouse-79 `7 1000 I. + =`
+pub fn reversed_array_stores(context: &mut Context<'_>) {
+    let (tokens, operands) = (context.tokens, &context.analysis.operands);
+    for (section, store, symbol) in context.code() {
+        if !matches!(symbol, Symbol::Store | Symbol::StoreAddressFirst) {
+            continue;
+        }
+        let Some(address) = operands.address(tokens, store) else { continue };
+        let Some(value) = operands.sibling(address) else { continue };
+        if !is_reversed_in_array(context, section, value, address) {
+            continue;
+        }
+        if let Some(expression) = operands.expression(tokens, value) {
+            context.explained[expression].fill(true);
+        }
+        context.warn(Warning::ReversedStore, |name, context| {
+            let title = "this store is the wrong way round: it stores the address of the array's cell";
+            with_operands_swapped(name.at(tokens[store].span, title), context, store, value)
+        });
+    }
+}
+
+/// Whether `value` points into an array that the program reads, and `address` is no place to keep a pointer.
+fn is_reversed_in_array(context: &Context<'_>, section: usize, value: usize, address: usize) -> bool {
+    let (tokens, memory, arrays) = (context.tokens, &context.analysis.memory, &context.arrays);
+    let Some(base) = arrays.base_of(value).filter(|&base| arrays.is_read(base)) else { return false };
+    // Nothing else fills the array, and nothing could follow a pointer that was kept.
+    let is_only_way_in = !arrays.is_written(base) && !arrays.reads_through_pointer;
+    let is_indexed = matches!(tokens[value].symbol, Symbol::Binary(_));
+    match tokens[address].symbol {
+        Symbol::Letter(_) => false,
+        Symbol::Number(bits) => {
+            let cell = tokens.dialect.cell().rounded(bits);
+            let main = memory.scopes[0];
+            let letter = main
+                .fetched
+                .iter()
+                .find(|&letter| tokens.dialect.first_frame() + alphabet_index(letter) as i64 == cell);
+            // A macro has only the number by which to set a letter of the main program.
+            let may_be_letter = letter.is_some_and(|letter| section != 0 || !main.stored.contains(letter));
+            let is_surely_no_cell = cell < FRAME_CELLS && !may_be_letter;
+            !memory.is_read_by_number(cell) && (is_only_way_in || is_indexed && is_surely_no_cell)
+        }
+        Symbol::ReadNumber | Symbol::ReadByte => is_indexed,
+        _ => is_indexed && is_only_way_in && !arrays.base_of(address).is_some_and(|other| arrays.is_read(other)),
     }
 }
 

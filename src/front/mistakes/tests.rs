@@ -152,6 +152,28 @@ fn reversed_store() {
 }
 
 #[test]
+fn reversed_array_store() {
+    let pairs = [
+        ("? i: 1000 i. + 7 : 1001 . !", "? i: 7 1000 i. + : 1001 . !"),
+        ("? i: i. 1000 + i. i. * : i. 1000 + . !", "? i: i. i. * i. 1000 + : i. 1000 + . !"),
+        ("? i: ? v: a i. + v. : a i. + . !", "? i: ? v: v. a i. + : a i. + . !"),
+        ("? i: 500 i. + ? : 1 500 : 500 . !", "? i: ? 500 i. + : 1 500 : 500 . !"),
+        ("1000 42 : 1000 . !", "42 1000 : 1000 . !"),
+    ];
+    mends(Mouse83, ReversedStore, &pairs);
+    mends(Mouse79, ReversedStore, &[("I ? = 7 1000 I. + = 1001 . !", "I ? = 1000 I. + 7 = 1001 . !")]);
+    points(Mouse83, ReversedStore, &["#S,1,7; 1001 . ! $S 1000 1% + 2% ›: @"]);
+    let texts = [
+        "? i: 1000 i. + 7 : 7 . . ! 1000 . !",
+        "? i: ? p: 1000 i. + p. : p. . . ! 1000 . !",
+        "? i: 1 1000 i. + : 1000 i. + 2000 i. + : 2000 . ! 1000 . !",
+        "? i: i. 48 + 1000 : 1000 . !",
+        "#A; h. . ! 1000 . ! $A ? i: 1000 i. + 7 : @",
+    ];
+    quiet(Mouse83, &texts);
+}
+
+#[test]
 fn equals_as_store() {
     let pairs = [
         ("x 5 = x. !", "5 x: x. !"),
