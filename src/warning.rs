@@ -37,6 +37,7 @@ warnings! {
     UnsharedLetter "unshared-letter",
     WrongCase "wrong-case",
     StackUnderflow "stack-underflow",
+    EndlessLoop "endless-loop",
     ForeignOperator "foreign-operator",
     StrayBracket "stray-bracket",
     CrossedBrackets "crossed-brackets",

@@ -27,7 +27,6 @@ pub struct Arrays {
     written: BTreeSet<Base>,
     /// Some fetch has a computed address without a base, as in `p. .`
     pub reads_through_pointer: bool,
-    pub writes_through_pointer: bool,
 }
 
 impl Arrays {
@@ -65,12 +64,12 @@ impl Arrays {
         let base = address.and_then(|address| self.base_of(address));
         let is_named =
             address.is_some_and(|address| matches!(tokens[address].symbol, Symbol::Letter(_) | Symbol::Number(_)));
-        let (arrays, uses_pointer) = match access {
-            Symbol::Fetch => (&mut self.read, &mut self.reads_through_pointer),
-            _ => (&mut self.written, &mut self.writes_through_pointer),
-        };
-        arrays.extend(base);
-        *uses_pointer |= base.is_none() && !is_named;
+        if access == Symbol::Fetch {
+            self.read.extend(base);
+            self.reads_through_pointer |= base.is_none() && !is_named;
+        } else {
+            self.written.extend(base);
+        }
     }
 
     /// The array into which a token's value would point, if it were used as an address.

@@ -40,6 +40,14 @@ impl Letters {
         self.0 |= 1 << alphabet_index(letter);
     }
 
+    pub fn meets(self, others: Self) -> bool {
+        self.0 & others.0 != 0
+    }
+
+    pub fn add(&mut self, others: Self) {
+        self.0 |= others.0;
+    }
+
     /// In the order of the alphabet, and in lower case.
     pub fn iter(self) -> impl Iterator<Item = char> {
         ('a'..='z').filter(move |&letter| self.contains(letter))

@@ -19,7 +19,7 @@ pub use self::depth::Depth;
 pub use self::effects::Effects;
 pub use self::flow::Flow;
 pub use self::frames::Frames;
-pub use self::memory::{ConstantAddress, Memory, Use};
+pub use self::memory::{ConstantAddress, Letters, Memory, Use};
 pub use self::operands::Operands;
 pub use self::routines::{Callee, Routines, takes_and_leaves};
 use super::tokens::Tokens;

@@ -8,6 +8,7 @@ mod context;
 mod edits;
 mod fetches;
 mod layout;
+mod loops;
 mod names;
 mod numbers;
 mod operators;
@@ -44,6 +45,7 @@ pub fn find(tokens: &Tokens<'_>, surroundings: Surroundings) -> Vec<Diagnostic> 
     fetches::forgotten_fetches(&mut context);
     scopes::unshared_letters(&mut context);
     overlap::overwritten_addresses(&mut context);
+    loops::endless_loops(&mut context);
     underflow::underflows(&mut context);
     context.found
 }

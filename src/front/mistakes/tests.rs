@@ -355,6 +355,37 @@ fn wrong_case() {
 }
 
 #[test]
+fn endless_loop() {
+    let texts = [
+        "0 i: ( i. 3 < ›^ \"x\" )",
+        "? n: 0 i: ( i. n. < ›^ 7 1000 i. + : j. 1 + j: )",
+        "0 i: ( i. 3 < ^ 0 j: ( j. 3 < ›^ i. 1 + i: ) )",
+        "0 i: ( 1000 i. + . ›^ 1000 i. + . !' )",
+        "3 n: ( n. ›^ #P,n.; ) $P 1% n: n. ! @",
+        "#A,3; $A 1% n: ( n. ›^ n. 1 - m: ) @",
+    ];
+    points(Mouse83, EndlessLoop, &texts);
+    points(Mouse2002, EndlessLoop, &["? X: ( X. &abs 1 &ge ›^ #P; ) $P X. ! @"]);
+    let texts = [
+        "( \"x\" )",
+        "( 1 ^ ? ! )",
+        "? n: ( n. ^ \"once\" 0 ^ )",
+        "? n: ( n. ^ ? ^ )",
+        "? n: ( n. ^ ? [ $ ] )",
+        "? n: ( n. ^ ( ? ^ 0 n: ) )",
+        "? n: ( n. ^ #D,n; ) $D 1% . 1 - 1% : @",
+        "? n: ( n. ^ #D; ) $D 0 13 : @",
+        "? n: ( n. ^ #D; ) $D ? [ $ ] @",
+        "? n: ( n. ^ 0 a ? + : )",
+        "? i: ( 1000 i. + . ^ ? 1000 i. + : )",
+        "#A; $A ? n: ( n. ^ ? [ @ ] ) @",
+    ];
+    quiet(Mouse83, &texts);
+    quiet(Cpm, &["? N: ( N. ^ #D; ) $D N. 1 - N: @", "1 N: #W,0 N:; $W ( N. ^ 1% ) @"]);
+    quiet(Mouse2002, &["? x: ( &rand x. < ^ )", "? x: ( x. &rcl ^ ? x. &sto )"]);
+}
+
+#[test]
 fn stack_underflow() {
     let texts = [
         "1 ›+ + !",
