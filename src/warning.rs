@@ -24,6 +24,7 @@ warnings! {
     MissingReturn "missing-return",
     MacroBeforeMain "macro-before-main",
     MissingParameter "missing-parameter",
+    MissingResult "missing-result",
     RedefinedMacro "redefined-macro",
     UndefinedMacro "undefined-macro",
     IgnoredText "ignored-text",

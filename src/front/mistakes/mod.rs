@@ -13,6 +13,7 @@ mod names;
 mod numbers;
 mod operators;
 mod overlap;
+mod results;
 mod scopes;
 mod stores;
 #[cfg(test)]
@@ -46,6 +47,7 @@ pub fn find(tokens: &Tokens<'_>, surroundings: Surroundings) -> Vec<Diagnostic> 
     scopes::unshared_letters(&mut context);
     overlap::overwritten_addresses(&mut context);
     loops::endless_loops(&mut context);
+    results::missing_results(&mut context);
     underflow::underflows(&mut context);
     context.found
 }
