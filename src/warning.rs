@@ -38,6 +38,7 @@ warnings! {
     UnsharedLetter "unshared-letter",
     WrongCase "wrong-case",
     StackUnderflow "stack-underflow",
+    StackComment "stack-comment",
     EndlessLoop "endless-loop",
     ForeignOperator "foreign-operator",
     StrayBracket "stray-bracket",

@@ -42,6 +42,7 @@ fn hover_explains_symbols_in_their_dialect() {
         (URI, "›'A", "65"),
         (URI, "#A,1 2; $A 1›% @", "takes 0, leaves 2"),
         (URI, "#A; $›A ( 1 ? ^ ) @", "varies"),
+        (URI, "›#H;\n~ Adds.\n$H ~ ( x y -- z ) May wrap.\n+ @", "#H; ~ ( x y -- z )\n```\n\nAdds.\nMay wrap.\n"),
         (URI, &GCD.replace("$S", "$›S"), "Adds.\n\nNo parameters. Stack: takes 2, leaves 1."),
         (
             URI,

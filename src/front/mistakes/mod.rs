@@ -15,6 +15,7 @@ mod operators;
 mod overlap;
 mod results;
 mod scopes;
+mod stack_comments;
 mod stores;
 #[cfg(test)]
 mod tests;
@@ -47,6 +48,7 @@ pub fn find(tokens: &Tokens<'_>, surroundings: Surroundings) -> Vec<Diagnostic> 
     scopes::unshared_letters(&mut context);
     overlap::overwritten_addresses(&mut context);
     loops::endless_loops(&mut context);
+    stack_comments::false_stack_comments(&mut context);
     results::missing_results(&mut context);
     underflow::underflows(&mut context);
     context.found

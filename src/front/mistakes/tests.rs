@@ -379,6 +379,31 @@ fn missing_result() {
 }
 
 #[test]
+fn stack_comment() {
+    let texts = [
+        "3 4 #H; ! $H ›~ ( x y -- z )\n y: x: x. y. @",
+        "3 4 #H; ! $H\n  ›~ (x -- z) adds\n + 1 @",
+        "$H ›~ ( -- )\n 1 + @",
+        "#F,3; ! $F ›~ ( n -- r )\n 1% 2 * @",
+        "#A,?; ! $A ›~ ( -- r )\n 1% [ 0 @ ] @",
+        "$A ›~ ( -- a b )\n ? [ 1 ] @",
+    ];
+    points(Mouse83, StackComment, &texts);
+    points(Mouse79, StackComment, &["$A ›' ( X -- )\n 1 + @"]);
+    let texts = [
+        "3 4 #H; ! $H ~ ( x y -- z )\n + @",
+        "$H ~ ( x -- x ) only prints\n \"x\" @",
+        "$G ~ ( a b -- gcd(a, b) )\n + @",
+        "$S ~ ( x1 ... xn n -- sum )\n ! @",
+        "$F ~ ( x -- y 1 | 0 )\n [ 7 1 | 0 ] @",
+        "$R ~ ( -- )\n 1% @",
+        "$A ~ (not a stack comment) -- at all\n 1 @ $B 1 ~ ( -- )\n @ $C ~ é\n @",
+        "5 #F; ! $F ~ ( n -- r )\n n: n. [ n. n. 1 - #F; * | 1 ] @",
+    ];
+    quiet(Mouse83, &texts);
+}
+
+#[test]
 fn endless_loop() {
     let texts = [
         "0 i: ( i. 3 < ›^ \"x\" )",

@@ -6,6 +6,7 @@
 mod list;
 mod queries;
 mod scan;
+mod stack_comment;
 #[cfg(test)]
 mod tests;
 

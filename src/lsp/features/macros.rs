@@ -19,6 +19,8 @@ pub struct Description {
     takes_more: bool,
     pub effect: String,
     pub comment: String,
+    /// The `( x y -- z )` of its stack comment.
+    picture: Option<String>,
 }
 
 pub fn markdown(value: String) -> MarkupContent {
@@ -61,14 +63,19 @@ impl Description {
             parameters: (1..=names.keys().copied().max().unwrap_or(0)).map(name).collect(),
             takes_more,
             effect: effect(view, section),
-            comment: comment(view, tokens.sections[section].tokens.start),
+            comment: comment(tokens, section),
+            picture: tokens.stack_comment(section).map(|comment| comment.picture.into()),
         }
     }
 
-    /// A call, such as `#G,a,b;`.
+    /// A call, such as `#G,a,b;`, and then the stack comment if there is one.
     pub fn signature(&self) -> String {
         let parameters: String = self.parameters.iter().map(|name| format!(",{name}")).collect();
-        format!("#{}{parameters}{};", self.letter, if self.takes_more { ",…" } else { "" })
+        let call = format!("#{}{parameters}{};", self.letter, if self.takes_more { ",…" } else { "" });
+        match &self.picture {
+            Some(picture) => format!("{call} ~ {picture}"),
+            None => call,
+        }
     }
 
     /// The comment and the effect, as Markdown.
@@ -103,9 +110,9 @@ fn kept_in<'a>(tokens: &Tokens<'a>, run: usize) -> Option<&'a str> {
     }
 }
 
-/// The comment above a `$X`, or else the one at the end of its line.
-fn comment(view: &View<'_>, definition: usize) -> String {
-    let tokens = &view.tokens;
+/// The comment above a `$X`, or else the one at the end of its line. Of a stack comment, only the remark counts.
+fn comment(tokens: &Tokens<'_>, section: usize) -> String {
+    let definition = tokens.sections[section].tokens.start;
     let mut comments = tokens.comments_above(definition);
     if comments.is_empty() {
         let line = (definition + 1..tokens.list.len()).take_while(|&index| {
@@ -113,7 +120,10 @@ fn comment(view: &View<'_>, definition: usize) -> String {
         });
         comments.extend(line.filter(|&index| tokens[index].symbol == Symbol::Comment));
     }
-    let lines: Vec<&str> =
+    let stack_comment = tokens.stack_comment(section);
+    comments.retain(|&index| stack_comment.as_ref().is_none_or(|comment| comment.token != index));
+    let mut lines: Vec<&str> =
         comments.iter().map(|&index| tokens.text(index).trim_start_matches(['~', '\'']).trim()).collect();
+    lines.extend(stack_comment.map(|comment| comment.remark).filter(|remark| !remark.is_empty()));
     lines.join("\n")
 }
