@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::operators::Operator;
 use crate::diagnostic::Diagnostic;
 use crate::source::Span;
 
@@ -47,6 +48,35 @@ pub fn for_comma(text: &str, comma: usize) -> Option<String> {
         Some(format!("a decimal is written with a point: `{}`", number.replace(',', ".")))
     } else {
         Some("a number has no commas in it, and a decimal is written with a point".into())
+    }
+}
+
+/// For a function of one argument that is given more, with its first comma at this offset.
+pub fn for_extra_argument(text: &str, function: &str, comma: usize) -> Option<String> {
+    // No argument is written as `000`, so `log(1,000)` has a number with a separator.
+    let is_padded = matches!(text.as_bytes()[comma + 1..], [b'0', b'0'..=b'9', ..]);
+    let advice = match function {
+        _ if is_padded => return for_comma(text, comma),
+        "log" | "ln" | "log2" | "log10" => "for the logarithm of x to the base b, write `ln(x) / ln(b)`",
+        "round" => "to round x to n decimals, write `round(x * 10^n) / 10^n`",
+        "atan" => "for the angle of a point, write `atan2(y, x)`",
+        _ => return for_comma(text, comma).map(|advice| format!("if this is one number, then {advice}")),
+    };
+    Some(advice.into())
+}
+
+pub const NO_PERCENT: &str = "for a percentage, divide by 100: 20% of 80 is `80 * 20 / 100`";
+
+/// Whether the `%` at `span` is spaced as a percent sign is: `20% - 5`, `20 % - 5` or `20%-5`, but not `20 % -5`.
+pub fn looks_like_percent(text: &str, span: Span) -> bool {
+    let (before, after) = (&text[..span.range().start], &text[span.range().end..]);
+    if &text[span.range()] != "%" || !before.trim_end().ends_with(is_digit) {
+        return false;
+    }
+    let next = after.trim_start();
+    match Operator::starting(next) {
+        Some((_, length)) => before.ends_with(is_digit) || next[length..].starts_with(char::is_whitespace),
+        None => next.is_empty() || next.starts_with([')', ']', '}', ',']),
     }
 }
 

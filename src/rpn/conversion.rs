@@ -1,15 +1,16 @@
 //! An infix expression as Mouse text, with the way back from that text to the places in the expression.
 
-use super::calculate;
 use super::shunting_yard::{self, Piece};
 use super::table::Table;
 use super::tokens::{InfixTokens, Letters};
+use super::{advice, calculate};
 use crate::diagnostic::Diagnostic;
 use crate::front::{self, Dialect};
-use crate::interpreter::{Interpreter, Machine, Step};
+use crate::interpreter::{Machine, Step};
 use crate::ir::arithmetic::{Binary, double};
-use crate::ir::stack::Op;
+use crate::ir::stack::{Op, Service};
 use crate::ir::{Context, Place};
+use crate::runtime::decimal::FUNCTIONS;
 use crate::source::{FileId, Span};
 use crate::warning::Warning;
 
@@ -76,21 +77,32 @@ impl<'a> Conversion<'a> {
         }
     }
 
-    /// Warns of each `%` that meets a fraction, where a calculator would give another result than Mouse.
+    /// Warns wherever a calculator would give another result than Mouse.
     pub fn warnings(&self) -> Vec<Diagnostic> {
+        let mut warnings = Vec::new();
+        for piece in self.pieces.iter().filter(|piece| advice::looks_like_percent(self.infix, piece.span)) {
+            let warning = Warning::CalculatorHabit.at(piece.span, "`%` is the remainder of a division, not percent");
+            warnings
+                .push(warning.help(advice::NO_PERCENT).help("for a remainder, put the signed divisor in parentheses"));
+        }
+        warnings.extend(self.lost_fractions());
+        warnings
+    }
+
+    /// Runs the expression, and warns of each fraction that an operation on whole numbers meets.
+    fn lost_fractions(&self) -> Vec<Diagnostic> {
         let postfix = self.postfix();
-        if self.dialect != Dialect::Mouse2002 || !postfix.contains('\\') || postfix.len() > crate::source::SIZE_LIMIT {
+        let may_lose = postfix.contains(['\\', '&']) && postfix.len() <= crate::source::SIZE_LIMIT;
+        if self.dialect != Dialect::Mouse2002 || !may_lose {
             return Vec::new();
         }
         let program = calculate::program(&postfix, front::Options { dialect: self.dialect, ..Default::default() });
         let mut warnings = Vec::new();
         calculate::with_interpreter(&program, &mut Machine::default(), |interpreter| {
             while let Some(step) = interpreter.next() {
-                if let Some((y, x)) = fractions_of_remainder(step, interpreter) {
-                    let span = self.origin(program.context.sites[step.site()].span);
-                    let title = format!("`%` truncates its operands, so this is {} % {}", y.trunc(), x.trunc());
-                    let help = "for a remainder with its fraction, write `y - x * int(y / x)`";
-                    warnings.push(Warning::Truncation.at(span, title).help(help));
+                if let Step::Instruction(next) = step {
+                    let span = self.origin(program.context.sites[next.site].span);
+                    warnings.extend(lost_fraction(&next.op, &interpreter.machine.stack, span, self.infix));
                 }
                 // An error ends this run, and the real one reports it.
                 let _ = interpreter.step();
@@ -100,9 +112,30 @@ impl<'a> Conversion<'a> {
     }
 }
 
-/// The operands of the next step, if it takes a remainder and they are not both whole.
-fn fractions_of_remainder(step: Step<'_>, interpreter: &Interpreter<'_>) -> Option<(f64, f64)> {
-    let is_remainder = matches!(step, Step::Instruction(next) if next.op == Op::Binary(Binary::Remainder));
-    let [y, x] = interpreter.machine.stack.last_chunk()?.map(double);
-    (is_remainder && (y.fract().abs() > 0.0 || x.fract().abs() > 0.0)).then_some((y, x))
+/// The warning for an operation that is about to make whole numbers of operands that are not.
+fn lost_fraction(op: &Op, stack: &[i64], span: Span, infix: &str) -> Option<Diagnostic> {
+    let operands: Vec<f64> =
+        stack[stack.len().checked_sub(op.effect()?.takes)?..].iter().copied().map(double).collect();
+    if !operands.iter().any(|operand| operand.fract().abs() > 0.0) {
+        return None;
+    }
+    match (op, operands.as_slice()) {
+        (Op::Binary(Binary::Remainder), [y, x]) => {
+            let title = format!("`%` truncates its operands, so this is {} % {}", y.trunc(), x.trunc());
+            let help = "for a remainder with its fraction, write `y - x * int(y / x)`";
+            Some(Warning::Truncation.at(span, title).help(help))
+        }
+        (&Op::Service(service), _) if rounds_arguments(service) => {
+            let written = &infix[span.range()];
+            let rounded: Vec<String> = operands.iter().map(|operand| operand.round().to_string()).collect();
+            let rounded = rounded.join(", ");
+            let meaning = if written == "!" { format!("{rounded}!") } else { format!("{written}({rounded})") };
+            Some(Warning::Truncation.at(span, format!("`{written}` rounds to whole numbers, so this is {meaning}")))
+        }
+        _ => None,
+    }
+}
+
+fn rounds_arguments(service: Service) -> bool {
+    service.on_bits().is_some() || matches!(service, Service::Function(row, _) if FUNCTIONS[row].group == "Counting")
 }

@@ -74,7 +74,7 @@ impl Yard<'_> {
         if self.wants_operand {
             let is_empty = self.previous.range().is_empty();
             let title = if is_empty { "the expression is empty" } else { "an operand is missing after this" };
-            return Err(Diagnostic::error(self.previous, title));
+            return Err(self.missing_operand(self.previous, title));
         }
         let before = self.output.len();
         self.release(|_| true);
@@ -102,7 +102,7 @@ impl Yard<'_> {
                 Ok(self.sign(operator, span))
             }
             _ if self.wants_operand && !begins_operand => {
-                Err(Diagnostic::error(span, "an operand is missing before this"))
+                Err(self.missing_operand(span, "an operand is missing before this"))
             }
             _ if !self.wants_operand && begins_operand => {
                 Err(advice::missing_operator(self.infix, self.previous, span))
@@ -161,15 +161,20 @@ impl Yard<'_> {
     fn comma(&mut self, span: Span) -> Result<&'static str, Diagnostic> {
         self.release(|_| true);
         let Some((Waiting::Open(Group { function: Some(_), commas, .. }), _)) = self.stack.last_mut() else {
-            return Err(self.with_advice_on_commas(Diagnostic::error(span, "this `,` is outside any call"), &[span]));
+            let mut error = Diagnostic::error(span, "this `,` is outside any call");
+            error.help.extend(advice::for_comma(self.infix, span.range().start));
+            return Err(error);
         };
         commas.push(span);
         self.wants_operand = true;
         Ok("begin the next argument")
     }
 
-    fn with_advice_on_commas(&self, mut error: Diagnostic, commas: &[Span]) -> Diagnostic {
-        error.help.extend(commas.iter().find_map(|comma| advice::for_comma(self.infix, comma.range().start)));
+    fn missing_operand(&self, span: Span, title: &str) -> Diagnostic {
+        let error = Diagnostic::error(span, title);
+        if advice::looks_like_percent(self.infix, self.previous) {
+            return error.help(format!("`%` is the remainder; {}", advice::NO_PERCENT));
+        }
         error
     }
 
@@ -186,9 +191,11 @@ impl Yard<'_> {
             let given = group.commas.len() + 1;
             if given != callee.takes() {
                 let wanted = if callee.takes() == 1 { "1 argument" } else { "2 arguments" };
-                let error = Diagnostic::error(name, format!("`{}` takes {wanted}, not {given}", callee.name()));
-                let has_stray_comma = given > callee.takes() && callee.takes() == 1;
-                return Err(if has_stray_comma { self.with_advice_on_commas(error, &group.commas) } else { error });
+                let mut error = Diagnostic::error(name, format!("`{}` takes {wanted}, not {given}", callee.name()));
+                if let (1, Some(comma)) = (callee.takes(), group.commas.first()) {
+                    error.help.extend(advice::for_extra_argument(self.infix, callee.name(), comma.range().start));
+                }
+                return Err(error);
             }
             self.add(callee.in_mouse(), name);
         }

@@ -81,12 +81,50 @@ fn a_remainder_of_fractions_says_that_it_truncates() {
 }
 
 #[test]
+fn a_function_of_whole_numbers_says_that_it_rounds() {
+    for (text, meaning) in
+        [("2.5!", "3!"), ("cnr(5.5, 2)", "cnr(6, 2)"), ("pnr(5, 7/4)", "pnr(5, 2)"), ("shl(1, 1.2)", "shl(1, 1)")]
+    {
+        mousec("eval --infix --dialect 2002", text).fails(0, &format!("so this is {meaning} [truncation]"));
+    }
+    assert_prints("eval --infix --dialect 2002", &[("(1.5 * 2)!", "6"), ("round(2.5) + int(2.5)", "5")]);
+}
+
+#[test]
+fn a_second_argument_is_not_taken_for_a_decimal() {
+    for (text, advice) in
+        [("log(8,2)", "`ln(x) / ln(b)`"), ("round(2,1)", "n decimals"), ("atan(1,2)", "`atan2(y, x)`")]
+    {
+        let errors = mousec("rpn --dialect 2002", text).fails(1, advice).stderr.clone();
+        assert!(!errors.contains("with a point"), "{errors}");
+    }
+    mousec("rpn --dialect 2002", "log(1,000)").fails(1, "`1000`");
+    mousec("rpn --dialect 2002", "sqrt(2,5)").fails(1, "if this is one number");
+}
+
+#[test]
+fn a_percent_sign_is_explained() {
+    for (text, status) in [("80+20%-5", 0), ("80 + 20 % + 5", 0), ("80 + 20%", 1), ("20% * 80", 1), ("(20%)", 1)] {
+        mousec("eval --infix", text).fails(status, "for a percentage, divide by 100");
+    }
+    assert_prints("eval --infix", &[("7 % -2", "1"), ("7%(-2)", "1"), ("7%2", "1")]);
+}
+
+#[test]
+fn a_habit_gets_one_warning() {
+    for text in ["5 -3 +", "1.5 x:"] {
+        assert_eq!(mousec("eval", text).stderr.matches("warning").count(), 1, "{text}");
+    }
+}
+
+#[test]
 fn postfix_from_other_calculators_gets_the_mouse_spelling() {
     for (text, advice) in [
         ("16 sqrt", "write `&sqrt`\n"),
         ("3 DUP *", "write `&dup`"),
         ("100 log10", "write `&log10`"),
         ("3 neg", "write `_`"),
+        ("65 emit", "write `!'`"),
         ("3e8 2 /", "write `3 8 &eex`"),
         ("1.6E-19", "write `1.6 19_ &eex`"),
         ("4 .25 *", "write `0.25`"),
