@@ -15,6 +15,8 @@ pub enum Error {
     },
     EndOfInput,
     NotANumber(Excerpt),
+    /// A decimal, read by a dialect of whole numbers.
+    NotWhole(Excerpt),
     OutOfRange(Excerpt),
     Read(Cause),
     Write(Cause),
@@ -115,6 +117,9 @@ impl Display for Error {
                 f.write_str("expected a number, but found the mark of UTF-16: convert the input to UTF-8")
             }
             Self::NotANumber(word) => write!(f, "expected a number, but found `{word}`"),
+            Self::NotWhole(word) => {
+                write!(f, "expected a whole number, but found `{word}` (only --dialect 2002 has decimals)")
+            }
             Self::OutOfRange(word) => write!(f, "the number `{word}` is out of range for a cell"),
             Self::Read(cause) => write!(f, "cannot read the input: {cause}"),
             Self::Write(cause) => write!(f, "cannot write the output: {cause}"),

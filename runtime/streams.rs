@@ -89,6 +89,9 @@ pub fn read_integer<I: Input + ?Sized>(input: &mut I, radix: u32) -> Result<i64,
             _ => digits,
         };
         let digit_value = |&byte: &u8| char::from(byte).to_digit(radix);
+        if radix == 10 && is_decimal(digits) {
+            return Err(Error::NotWhole(Excerpt::of(word)));
+        }
         if digits.is_empty() || digits.iter().any(|byte| digit_value(byte).is_none()) {
             return Err(Error::NotANumber(Excerpt::of(word)));
         }
@@ -98,6 +101,12 @@ pub fn read_integer<I: Input + ?Sized>(input: &mut I, radix: u32) -> Result<i64,
             .try_fold(0_i64, |value, digit| value.checked_mul(radix.into())?.checked_add(sign * i64::from(digit)))
             .ok_or_else(|| Error::OutOfRange(Excerpt::of(word)))
     })
+}
+
+/// Whether a word is digits with one point among them.
+fn is_decimal(word: &[u8]) -> bool {
+    let digits = word.iter().filter(|byte| byte.is_ascii_digit()).count();
+    digits > 0 && digits + 1 == word.len() && word.contains(&b'.')
 }
 
 /// Writes formatted text, keeping the stream's own error where `core::fmt` would lose it.
