@@ -80,11 +80,12 @@ impl Record {
     pub fn prepare_for(&mut self, step: Step<'_>, machine: &Machine, context: &Context) {
         self.extra = match step {
             Step::Instruction(instruction) => match instruction.op {
-                Op::Store(store) => match machine.stack.last().map(|&top| interpreter::address(context, store, top)) {
-                    Some(Ok(address)) => Extra::Cell { store, address, value: machine.cells(store).get(address) },
-                    // The store will fail.
-                    _ => return,
-                },
+                Op::Store(store) => {
+                    // A store without a valid address will fail, and change no cell.
+                    let Some(&top) = machine.stack.last() else { return };
+                    let Ok(address) = interpreter::address(context, store, context.cell.rounded(top)) else { return };
+                    Extra::Cell { store, address, value: machine.cells(store).get(address) }
+                }
                 Op::Service(Service::Trace { .. }) => return,
                 Op::Service(_) => Extra::BytesWritten(machine.streams.bytes_written),
                 Op::ClearStack => Extra::Stack(machine.stack[..].into()),

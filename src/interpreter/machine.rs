@@ -16,8 +16,8 @@ pub struct Machine {
     pub stack: Vec<i64>,
     /// The main program comes first, and the running routine last. They stay as they are when a run ends.
     pub activations: Vec<Activation>,
-    memory: Memory,
-    array: Memory,
+    pub(super) memory: Memory,
+    pub(super) array: Memory,
     pub tracing: bool,
     pub(super) calculator: Calculator,
     pub streams: StreamState,

@@ -42,10 +42,12 @@ impl Memory {
             .filter(move |&address| range.contains(&address) && self.get(address) != 0)
     }
 
+    #[inline(never)]
     fn get_far(&self, address: u64) -> i64 {
         self.pages.get(&(address / PAGE_CELLS)).map_or(0, |page| page[(address % PAGE_CELLS) as usize])
     }
 
+    #[inline(never)]
     fn set_far(&mut self, address: u64, value: i64) {
         if address < NEAR_CELLS {
             self.near.resize(address as usize, 0);

@@ -18,13 +18,15 @@ pub use self::activation::{Activation, Position, Step};
 pub use self::console::Console;
 pub use self::failure::{Failure, interruption};
 pub use self::machine::{Machine, show};
-use self::operations::fault;
+use self::operations::Trap;
 pub use self::operations::{address, cell_count};
 use self::streams::NO_INPUT_YET;
+#[cfg(test)]
+pub use self::system::Reading;
 pub use self::system::System;
 use crate::ir::Fault;
 use crate::ir::arithmetic::Relation;
-use crate::ir::stack::{Base, Exit, Instruction, Op, Program};
+use crate::ir::stack::{Exit, Instruction, Op, Program};
 use crate::runtime::abi::Shortage;
 pub use crate::runtime::decimal::platform::Platform;
 use crate::runtime::error::Error;
@@ -37,17 +39,6 @@ pub enum Halt {
     OutOfSteps,
     /// The system has no input yet. The next step will ask again.
     NeedsInput,
-}
-
-/// Where the running routine goes after a step.
-enum Flow {
-    Onward,
-    Jump(Position),
-    /// It waits for a macro or a parameter.
-    Begin(Activation),
-    Return,
-    Chain(usize),
-    End,
 }
 
 pub struct Interpreter<'a> {
@@ -80,11 +71,29 @@ impl<'a> Interpreter<'a> {
 
     /// Runs at most so many steps.
     pub fn run(&mut self, mut steps: u64) -> Result<Halt, Failure> {
+        let (program, context) = (self.program, &self.program.context);
         while !self.has_ended {
+            let here = self.machine.innermost();
+            let (block, index) = (here.block(program), here.position.index as usize);
+            let frame = self.machine.activations[here.owner].frame(context);
+
+            // First come all the plain operations that follow, and then one step of another kind.
+            let code = &block.code[index..];
+            let (done, trap) = self.machine.compute(context, &code[..steps.min(code.len() as u64) as usize], frame);
+            self.machine.position_mut().index += done as u32;
+            steps -= done as u64;
+            if let Some(trap) = trap {
+                return Err(self.fail(trap.error(context)));
+            }
             if steps == 0 {
                 return Ok(Halt::OutOfSteps);
             }
-            match self.run_routine(&mut steps) {
+            steps -= 1;
+            let outcome = match code.get(done) {
+                Some(instruction) => self.execute(instruction),
+                None => self.leave(&block.exit),
+            };
+            match outcome {
                 Ok(()) => {}
                 Err(error) if error == NO_INPUT_YET => return Ok(Halt::NeedsInput),
                 Err(error) => return Err(self.fail(error)),
@@ -93,104 +102,38 @@ impl<'a> Interpreter<'a> {
         Ok(Halt::Ended)
     }
 
-    /// Runs the innermost routine until another has its turn, or no steps are left. After an error it stands
-    /// at the step that failed.
-    fn run_routine(&mut self, steps: &mut u64) -> Result<(), Error> {
-        let (program, here) = (self.program, self.machine.innermost());
-        let blocks = &program.routines[here.routine].blocks;
-        let frame = self.machine.activations[here.owner].frame(&program.context);
-        // These stay in registers while the routine runs, and go back to where they belong afterwards.
-        let (mut position, mut steps_left) = (here.position, *steps);
-        let mut block = &blocks[position.block];
-        let outcome = loop {
-            if steps_left == 0 {
-                break Ok(Flow::Onward);
-            }
-            steps_left -= 1;
-            let outcome = match block.code.get(position.index as usize) {
-                Some(instruction) => self.execute(instruction, frame),
-                None => self.leave(&block.exit),
-            };
-            match outcome {
-                Ok(Flow::Onward) => position.index += 1,
-                Ok(Flow::Jump(target)) => (position, block) = (target, &blocks[target.block]),
-                other => break other,
-            }
-        };
-        (*self.machine.position_mut(), *steps) = (position, steps_left);
-
-        match outcome? {
-            Flow::Onward | Flow::Jump(_) => {}
-            Flow::Begin(activation) => {
-                self.machine.position_mut().index += 1;
-                self.machine.activations.push(activation);
-            }
-            Flow::Return => drop(self.machine.activations.pop()),
-            Flow::Chain(entry) => {
-                self.machine.stack.clear();
-                self.machine.enter(program, entry);
-            }
-            Flow::End => {
-                self.has_ended = true;
-                self.machine.flush(self.system)?;
-            }
-        }
-        Ok(())
+    fn pop(&mut self) -> Result<i64, Error> {
+        self.machine.stack.pop().ok_or_else(|| Trap::from(Fault::StackUnderflow).error(&self.program.context))
     }
 
-    /// `frame` is the address of the routine's first letter.
-    #[inline(always)]
-    fn execute(&mut self, instruction: &Instruction, frame: i64) -> Result<Flow, Error> {
-        let (context, machine) = (&self.program.context, &mut *self.machine);
-        let cell = context.cell;
+    /// The instructions that [`Machine::compute`] leaves. After an error the routine still stands before it.
+    fn execute(&mut self, instruction: &Instruction) -> Result<(), Error> {
+        let context = &self.program.context;
+        let mut begun = None;
         match instruction.op {
-            Op::Number(number) => machine.push(context, instruction, number)?,
-            Op::Address(Base::Zero, offset) => machine.push(context, instruction, cell.cell(offset))?,
-            Op::Address(_, offset) => machine.push(context, instruction, cell.cell(frame + offset))?,
-            Op::Unary(unary) => {
-                let [x] = machine.top(context)?;
-                *x = unary.apply(*x).ok_or_else(|| fault(context, Fault::NegativeSquareRoot, 0))?;
-            }
-            Op::Binary(binary) => machine.combine(context, |y, x| {
-                let result = binary.apply(cell, y, x).ok_or_else(|| fault(context, Fault::DivisionByZero, 0))?;
-                // Doubles always have all 64 bits.
-                Ok(context.cell_bits.wrap(result))
-            })?,
-            Op::Compare(relation) => {
-                machine.combine(context, |y, x| Ok(cell.cell(relation.holds(cell, y, x).into())))?
-            }
-            Op::Fetch(store) => {
-                let [x] = *machine.top(context)?;
-                let value = machine.cells(store).get(address(context, store, x)?);
-                *machine.top(context)? = [value];
-            }
-            Op::Store(store) => {
-                let [value, x] = machine.pop(context)?;
-                machine.cells_mut(store).set(address(context, store, x)?, value);
-            }
-            Op::Shuffle { takes, order } => {
-                machine.check_effect(context, instruction)?;
-                machine.shuffle(takes, order);
-            }
-            Op::ClearStack => machine.stack.clear(),
+            Op::ClearStack => self.machine.stack.clear(),
             Op::Service(service) => {
-                machine.check_effect(context, instruction)?;
-                machine.serve(context, service, instruction.site, self.system)?;
+                self.machine
+                    .check_effect(context, instruction, service.effect())
+                    .map_err(|trap| trap.error(context))?;
+                self.machine.serve(context, service, instruction.site, self.system)?;
             }
             Op::Call { callee, .. } => {
-                let calls = machine.innermost().calls + 1;
+                let calls = self.machine.innermost().calls + 1;
                 if calls as u64 > context.limits.calls {
-                    return Err(fault(context, Fault::CallsTooDeep, 0));
+                    return Err(Trap::from(Fault::CallsTooDeep).error(context));
                 }
-                return Ok(Flow::Begin(Activation::new(callee, machine.activations.len(), calls)));
+                begun = Some(Activation::new(callee, self.machine.activations.len(), calls));
             }
             Op::Parameter => {
-                let [number] = machine.pop(context)?;
-                return Ok(self.parameter(cell.truncated(number)).map_or(Flow::Onward, Flow::Begin));
+                let number = context.cell.truncated(self.pop()?);
+                begun = self.parameter(number);
             }
             _ => unreachable!("only passes make the other operations"),
         }
-        Ok(Flow::Onward)
+        self.machine.position_mut().index += 1;
+        self.machine.activations.extend(begun);
+        Ok(())
     }
 
     /// What `%` runs for this number, if the call has such a parameter.
@@ -204,21 +147,25 @@ impl<'a> Interpreter<'a> {
         Some(Activation::new(routine, caller.owner, here.calls))
     }
 
-    #[inline(always)]
-    fn leave(&mut self, exit: &Exit) -> Result<Flow, Error> {
-        let context = &self.program.context;
-        Ok(match *exit {
-            Exit::Jump(target) => Flow::Jump(Position::start_of(target)),
+    fn leave(&mut self, exit: &Exit) -> Result<(), Error> {
+        match *exit {
+            Exit::Jump(target) => *self.machine.position_mut() = Position::start_of(target),
             Exit::Branch([then, otherwise]) => {
-                let [x] = self.machine.pop(context)?;
-                let is_positive = Relation::Greater.holds(context.cell, x, 0);
-                Flow::Jump(Position::start_of(if is_positive { then } else { otherwise }))
+                let is_positive = Relation::Greater.holds(self.program.context.cell, self.pop()?, 0);
+                *self.machine.position_mut() = Position::start_of(if is_positive { then } else { otherwise });
             }
-            Exit::Return => Flow::Return,
-            Exit::End => Flow::End,
-            Exit::Chain(entry) => Flow::Chain(entry),
+            Exit::Return => drop(self.machine.activations.pop()),
+            Exit::End => {
+                self.has_ended = true;
+                self.machine.flush(self.system)?;
+            }
+            Exit::Chain(entry) => {
+                self.machine.stack.clear();
+                self.machine.enter(self.program, entry);
+            }
             Exit::Switch { .. } => unreachable!("only passes make a switch"),
-        })
+        }
+        Ok(())
     }
 
     /// Ends the run at an error in the next step.

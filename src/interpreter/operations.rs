@@ -1,24 +1,35 @@
-//! The operations on the stack and the memory.
+//! The operations that touch only the stack and the memory.
 //!
-//! Nearly all the time goes here, so each is inlined into the interpreter's loop, and works on the
-//! stack in place.
+//! Nearly all the time goes here. So they have a loop of their own, which is small enough to keep its
+//! values in registers, and they work on the stack in place.
 
 use super::machine::Machine;
-use crate::ir::stack::{Instruction, Store};
-use crate::ir::{Context, Fault};
+use crate::ir::stack::{Base, Effect, Instruction, Op, Store};
+use crate::ir::{Context, Fault, Type};
 use crate::runtime::abi::ARRAY_CELLS;
 use crate::runtime::error::Error;
 
-/// The error for a fault, with the limit that was passed. `value` is the address or the index, if there is one.
-#[cold]
-pub fn fault(context: &Context, fault: Fault, value: i64) -> Error {
-    let limit = match fault {
-        Fault::StackOverflow => context.limits.stack,
-        Fault::CallsTooDeep => context.limits.calls,
-        Fault::ArrayIndex => ARRAY_CELLS,
-        _ => context.limits.memory,
-    };
-    Error::Fault { fault, value, limit }
+/// A fault, and the address or the index if it has one. Unlike an [`Error`], it fits in two registers.
+#[derive(Clone, Copy)]
+pub struct Trap(Fault, i64);
+
+impl From<Fault> for Trap {
+    fn from(fault: Fault) -> Self {
+        Self(fault, 0)
+    }
+}
+
+impl Trap {
+    pub fn error(self, context: &Context) -> Error {
+        let Self(fault, value) = self;
+        let limit = match fault {
+            Fault::StackOverflow => context.limits.stack,
+            Fault::CallsTooDeep => context.limits.calls,
+            Fault::ArrayIndex => ARRAY_CELLS,
+            _ => context.limits.memory,
+        };
+        Error::Fault { fault, value, limit }
+    }
 }
 
 pub fn cell_count(context: &Context, store: Store) -> u64 {
@@ -28,71 +39,128 @@ pub fn cell_count(context: &Context, store: Store) -> u64 {
     }
 }
 
-/// The address that a value names.
+/// The address that a whole number names, if there is such a cell.
 #[inline(always)]
-pub fn address(context: &Context, store: Store, value: i64) -> Result<u64, Error> {
-    let address = context.cell.rounded(value);
-    if address.cast_unsigned() < cell_count(context, store) {
-        return Ok(address.cast_unsigned());
+pub fn address(context: &Context, store: Store, number: i64) -> Result<u64, Trap> {
+    if number.cast_unsigned() < cell_count(context, store) {
+        return Ok(number.cast_unsigned());
     }
-    Err(fault(context, if store == Store::Memory { Fault::Address } else { Fault::ArrayIndex }, address))
+    Err(Trap(if store == Store::Memory { Fault::Address } else { Fault::ArrayIndex }, number))
+}
+
+/// The top `N` values, the deepest first.
+#[inline(always)]
+fn top<const N: usize>(stack: &mut [i64]) -> Result<&mut [i64; N], Trap> {
+    stack.last_chunk_mut().ok_or(Fault::StackUnderflow.into())
 }
 
 impl Machine {
-    /// The top `N` values, the deepest first.
-    #[inline(always)]
-    pub(super) fn top<const N: usize>(&mut self, context: &Context) -> Result<&mut [i64; N], Error> {
-        self.stack.last_chunk_mut().ok_or_else(|| fault(context, Fault::StackUnderflow, 0))
-    }
-
-    /// Takes the top `N` values, or none at all if there are too few.
-    #[inline(always)]
-    pub(super) fn pop<const N: usize>(&mut self, context: &Context) -> Result<[i64; N], Error> {
-        let values = *self.top(context)?;
-        self.stack.truncate(self.stack.len() - N);
-        Ok(values)
+    /// Runs `code` up to its first service, call or `%`, or up to a fault, and counts the instructions that are
+    /// done. `frame` is the address of the routine's first letter.
+    #[inline(never)]
+    pub(super) fn compute(&mut self, context: &Context, code: &[Instruction], frame: i64) -> (usize, Option<Trap>) {
+        // With a constant type, each copy of the loop has only that type's arithmetic.
+        match context.cell {
+            Type::Integer => self.compute_as(Type::Integer, context, code, frame),
+            Type::Double => self.compute_as(Type::Double, context, code, frame),
+        }
     }
 
     #[inline(always)]
-    pub(super) fn push(&mut self, context: &Context, instruction: &Instruction, value: i64) -> Result<(), Error> {
+    fn compute_as(&mut self, cell: Type, context: &Context, code: &[Instruction], frame: i64) -> (usize, Option<Trap>) {
+        for (done, instruction) in code.iter().enumerate() {
+            let outcome = match instruction.op {
+                Op::Number(number) => self.push(context, instruction, number),
+                Op::Address(Base::Zero, offset) => self.push(context, instruction, cell.cell(offset)),
+                Op::Address(_, offset) => self.push(context, instruction, cell.cell(frame + offset)),
+                Op::Unary(unary) => self.replace_top(|x| unary.apply(x).ok_or(Fault::NegativeSquareRoot)),
+                Op::Binary(binary) => self.combine(|y, x| {
+                    // Doubles always have all 64 bits.
+                    Ok(context.cell_bits.wrap(binary.apply(cell, y, x).ok_or(Fault::DivisionByZero)?))
+                }),
+                Op::Compare(relation) => self.combine(|y, x| Ok(cell.cell(relation.holds(cell, y, x).into()))),
+                Op::Fetch(store) => self.fetch(cell, context, store),
+                Op::Store(store) => self.store(cell, context, store),
+                Op::Shuffle { takes, order } => self.shuffle(context, instruction, takes, order),
+                _ => return (done, None),
+            };
+            if let Err(trap) = outcome {
+                return (done, Some(trap));
+            }
+        }
+        (code.len(), None)
+    }
+
+    #[inline(always)]
+    fn push(&mut self, context: &Context, instruction: &Instruction, value: i64) -> Result<(), Trap> {
         if self.stack.len() as u64 >= context.limits.stack && instruction.counted {
-            return Err(fault(context, Fault::StackOverflow, 0));
+            return Err(Fault::StackOverflow.into());
         }
         self.stack.push(value);
         Ok(())
     }
 
-    /// Replaces the top two values with what `combine` makes of them.
     #[inline(always)]
-    pub(super) fn combine(
-        &mut self,
-        context: &Context,
-        combine: impl FnOnce(i64, i64) -> Result<i64, Error>,
-    ) -> Result<(), Error> {
-        let [y, x] = self.top(context)?;
-        *y = combine(*y, *x)?;
+    fn replace_top(&mut self, result: impl FnOnce(i64) -> Result<i64, Fault>) -> Result<(), Trap> {
+        let [x] = top(&mut self.stack)?;
+        *x = result(*x)?;
+        Ok(())
+    }
+
+    /// Replaces the top two values with one.
+    #[inline(always)]
+    fn combine(&mut self, result: impl FnOnce(i64, i64) -> Result<i64, Fault>) -> Result<(), Trap> {
+        let [y, x] = top(&mut self.stack)?;
+        *y = result(*y, *x)?;
         self.stack.pop();
         Ok(())
     }
 
-    /// Fails unless the stack has the operands of this instruction, and room for its results.
-    pub(super) fn check_effect(&self, context: &Context, instruction: &Instruction) -> Result<(), Error> {
-        let effect = instruction.op.effect().expect("its effect is its own");
-        let Some(kept) = self.stack.len().checked_sub(effect.takes) else {
-            return Err(fault(context, Fault::StackUnderflow, 0));
-        };
-        if instruction.counted && effect.leaves > effect.takes && (kept + effect.leaves) as u64 > context.limits.stack {
-            return Err(fault(context, Fault::StackOverflow, 0));
-        }
+    #[inline(always)]
+    fn fetch(&mut self, cell: Type, context: &Context, store: Store) -> Result<(), Trap> {
+        let [x] = top(&mut self.stack)?;
+        let cells = if store == Store::Memory { &self.memory } else { &self.array };
+        *x = cells.get(address(context, store, cell.rounded(*x))?);
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn store(&mut self, cell: Type, context: &Context, store: Store) -> Result<(), Trap> {
+        let [value, x] = *top(&mut self.stack)?;
+        self.stack.truncate(self.stack.len() - 2);
+        self.cells_mut(store).set(address(context, store, cell.rounded(x))?, value);
         Ok(())
     }
 
     /// Pushes the top `takes` values in this order, and then removes the originals.
-    pub(super) fn shuffle(&mut self, takes: usize, order: &[u8]) {
+    #[inline(never)]
+    fn shuffle(
+        &mut self,
+        context: &Context,
+        instruction: &Instruction,
+        takes: usize,
+        order: &[u8],
+    ) -> Result<(), Trap> {
+        self.check_effect(context, instruction, Effect { takes, leaves: order.len() })?;
         let first = self.stack.len() - takes;
         for &index in order {
             self.stack.push(self.stack[first + usize::from(index)]);
         }
         self.stack.drain(first..first + takes);
+        Ok(())
+    }
+
+    /// Fails unless the stack has the operands of an instruction, and room for its results.
+    pub(super) fn check_effect(
+        &self,
+        context: &Context,
+        instruction: &Instruction,
+        effect: Effect,
+    ) -> Result<(), Trap> {
+        let kept = self.stack.len().checked_sub(effect.takes).ok_or(Fault::StackUnderflow)?;
+        if instruction.counted && effect.leaves > effect.takes && (kept + effect.leaves) as u64 > context.limits.stack {
+            return Err(Fault::StackOverflow.into());
+        }
+        Ok(())
     }
 }
