@@ -5,6 +5,7 @@ mod backtraces;
 mod calculator;
 mod command_line;
 mod conditions;
+mod debugger;
 mod documents;
 mod embedding;
 mod expressions;

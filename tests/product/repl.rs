@@ -34,8 +34,11 @@ fn the_repl_works_on_a_terminal() {
         .expect("GO\r\n")
         .say("\x03")
         .expect("interrupted")
+        .expect("<repl>:1:19")
         .expect("[7 7]");
-    terminal.expect("> ").say("( 'N !' ? )\r").expect("\x1B[KN").say("\x03").expect("interrupted");
+    terminal.expect("> ").say("( 'N !' ? )\r").expect("\x1B[KN").say("\x03").expect("<repl>:1:9");
+    terminal.expect("> ").say("#K; $ $K 'N !' ?' ( ) @\r").expect("\x1B[KN").say("\x03");
+    terminal.expect("<repl>:1:16").expect("reached from `#K`");
     terminal.expect("> ").say("\x04");
     assert!(terminal.child.wait().unwrap().success());
     assert!(String::from_utf8(folder.read(".mousec_history")).unwrap().contains("3 4 +"));

@@ -1,5 +1,6 @@
 //! Programs and the system around them: signals, terminals, and the files that a build writes.
 
+mod debugger;
 mod depfile;
 mod files;
 mod game;
