@@ -30,8 +30,9 @@ pub fn main() -> ExitCode {
 }
 
 fn arguments() -> Outcome<Arguments> {
-    Arguments::try_parse_from(words::sorted(std::env::args_os().collect())).map_err(|error| {
-        match words::advice_for_missing_command(&error) {
+    let given = words::sorted(std::env::args_os().collect());
+    Arguments::try_parse_from(&given).map_err(|error| {
+        match words::advice_for_missing_command(&error).or_else(|| words::advice_for_program_argument(&error, &given)) {
             Some(advice) => Failed::usage(&advice),
             None => error.exit(),
         }

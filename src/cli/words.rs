@@ -95,6 +95,28 @@ pub fn advice_for_missing_command(error: &clap::Error) -> Option<String> {
     }
 }
 
+/// What to say of the `data.txt` in `mousec run p.mou data.txt`.
+pub fn advice_for_program_argument(error: &clap::Error, words: &[OsString]) -> Option<String> {
+    let command = words.iter().skip(1).find(|word| !word.as_encoded_bytes().starts_with(b"-"))?;
+    if error.kind() != ErrorKind::UnknownArgument || command != "run" {
+        return None;
+    }
+    let word = error.get(ContextKind::InvalidArg)?.to_string();
+    if word.starts_with('-') {
+        return None;
+    }
+    let has_extension =
+        Path::new(&word).extension().is_some_and(|end| end.to_string_lossy().starts_with(char::is_alphabetic));
+    let way = if has_extension || Path::new(&word).is_file() {
+        format!("mousec run FILE < {}", quoted(&word))
+    } else {
+        format!("echo {} | mousec run FILE", quoted(&word))
+    };
+    Some(format!(
+        "`run` takes one source, and a Mouse program has no arguments: give it its data as input, with `{way}`"
+    ))
+}
+
 /// Whether the shell has put the names in this folder in the place of an unquoted `*`.
 pub fn holds_expanded_star(words: &[String]) -> bool {
     let Ok(entries) = std::fs::read_dir(".") else { return false };

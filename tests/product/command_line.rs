@@ -248,3 +248,11 @@ fn colour_is_for_terminals() {
     assert!(on_terminal("1").contains("never closed") && !on_terminal("1").contains('\x1B'));
     assert!(!folder.mousec(&["check", "p.mou"]).stderr.contains('\x1B'));
 }
+
+#[test]
+fn an_argument_for_the_program_points_to_its_input() {
+    let folder = Folder::with("p.mou", "? !");
+    folder.mousec(&["run", "p.mou", "data.txt"]).fails(2, "`mousec run FILE < data.txt`");
+    folder.mousec(&["run", "-O0", "p.mou", "42"]).fails(2, "`echo 42 | mousec run FILE`");
+    folder.mousec(&["run", "p.mou", "--trase"]).fails(2, "'--trace'");
+}
