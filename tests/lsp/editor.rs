@@ -18,8 +18,12 @@ pub struct Editor {
 impl Editor {
     /// Starts a server, and says nothing to it.
     pub fn launch() -> Self {
+        Self::launch_with(&[])
+    }
+
+    pub fn launch_with(options: &[&str]) -> Self {
         let mut command = Command::new(env!("CARGO_BIN_EXE_mousec"));
-        let mut server = command.arg("lsp").stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
+        let mut server = command.arg("lsp").args(options).stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
         let (input, output) = (server.stdin.take().unwrap(), BufReader::new(server.stdout.take().unwrap()));
         Self { server, input, output, uri: String::new(), notices: Vec::new() }
     }

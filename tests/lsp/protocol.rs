@@ -20,6 +20,14 @@ fn the_exit_status_says_whether_shutdown_came_first() {
 }
 
 #[test]
+fn the_options_that_editors_pass_are_accepted() {
+    for options in [["--stdio", "--clientProcessId=1"], ["--clientProcessId", "1"]] {
+        let response = Editor::launch_with(&options).request("initialize", json!({ "capabilities": {} }));
+        assert_eq!(response["result"]["serverInfo"]["name"], "mousec");
+    }
+}
+
+#[test]
 fn a_malformed_message_gets_an_error_and_the_session_goes_on() {
     let mut editor = Editor::with(URI, "1 !");
     let bodies = [

@@ -108,6 +108,9 @@ pub enum Command {
         /// Change nothing: some editors always pass this
         #[arg(long, hide = true)]
         stdio: bool,
+        /// Change nothing: the server ends with its input, so it need not watch the editor's process
+        #[arg(long = "clientProcessId", value_name = "PID", hide = true)]
+        client_process_id: Option<u32>,
     },
     /// Write the archive that completes an object file
     Runtime {
