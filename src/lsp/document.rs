@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use lsp_types::{TextDocumentContentChangeEvent, Uri};
+use gen_lsp_types::{TextDocumentContentChangeEvent as Change, Uri};
 
 use super::lines::{Lines, Unit};
 use super::settings::Settings;
@@ -41,9 +41,14 @@ impl Document {
         document
     }
 
-    pub fn edit(&mut self, change: &TextDocumentContentChangeEvent) {
-        let bytes = change.range.map_or(0..self.text.len(), |range| Lines::new(&self.text, self.unit).bytes(range));
-        self.text.replace_range(bytes, &unify_line_breaks(&change.text));
+    pub fn edit(&mut self, change: &Change) {
+        match change {
+            Change::TextDocumentContentChangeWholeDocument(whole) => self.text = unify_line_breaks(&whole.text),
+            Change::TextDocumentContentChangePartial(part) => {
+                let bytes = Lines::new(&self.text, self.unit).bytes(part.range);
+                self.text.replace_range(bytes, &unify_line_breaks(&part.text));
+            }
+        }
     }
 
     /// Does what `mousec check` does.

@@ -2,7 +2,7 @@
 
 use std::ops;
 
-use lsp_types::{Position, PositionEncodingKind, Range};
+use gen_lsp_types::{Position, PositionEncodingKind, Range};
 
 /// What a position counts within its line.
 #[derive(Clone, Copy, Default)]

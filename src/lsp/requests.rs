@@ -2,13 +2,13 @@
 
 use std::collections::BTreeMap;
 
-use lsp_server::{ErrorCode, Request, ResponseError};
-use lsp_types::request::{
-    self, CodeActionRequest, Completion, DocumentHighlightRequest, DocumentSymbolRequest, FoldingRangeRequest,
-    GotoDefinition, HoverRequest, InlayHintRequest, PrepareRenameRequest, References, Rename, Request as _,
-    SemanticTokensFullRequest, SignatureHelpRequest,
+use gen_lsp_types::{
+    ClientCapabilities, CodeActionRequest, CompletionRequest, DefinitionRequest, DocumentHighlightRequest,
+    DocumentSymbolRequest, FoldingRangeRequest, HoverRequest, InlayHintRequest, LspRequestMethod, PrepareRenameRequest,
+    ReferencesRequest, RenameRequest, Request as _, SemanticTokensRequest, SignatureHelpRequest, TextDocumentSyncKind,
+    Uri,
 };
-use lsp_types::{ClientCapabilities, TextDocumentSyncKind, Uri};
+use lsp_server::{ErrorCode, Request, ResponseError};
 use serde_json::{Value, json};
 
 use super::document::Document;
@@ -37,7 +37,7 @@ impl Client {
 pub fn capabilities(unit: Unit) -> Value {
     json!({
         "positionEncoding": unit.kind(),
-        "textDocumentSync": { "openClose": true, "change": TextDocumentSyncKind::INCREMENTAL, "save": true },
+        "textDocumentSync": { "openClose": true, "change": TextDocumentSyncKind::Incremental, "save": true },
         "codeActionProvider": { "codeActionKinds": ["quickfix"] },
         "hoverProvider": true,
         "definitionProvider": true,
@@ -56,22 +56,22 @@ pub fn capabilities(unit: Unit) -> Value {
 /// The result is JSON.
 pub fn answer(request: Request, client: &Client, documents: &BTreeMap<String, Document>) -> Answer<String> {
     let call = Call { given: request.params, documents };
-    match request.method.as_str() {
+    match LspRequestMethod::from(request.method.as_str()) {
         CodeActionRequest::METHOD => call.to::<CodeActionRequest>(diagnostics::quick_fixes),
         HoverRequest::METHOD => call.to::<HoverRequest>(hover::hover),
-        GotoDefinition::METHOD => call.to::<GotoDefinition>(navigation::definition),
-        References::METHOD => call.to::<References>(navigation::references),
+        DefinitionRequest::METHOD => call.to::<DefinitionRequest>(navigation::definition),
+        ReferencesRequest::METHOD => call.to::<ReferencesRequest>(navigation::references),
         DocumentHighlightRequest::METHOD => call.to::<DocumentHighlightRequest>(navigation::highlights),
         PrepareRenameRequest::METHOD => call.to::<PrepareRenameRequest>(rename::prepare),
-        Rename::METHOD => call.to::<Rename>(rename::rename),
-        Completion::METHOD => call.to::<Completion>(completion::complete),
+        RenameRequest::METHOD => call.to::<RenameRequest>(rename::rename),
+        CompletionRequest::METHOD => call.to::<CompletionRequest>(completion::complete),
         SignatureHelpRequest::METHOD => call.to::<SignatureHelpRequest>(signature::help),
         DocumentSymbolRequest::METHOD => {
             call.to::<DocumentSymbolRequest>(|view, _| Ok(Some(outline::symbols(view, client.has_nested_outline))))
         }
         FoldingRangeRequest::METHOD => call.to::<FoldingRangeRequest>(|view, _| Ok(Some(outline::folds(view)))),
-        SemanticTokensFullRequest::METHOD => {
-            call.to::<SemanticTokensFullRequest>(|view, _| Ok(Some(colours::semantic_tokens(view).into())))
+        SemanticTokensRequest::METHOD => {
+            call.to::<SemanticTokensRequest>(|view, _| Ok(Some(colours::semantic_tokens(view))))
         }
         InlayHintRequest::METHOD => {
             call.to::<InlayHintRequest>(|view, asked| Ok(Some(hints::within(view, asked.range))))
@@ -87,21 +87,21 @@ struct Call<'a> {
 }
 
 impl Call<'_> {
-    fn to<R: request::Request>(
+    fn to<R: gen_lsp_types::Request>(
         self,
         feature: impl FnOnce(&View<'_>, R::Params) -> Answer<R::Result>,
     ) -> Answer<String> {
         let uri = serde_json::from_value(self.given["textDocument"]["uri"].clone());
         let parameters = parameters::<R>(self.given)?;
-        let uri: Uri = uri.map_err(|error| wrong_parameters(R::METHOD, &error))?;
-        let document = self.documents.get(uri.as_str()).ok_or_else(|| not_open(&uri))?;
+        let uri: Uri = uri.map_err(|error| wrong_parameters(R::METHOD.as_str(), &error))?;
+        let document = self.documents.get(&uri.0).ok_or_else(|| not_open(&uri))?;
         let result = feature(&View::new(document), parameters)?;
         serde_json::to_string(&result).map_err(|error| refusal(ErrorCode::InternalError, error.to_string()))
     }
 }
 
-pub fn parameters<R: request::Request>(given: Value) -> Answer<R::Params> {
-    serde_json::from_value(given).map_err(|error| wrong_parameters(R::METHOD, &error))
+pub fn parameters<R: gen_lsp_types::Request>(given: Value) -> Answer<R::Params> {
+    serde_json::from_value(given).map_err(|error| wrong_parameters(R::METHOD.as_str(), &error))
 }
 
 pub fn wrong_parameters(method: &str, error: &serde_json::Error) -> ResponseError {
@@ -109,5 +109,5 @@ pub fn wrong_parameters(method: &str, error: &serde_json::Error) -> ResponseErro
 }
 
 pub fn not_open(uri: &Uri) -> ResponseError {
-    refusal(ErrorCode::InvalidParams, format!("`{}` is not open", uri.as_str()))
+    refusal(ErrorCode::InvalidParams, format!("`{}` is not open", uri.0))
 }

@@ -4,13 +4,14 @@ use std::collections::BTreeMap;
 use std::io::{self, Write};
 use std::panic::{self, AssertUnwindSafe};
 
-use lsp_server::{ErrorCode, Message, Notification, Request};
-use lsp_types::notification::{
-    self as notice, DidChangeConfiguration, DidChangeTextDocument, DidChangeWatchedFiles, DidCloseTextDocument,
-    DidOpenTextDocument, DidSaveTextDocument, Exit, LogMessage, Notification as _, PublishDiagnostics, ShowMessage,
+use gen_lsp_types::{
+    DidChangeConfigurationNotification, DidChangeTextDocumentNotification, DidChangeWatchedFilesNotification,
+    DidCloseTextDocumentNotification, DidOpenTextDocumentNotification, DidSaveTextDocumentNotification,
+    ExitNotification, InitializeParams, InitializeRequest, LogMessageNotification, LogMessageParams,
+    LspNotificationMethod, LspRequestMethod, MessageType, Notification as _, PublishDiagnosticsNotification,
+    PublishDiagnosticsParams, Request as _, ShowMessageNotification, ShowMessageParams, ShutdownRequest, Uri,
 };
-use lsp_types::request::{Initialize, Request as _, Shutdown};
-use lsp_types::{InitializeParams, LogMessageParams, MessageType, PublishDiagnosticsParams, ShowMessageParams, Uri};
+use lsp_server::{ErrorCode, Message, Notification, Request};
 use serde_json::{Value, json};
 
 use super::document::Document;
@@ -53,11 +54,16 @@ impl Server {
                     let id = request.id.clone();
                     transport::respond(output, id, self.guarded(|server| server.request(request)))?;
                 }
-                Ok(Message::Notification(notification)) if notification.method == Exit::METHOD => break,
+                Ok(Message::Notification(notification)) if notification.method == ExitNotification::METHOD.as_str() => {
+                    break;
+                }
                 Ok(Message::Notification(notification)) => {
                     // A notification cannot be answered, so its fault goes to the editor's log.
                     if let Err(error) = self.guarded(|server| server.notification(notification)) {
-                        self.notify::<LogMessage>(LogMessageParams { typ: MessageType::ERROR, message: error.message });
+                        self.notify::<LogMessageNotification>(LogMessageParams {
+                            kind: MessageType::Error,
+                            message: error.message,
+                        });
                     }
                 }
                 Ok(Message::Response(_)) => {}
@@ -75,20 +81,20 @@ impl Server {
         outcome.unwrap_or_else(|_| Err(refusal(ErrorCode::InternalError, "mousec has a bug: please report it")))
     }
 
-    fn notify<N: notice::Notification>(&mut self, parameters: N::Params) {
+    fn notify<N: gen_lsp_types::Notification>(&mut self, parameters: N::Params) {
         self.outbox.push(Notification::new(N::METHOD.into(), parameters).into());
     }
 
     /// The result is JSON.
     fn request(&mut self, request: Request) -> Answer<String> {
-        match (request.method.as_str(), &self.client) {
+        match (LspRequestMethod::from(request.method.as_str()), &self.client) {
             _ if self.is_shut_down => Err(refusal(ErrorCode::InvalidRequest, "the server has been shut down")),
-            (Initialize::METHOD, None) => {
-                Ok(self.initialize(&requests::parameters::<Initialize>(request.params)?).to_string())
+            (InitializeRequest::METHOD, None) => {
+                Ok(self.initialize(&requests::parameters::<InitializeRequest>(request.params)?).to_string())
             }
-            (Initialize::METHOD, Some(_)) => Err(refusal(ErrorCode::InvalidRequest, "`initialize` came twice")),
+            (InitializeRequest::METHOD, Some(_)) => Err(refusal(ErrorCode::InvalidRequest, "`initialize` came twice")),
             (_, None) => Err(refusal(ErrorCode::ServerNotInitialized, "`initialize` must come first")),
-            (Shutdown::METHOD, Some(_)) => {
+            (ShutdownRequest::METHOD, Some(_)) => {
                 self.is_shut_down = true;
                 Ok(Value::Null.to_string())
             }
@@ -108,12 +114,14 @@ impl Server {
 
     fn notification(&mut self, Notification { method, params }: Notification) -> Answer<()> {
         let Some(Client { unit, .. }) = self.client else { return Ok(()) };
-        match method.as_str() {
-            DidOpenTextDocument::METHOD => self.open(parameters::<DidOpenTextDocument>(params)?.text_document, unit),
-            DidChangeTextDocument::METHOD => {
-                let change = parameters::<DidChangeTextDocument>(params)?;
-                let uri = change.text_document.uri;
-                let document = self.documents.get_mut(uri.as_str()).ok_or_else(|| requests::not_open(&uri))?;
+        match LspNotificationMethod::from(method.as_str()) {
+            DidOpenTextDocumentNotification::METHOD => {
+                self.open(parameters::<DidOpenTextDocumentNotification>(params)?.text_document, unit)
+            }
+            DidChangeTextDocumentNotification::METHOD => {
+                let change = parameters::<DidChangeTextDocumentNotification>(params)?;
+                let uri = change.text_document.text_document_identifier.uri;
+                let document = self.documents.get_mut(&uri.0).ok_or_else(|| requests::not_open(&uri))?;
                 for edit in &change.content_changes {
                     document.edit(edit);
                 }
@@ -121,14 +129,16 @@ impl Server {
                 document.check(&self.settings);
                 self.publish(&uri);
             }
-            DidCloseTextDocument::METHOD => {
-                let uri = parameters::<DidCloseTextDocument>(params)?.text_document.uri;
-                self.documents.remove(uri.as_str());
+            DidCloseTextDocumentNotification::METHOD => {
+                let uri = parameters::<DidCloseTextDocumentNotification>(params)?.text_document.uri;
+                self.documents.remove(&uri.0);
                 self.publish(&uri);
             }
-            DidChangeConfiguration::METHOD => self.configure(&parameters::<DidChangeConfiguration>(params)?.settings),
+            DidChangeConfigurationNotification::METHOD => {
+                self.configure(&parameters::<DidChangeConfigurationNotification>(params)?.settings)
+            }
             // Only a CP/M program depends on other files.
-            DidSaveTextDocument::METHOD | DidChangeWatchedFiles::METHOD => {
+            DidSaveTextDocumentNotification::METHOD | DidChangeWatchedFilesNotification::METHOD => {
                 self.check_again(|document| document.dialect == Dialect::Cpm);
             }
             _ => {}
@@ -136,15 +146,15 @@ impl Server {
         Ok(())
     }
 
-    fn open(&mut self, item: lsp_types::TextDocumentItem, unit: Unit) {
+    fn open(&mut self, item: gen_lsp_types::TextDocumentItem, unit: Unit) {
         let document = Document::open(item.uri.clone(), item.version, &item.text, unit, &self.settings);
-        self.documents.insert(item.uri.as_str().to_owned(), document);
+        self.documents.insert(item.uri.0.clone(), document);
         self.publish(&item.uri);
     }
 
     fn configure(&mut self, given: &Value) {
         for message in self.settings.update(given) {
-            self.notify::<ShowMessage>(ShowMessageParams { typ: MessageType::WARNING, message });
+            self.notify::<ShowMessageNotification>(ShowMessageParams { kind: MessageType::Warning, message });
         }
         self.check_again(|_| true);
     }
@@ -162,13 +172,17 @@ impl Server {
 
     /// Sends a document's diagnostics. A closed one has none.
     fn publish(&mut self, uri: &Uri) {
-        let document = self.documents.get(uri.as_str());
+        let document = self.documents.get(&uri.0);
         let diagnostics = document.map(diagnostics::published).unwrap_or_default();
         let version = document.map(|document| document.version);
-        self.notify::<PublishDiagnostics>(PublishDiagnosticsParams { uri: uri.clone(), diagnostics, version });
+        self.notify::<PublishDiagnosticsNotification>(PublishDiagnosticsParams {
+            uri: uri.clone(),
+            diagnostics,
+            version,
+        });
     }
 }
 
-fn parameters<N: notice::Notification>(given: Value) -> Answer<N::Params> {
-    serde_json::from_value(given).map_err(|error| requests::wrong_parameters(N::METHOD, &error))
+fn parameters<N: gen_lsp_types::Notification>(given: Value) -> Answer<N::Params> {
+    serde_json::from_value(given).map_err(|error| requests::wrong_parameters(N::METHOD.as_str(), &error))
 }

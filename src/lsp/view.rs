@@ -2,8 +2,8 @@
 
 use std::path::Path;
 
+use gen_lsp_types::{Location, Position, Range, TextEdit, Uri, WorkspaceEdit};
 use lsp_server::{ErrorCode, ResponseError};
-use lsp_types::{Location, Position, Range, Uri};
 
 use super::document::Document;
 use super::lines::Lines;
@@ -65,6 +65,10 @@ impl<'a> View<'a> {
 
     pub fn location(&self, index: usize) -> Location {
         Location::new(self.uri.clone(), self.range(index))
+    }
+
+    pub fn edit(&self, edits: impl Iterator<Item = TextEdit>) -> WorkspaceEdit {
+        WorkspaceEdit { changes: Some([(self.uri.clone(), edits.collect())].into()), ..Default::default() }
     }
 
     /// The line of a token as people count, from 1.

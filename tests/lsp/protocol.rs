@@ -28,6 +28,21 @@ fn the_options_that_editors_pass_are_accepted() {
 }
 
 #[test]
+fn a_uri_need_not_be_escaped() {
+    let folder = tempfile::Builder::new().prefix("[é] ").tempdir().unwrap();
+    std::fs::write(folder.path().join("NEXT.MSE"), "1 !").unwrap();
+    let root = format!("file://{}", folder.path().display());
+    let mut editor = Editor::initialized(json!({ "capabilities": {}, "rootUri": root }));
+    editor.open(&format!("{root}/p.mse"), "&next&");
+    assert!(editor.diagnostics().is_empty());
+    let definition = editor.ask("definition", json!({ "position": position(0, 1) }));
+    assert_eq!(definition["result"]["uri"], format!("{root}/NEXT.MSE"));
+
+    editor.open(&format!("file://elsewhere{}/p.mse", folder.path().display()), "&next&");
+    assert!(text(&editor.diagnostics()[0]["message"]).contains("there is no file"));
+}
+
+#[test]
 fn a_malformed_message_gets_an_error_and_the_session_goes_on() {
     let mut editor = Editor::with(URI, "1 !");
     let bodies = [

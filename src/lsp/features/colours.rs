@@ -1,8 +1,6 @@
 //! Semantic tokens. Unlike an editor's grammar they know the dialect, and which text never runs.
 
-use lsp_types::{
-    Position, SemanticToken, SemanticTokenModifier, SemanticTokenType, SemanticTokens, SemanticTokensLegend,
-};
+use gen_lsp_types::{Position, SemanticToken, SemanticTokens, SemanticTokensLegend};
 
 use crate::front::Symbol;
 use crate::lsp::view::View;
@@ -30,8 +28,8 @@ pub fn legend() -> SemanticTokensLegend {
     let types = ["comment", "string", "number", "operator", "keyword", "variable", "parameter", "function"];
     let modifiers = ["definition", "modification", "static", "defaultLibrary"];
     SemanticTokensLegend {
-        token_types: types.map(SemanticTokenType::new).into(),
-        token_modifiers: modifiers.map(SemanticTokenModifier::new).into(),
+        token_types: types.map(String::from).into(),
+        token_modifiers: modifiers.map(String::from).into(),
     }
 }
 

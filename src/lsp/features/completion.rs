@@ -1,6 +1,6 @@
 //! Completion of macros, of Mouse-2002's functions, of chained programs and of variables.
 
-use lsp_types::{
+use gen_lsp_types::{
     CompletionItem, CompletionItemKind, CompletionParams, CompletionResponse, Documentation, Range, TextEdit,
 };
 
@@ -14,7 +14,7 @@ use crate::runtime::decimal::FUNCTIONS;
 
 pub fn complete(view: &View<'_>, asked: CompletionParams) -> Answer<Option<CompletionResponse>> {
     let tokens = &view.tokens;
-    let offset = view.offset(asked.text_document_position.position)?;
+    let offset = view.offset(asked.text_document_position_params.position)?;
     let before = offset.checked_sub(1).and_then(|last| tokens.at(last));
     let start = before.map_or(offset, |index| tokens[index].span.range().start);
     let typed = tokens.source.get(start..offset).unwrap_or_default();
@@ -46,7 +46,7 @@ fn macros(view: &View<'_>, replaced: Range) -> Vec<CompletionItem> {
         items.push(CompletionItem {
             detail: Some(description.signature()),
             documentation: Some(Documentation::MarkupContent(markdown(description.documentation()))),
-            ..item(format!("#{letter}"), CompletionItemKind::FUNCTION, replaced)
+            ..item(format!("#{letter}"), CompletionItemKind::Function, replaced)
         });
     }
     items
@@ -58,7 +58,7 @@ fn after_ampersand(view: &View<'_>, replaced: Range) -> Vec<CompletionItem> {
             let items = FUNCTIONS.iter().map(|function| CompletionItem {
                 detail: Some(function.effect.into()),
                 documentation: Some(Documentation::MarkupContent(markdown(function_text(function)))),
-                ..item(format!("&{}", function.name), CompletionItemKind::FUNCTION, replaced)
+                ..item(format!("&{}", function.name), CompletionItemKind::Function, replaced)
             });
             items.collect()
         }
@@ -67,7 +67,7 @@ fn after_ampersand(view: &View<'_>, replaced: Range) -> Vec<CompletionItem> {
             let names = programs.iter().filter_map(|path| path.file_stem()?.to_str());
             let writable =
                 names.filter(|name| !name.contains(|character: char| character.is_whitespace() || character == '&'));
-            writable.map(|name| item(format!("&{name}&"), CompletionItemKind::FILE, replaced)).collect()
+            writable.map(|name| item(format!("&{name}&"), CompletionItemKind::File, replaced)).collect()
         }
         _ => Vec::new(),
     }
@@ -87,7 +87,7 @@ fn variables(view: &View<'_>, near: Option<usize>, replaced: Range) -> Vec<Compl
         {
             seen.push(name);
             let detail = Some(format!("first stored on line {}", view.line_number(index)));
-            items.push(CompletionItem { detail, ..item(letter.into(), CompletionItemKind::VARIABLE, replaced) });
+            items.push(CompletionItem { detail, ..item(letter.into(), CompletionItemKind::Variable, replaced) });
         }
     }
     items

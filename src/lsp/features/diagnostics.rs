@@ -2,9 +2,9 @@
 
 use std::path::Path;
 
-use lsp_types::{
-    CodeAction, CodeActionKind, CodeActionParams, CodeActionResponse, DiagnosticRelatedInformation, DiagnosticSeverity,
-    Location, NumberOrString, TextEdit, WorkspaceEdit,
+use gen_lsp_types::{
+    Code, CodeAction, CodeActionKind, CodeActionParams, CodeActionResponse, DiagnosticRelatedInformation,
+    DiagnosticSeverity, Location, TextEdit,
 };
 
 use crate::diagnostic::{Diagnostic, Severity};
@@ -15,7 +15,7 @@ use crate::lsp::uri;
 use crate::lsp::view::{Answer, View};
 use crate::source::FileId;
 
-pub fn published(document: &Document) -> Vec<lsp_types::Diagnostic> {
+pub fn published(document: &Document) -> Vec<gen_lsp_types::Diagnostic> {
     let lines = Lines::new(&document.text, document.unit);
     let own = document.diagnostics.iter().filter(|found| is_own(found)).map(|found| converted(found, &lines));
     own.chain(error_in_chained_file(document, &lines)).collect()
@@ -25,25 +25,25 @@ fn is_own(found: &Diagnostic) -> bool {
     found.span.is_none_or(|span| span.file == FileId::MAIN)
 }
 
-fn converted(found: &Diagnostic, lines: &Lines<'_>) -> lsp_types::Diagnostic {
+fn converted(found: &Diagnostic, lines: &Lines<'_>) -> gen_lsp_types::Diagnostic {
     let severity = match found.severity {
-        Severity::Error => DiagnosticSeverity::ERROR,
-        Severity::Warning => DiagnosticSeverity::WARNING,
-        Severity::Note => DiagnosticSeverity::INFORMATION,
+        Severity::Error => DiagnosticSeverity::Error,
+        Severity::Warning => DiagnosticSeverity::Warning,
+        Severity::Note => DiagnosticSeverity::Information,
     };
     let help: String = found.advice().map(|advice| format!("\nhelp: {advice}")).collect();
-    lsp_types::Diagnostic {
+    gen_lsp_types::Diagnostic {
         range: lines.range(found.span.map_or(0..0, |span| span.range())),
         severity: Some(severity),
-        code: found.name.map(|name| NumberOrString::String(name.name().into())),
+        code: found.name.map(|name| Code::String(name.name().into())),
         source: Some("mousec".into()),
-        message: format!("{}{help}", found.title),
+        message: format!("{}{help}", found.title).into(),
         ..Default::default()
     }
 }
 
 /// An error in a chained file stops this program's build too, so the first is shown at an `&name&`.
-fn error_in_chained_file(document: &Document, lines: &Lines<'_>) -> Option<lsp_types::Diagnostic> {
+fn error_in_chained_file(document: &Document, lines: &Lines<'_>) -> Option<gen_lsp_types::Diagnostic> {
     let error = document.diagnostics.iter().find(|found| found.is_error() && !is_own(found))?;
     let span = error.span?;
     let source = &document.sources[span.file];
@@ -56,15 +56,15 @@ fn error_in_chained_file(document: &Document, lines: &Lines<'_>) -> Option<lsp_t
     let stem = path.file_stem()?;
     let chain = chains.min_by_key(|&index| !stem.eq_ignore_ascii_case(tokens.text(index).trim_matches('&')))?;
     let title = format!("`{}`, which this leads to, has an error: {}", path.file_name()?.display(), error.title);
-    Some(lsp_types::Diagnostic {
+    Some(gen_lsp_types::Diagnostic {
         related_information: Some(vec![DiagnosticRelatedInformation { location: place, message: error.title.clone() }]),
         ..converted(&Diagnostic::error(tokens[chain].span, title), lines)
     })
 }
 
-pub fn quick_fixes(view: &View<'_>, asked: CodeActionParams) -> Answer<Option<CodeActionResponse>> {
+pub fn quick_fixes(view: &View<'_>, asked: CodeActionParams) -> Answer<Option<Vec<CodeActionResponse>>> {
     let mut actions = Vec::new();
-    if asked.context.only.is_some_and(|kinds| !kinds.contains(&CodeActionKind::QUICKFIX)) {
+    if asked.context.only.is_some_and(|kinds| !kinds.contains(&CodeActionKind::QuickFix)) {
         return Ok(Some(actions));
     }
     view.offset(asked.range.start)?;
@@ -80,9 +80,9 @@ pub fn quick_fixes(view: &View<'_>, asked: CodeActionParams) -> Answer<Option<Co
                 fix.edits.iter().map(|(span, text)| TextEdit::new(view.lines.range(span.range()), text.clone()));
             let action = CodeAction {
                 title: fix.title[..1].to_uppercase() + &fix.title[1..],
-                kind: Some(CodeActionKind::QUICKFIX),
+                kind: Some(CodeActionKind::QuickFix),
                 diagnostics: Some(vec![diagnostic]),
-                edit: Some(WorkspaceEdit::new([(view.uri.clone(), edits.collect())].into())),
+                edit: Some(view.edit(edits)),
                 is_preferred: Some(true),
                 ..Default::default()
             };

@@ -1,6 +1,6 @@
 //! Inlay hints: the depth of the stack at the end of each line, and each macro's effect.
 
-use lsp_types::{InlayHint, InlayHintLabel, Position, Range};
+use gen_lsp_types::{InlayHint, Label, Position, Range};
 
 use super::macros;
 use crate::front::Symbol;
@@ -28,7 +28,7 @@ pub fn within(view: &View<'_>, range: Range) -> Vec<InlayHint> {
 fn hint(position: Position, label: String) -> InlayHint {
     InlayHint {
         position,
-        label: InlayHintLabel::String(label),
+        label: Label::String(label),
         kind: None,
         text_edits: None,
         tooltip: None,

@@ -1,6 +1,6 @@
 //! What each symbol does.
 
-use lsp_types::{Hover, HoverContents, HoverParams};
+use gen_lsp_types::{Contents, Hover, HoverParams};
 
 use super::macros::{self, Description, markdown};
 use crate::front::analysis::Callee;
@@ -11,7 +11,7 @@ use crate::runtime::decimal::{FUNCTIONS, Function};
 
 pub fn hover(view: &View<'_>, asked: HoverParams) -> Answer<Option<Hover>> {
     let Some(index) = view.tokens_at(asked.text_document_position_params.position)?.next() else { return Ok(None) };
-    let hover = |text| Hover { contents: HoverContents::Markup(markdown(text)), range: Some(view.range(index)) };
+    let hover = |text| Hover { contents: Contents::MarkupContent(markdown(text)), range: Some(view.range(index)) };
     Ok(explanation(view, index).map(hover))
 }
 

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use lsp_types::{MarkupContent, MarkupKind};
+use gen_lsp_types::{MarkupContent, MarkupKind};
 
 use crate::front::analysis::{Callee, Depth};
 use crate::front::{Dialect, Symbol, Tokens};

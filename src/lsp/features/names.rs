@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use lsp_types::Position;
+use gen_lsp_types::Position;
 
 use crate::front::Symbol;
 use crate::front::analysis::Use;

@@ -2,9 +2,9 @@
 
 use std::path::Path;
 
-use lsp_types::{
-    DocumentHighlight, DocumentHighlightKind, DocumentHighlightParams, GotoDefinitionParams, GotoDefinitionResponse,
-    Location, Range, ReferenceParams,
+use gen_lsp_types::{
+    Definition, DefinitionParams, DefinitionResponse, DocumentHighlight, DocumentHighlightKind,
+    DocumentHighlightParams, Location, Range, ReferenceParams,
 };
 
 use super::names::Name;
@@ -13,7 +13,7 @@ use crate::front::Symbol;
 use crate::lsp::uri;
 use crate::lsp::view::{Answer, View};
 
-pub fn definition(view: &View<'_>, asked: GotoDefinitionParams) -> Answer<Option<GotoDefinitionResponse>> {
+pub fn definition(view: &View<'_>, asked: DefinitionParams) -> Answer<Option<DefinitionResponse>> {
     let target = |index: usize| match view.name_of(index) {
         Some(name) => declaration(view, name),
         None if view.tokens[index].symbol == Symbol::Chain => {
@@ -25,7 +25,7 @@ pub fn definition(view: &View<'_>, asked: GotoDefinitionParams) -> Answer<Option
     Ok(view
         .tokens_at(asked.text_document_position_params.position)?
         .find_map(target)
-        .map(GotoDefinitionResponse::Scalar))
+        .map(|location| Definition::Location(location).into()))
 }
 
 /// The chained files that know a name too. They share the main program's letters, and no macro.
@@ -45,7 +45,7 @@ fn declaration(view: &View<'_>, name: Name) -> Option<Location> {
 }
 
 pub fn references(view: &View<'_>, asked: ReferenceParams) -> Answer<Option<Vec<Location>>> {
-    let Some((name, _)) = view.name_at(asked.text_document_position.position)? else { return Ok(None) };
+    let Some((name, _)) = view.name_at(asked.text_document_position_params.position)? else { return Ok(None) };
     let left_out = if asked.context.include_declaration { None } else { declaration(view, name) };
     let mut found = Vec::new();
     for file in [view].into_iter().chain(&sharing(view, name)) {
@@ -61,11 +61,11 @@ pub fn highlights(view: &View<'_>, asked: DocumentHighlightParams) -> Answer<Opt
     let highlight = |index, kind| DocumentHighlight { range: view.range(index), kind: Some(kind) };
     if let Some((name, _)) = view.name_at(position)? {
         let kind =
-            |index| if view.is_write(index) { DocumentHighlightKind::WRITE } else { DocumentHighlightKind::READ };
+            |index| if view.is_write(index) { DocumentHighlightKind::Write } else { DocumentHighlightKind::Read };
         return Ok(Some(view.mentions(name).map(|index| highlight(index, kind(index))).collect()));
     }
     let opener_of = |index: usize| Some(view.tokens[index].partner()?.min(index));
     let Some(opener) = view.tokens_at(position)?.find_map(opener_of) else { return Ok(None) };
     let members = (opener..view.tokens.list.len()).filter(|&index| opener_of(index) == Some(opener));
-    Ok(Some(members.map(|index| highlight(index, DocumentHighlightKind::TEXT)).collect()))
+    Ok(Some(members.map(|index| highlight(index, DocumentHighlightKind::Text)).collect()))
 }

@@ -1,8 +1,8 @@
 //! The outline of a file, and the parts that can be folded.
 
-use lsp_types::{
-    DocumentSymbol, DocumentSymbolResponse, FoldingRange, FoldingRangeKind, Location, Range, SymbolInformation,
-    SymbolKind,
+use gen_lsp_types::{
+    BaseSymbolInformation, DocumentSymbol, DocumentSymbolResponse, FoldingRange, FoldingRangeKind, Location, Range,
+    SymbolInformation, SymbolKind,
 };
 
 use super::macros::Description;
@@ -18,9 +18,9 @@ pub fn symbols(view: &View<'_>, nested: bool) -> DocumentSymbolResponse {
             Some(letter) => {
                 let description = Description::new(view, number);
                 let detail = description.comment.lines().next().map_or_else(|| description.signature(), str::to_owned);
-                (format!("${letter}"), SymbolKind::FUNCTION, Some(detail))
+                (format!("${letter}"), SymbolKind::Function, Some(detail))
             }
-            None => ("main program".into(), SymbolKind::MODULE, None),
+            None => ("main program".into(), SymbolKind::Module, None),
         };
         let selection_range = view.range(first);
         let range = Range::new(selection_range.start, view.range(last).end);
@@ -40,9 +40,10 @@ pub fn symbols(view: &View<'_>, nested: bool) -> DocumentSymbolResponse {
     }
     let flat = symbols.into_iter().map(|DocumentSymbol { name, kind, range, .. }| {
         let location = Location::new(view.uri.clone(), range);
-        SymbolInformation { name, kind, tags: None, deprecated: None, location, container_name: None }
+        let base_symbol_information = BaseSymbolInformation { name, kind, tags: None, container_name: None };
+        SymbolInformation { base_symbol_information, deprecated: None, location }
     });
-    DocumentSymbolResponse::Flat(flat.collect())
+    DocumentSymbolResponse::SymbolInformationList(flat.collect())
 }
 
 /// Macros, brackets, calls, strings and blocks of comments that take more than one line.

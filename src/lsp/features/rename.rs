@@ -3,8 +3,8 @@
 //! A letter is also an address, so renaming it moves the variable. That is refused wherever the
 //! program may depend on where the variable lies.
 
+use gen_lsp_types::{PrepareRenameParams, PrepareRenameResult, RenameParams, TextEdit, WorkspaceEdit};
 use lsp_server::{ErrorCode, ResponseError};
-use lsp_types::{PrepareRenameResponse, RenameParams, TextDocumentPositionParams, TextEdit, WorkspaceEdit};
 
 use super::names::Name;
 use crate::driver::Input;
@@ -17,16 +17,16 @@ fn failed(reason: String) -> ResponseError {
     refusal(ErrorCode::RequestFailed, reason)
 }
 
-pub fn prepare(view: &View<'_>, asked: TextDocumentPositionParams) -> Answer<Option<PrepareRenameResponse>> {
-    let Some((name, index)) = view.name_at(asked.position)? else { return Ok(None) };
+pub fn prepare(view: &View<'_>, asked: PrepareRenameParams) -> Answer<Option<PrepareRenameResult>> {
+    let Some((name, index)) = view.name_at(asked.text_document_position_params.position)? else { return Ok(None) };
     if let Name::Variable { scope, letter } = name {
         check_move(view, scope, letter, letter)?;
     }
-    Ok(Some(PrepareRenameResponse::Range(view.lines.range(view.letter_of(index)))))
+    Ok(Some(PrepareRenameResult::Range(view.lines.range(view.letter_of(index)))))
 }
 
 pub fn rename(view: &View<'_>, asked: RenameParams) -> Answer<Option<WorkspaceEdit>> {
-    let Some((name, _)) = view.name_at(asked.text_document_position.position)? else {
+    let Some((name, _)) = view.name_at(asked.text_document_position_params.position)? else {
         return Err(failed("only a macro or a variable can be renamed".into()));
     };
     let &[typed @ (b'a'..=b'z' | b'A'..=b'Z')] = asked.new_name.trim().trim_start_matches(['#', '$']).as_bytes() else {
@@ -55,7 +55,7 @@ pub fn rename(view: &View<'_>, asked: RenameParams) -> Answer<Option<WorkspaceEd
         };
         TextEdit::new(view.lines.range(view.letter_of(index)), letter.into())
     });
-    Ok(Some(WorkspaceEdit::new([(view.uri.clone(), edits.collect())].into())))
+    Ok(Some(view.edit(edits)))
 }
 
 /// Whether the variable `old` of a section can move to the cell of `new`.

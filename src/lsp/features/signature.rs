@@ -1,7 +1,8 @@
 //! The parameters of the call that the cursor is in.
 
-use lsp_types::{
-    Documentation, ParameterInformation, ParameterLabel, SignatureHelp, SignatureHelpParams, SignatureInformation,
+use gen_lsp_types::{
+    Documentation, ParameterInformation, ParameterInformationLabel, SignatureHelp, SignatureHelpParams,
+    SignatureInformation,
 };
 
 use super::macros::{Description, markdown};
@@ -21,7 +22,7 @@ pub fn help(view: &View<'_>, asked: SignatureHelpParams) -> Answer<Option<Signat
         let start = end + 1;
         end = start + name.len() as u32;
         parameters
-            .push(ParameterInformation { label: ParameterLabel::LabelOffsets([start, end]), documentation: None });
+            .push(ParameterInformation { label: ParameterInformationLabel::Tuple((start, end)), documentation: None });
     }
     let signature = SignatureInformation {
         label: description.signature(),
@@ -29,7 +30,7 @@ pub fn help(view: &View<'_>, asked: SignatureHelpParams) -> Answer<Option<Signat
         parameters: Some(parameters),
         active_parameter: None,
     };
-    let active_parameter = Some(commas.saturating_sub(1));
+    let active_parameter = Some(commas.saturating_sub(1).into());
     Ok(Some(SignatureHelp { signatures: vec![signature], active_signature: Some(0), active_parameter }))
 }
 
