@@ -30,6 +30,12 @@ pub struct Target {
 pub const MACOS_VERSION: &str = "11.0.0";
 
 impl Processor {
+    /// Whether a word must lie at a multiple of its size. RISC-V allows any address, but cores such
+    /// as SiFive's then trap, and firmware does the access hundreds of times more slowly.
+    pub fn needs_aligned_access(self) -> bool {
+        self == Self::Riscv64
+    }
+
     /// As in the name of a cross tool, such as `riscv64-linux-gnu-gcc`.
     pub fn name(self) -> &'static str {
         match self {

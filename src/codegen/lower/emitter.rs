@@ -9,6 +9,7 @@ use cranelift_module::FuncId;
 use rustc_hash::FxHashMap;
 
 use crate::codegen::locations::Locations;
+use crate::codegen::options::Options;
 use crate::codegen::symbols::{self, Import};
 use crate::codegen::unit::Unit;
 use crate::ir::RoutineId;
@@ -19,6 +20,7 @@ use crate::opt::analysis::definitions::Definitions;
 pub struct Emitter<'a> {
     pub builder: FunctionBuilder<'a>,
     pub unit: &'a mut Unit,
+    pub options: &'a Options,
     pub program: &'a Program,
     pub id: RoutineId,
     pub function: &'a Function,

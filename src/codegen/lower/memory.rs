@@ -137,12 +137,12 @@ impl Emitter<'_> {
     pub fn save(&mut self, slot: u32, operand: Operand) {
         let value = self.value(operand);
         let address = self.slot_address(slot, self.function.type_of(operand));
-        self.builder.ins().store(UNALIGNED, value, address, 0);
+        self.builder.ins().store(slot_flags(self.function.type_of(operand)), value, address, 0);
     }
 
     pub fn restore(&mut self, slot: u32, kind: Type) -> Value {
         let address = self.slot_address(slot, kind);
-        let value = self.builder.ins().load(machine_type(kind), UNALIGNED, address, 0);
+        let value = self.builder.ins().load(machine_type(kind), slot_flags(kind), address, 0);
         // Without this cast, the back end may fold the load into a sum, in three instructions for two.
         self.builder.ins().bitcast(machine_type(kind), MemFlagsData::new(), value)
     }
@@ -162,4 +162,9 @@ impl Emitter<'_> {
 
 fn flags(access: Access) -> MemFlagsData {
     if access.is_pair { UNALIGNED } else { TRUSTED }
+}
+
+/// A slot is aligned to one cell.
+fn slot_flags(kind: Type) -> MemFlagsData {
+    if machine_type(kind).is_vector() { UNALIGNED } else { TRUSTED }
 }

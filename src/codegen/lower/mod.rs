@@ -55,6 +55,7 @@ pub fn function(
     let mut emitter = Emitter {
         builder,
         unit,
+        options,
         program,
         id,
         function,

@@ -127,7 +127,8 @@ impl Emitter<'_> {
         self.write(1, 1, store, |this| this.call_service(Import::WRITE_BYTE, &[byte]))
     }
 
-    /// A string that fits a word is written with one store, whose excess the next write covers.
+    /// A string that fits a word is written with one store, whose excess the next write covers. The
+    /// cursor may stand at any byte, so some processors need a store for each.
     fn write_text(&mut self, range: TextRange) -> Option<Value> {
         let call = |this: &mut Self| {
             let range = this.word(range.0);
@@ -136,11 +137,21 @@ impl Emitter<'_> {
         let (text, mut word) = (self.program.context.text(range).as_bytes(), [0; 8]);
         let Some(start) = word.get_mut(..text.len()) else { return call(self) };
         start.copy_from_slice(text);
+        let length = text.len() as i64;
+        if self.options.target.processor.needs_aligned_access() {
+            let store_bytes = |this: &mut Self, next| {
+                for (offset, &byte) in (0..).zip(text) {
+                    let byte = this.integer(byte.into());
+                    this.builder.ins().istore8(TRUSTED, byte, next, offset);
+                }
+            };
+            return self.write(length, length, store_bytes, call);
+        }
         let store = |this: &mut Self, next| {
             let (word, unaligned) = (this.integer(i64::from_le_bytes(word)), MemFlagsData::new().with_notrap());
             this.builder.ins().store(unaligned.with_endianness(Endianness::Little), word, next, 0);
         };
-        self.write(text.len() as i64, 8, store, call)
+        self.write(length, 8, store, call)
     }
 
     /// Lets `store` put `length` bytes in the buffer, if `room` bytes are free there.
