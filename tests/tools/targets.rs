@@ -5,7 +5,7 @@ use libtest_mimic::Trial;
 use crate::Needs;
 use crate::checks;
 use crate::debugging::SOURCE;
-use crate::support::{Folder, MOUSEC, Platform};
+use crate::support::{Folder, MOUSEC, Platform, files_in};
 
 const LINUX: [(&str, &str); 3] = [
     ("aarch64-unknown-linux-gnu", "qemu-aarch64"),
@@ -17,6 +17,7 @@ pub fn trials() -> Vec<Trial> {
     let host = Needs::default();
     let mut trials = vec![
         host.trial("every target has objects without any tool", objects),
+        host.trial("RISC-V code has no misaligned access", aligned_accesses),
         host.trial("host: binutils read the executables", || executables(Platform::default(), "")),
         host.trial("host: functions give the interpreter's digits", || checks::digits(Platform::default())),
     ];
@@ -62,6 +63,23 @@ fn objects() {
         let version = b"\x32\0\0\0\x18\0\0\0\x01\0\0\0\0\0\x0B\0";
         assert_eq!(built[0].windows(version.len()).any(|bytes| bytes == version), spellings.contains("macos"));
     }
+}
+
+/// qemu forgives them. So each access must be to one byte, or to a whole word of an aligned area.
+fn aligned_accesses() {
+    let mut count = 0;
+    for path in files_in("examples").into_iter().chain(files_in("benches/programs")) {
+        if path.extension().is_none_or(|extension| extension != "mou" && extension != "m02") {
+            continue;
+        }
+        let arguments = ["build", path.to_str().unwrap(), "--target", "riscv64-linux", "--emit", "clif"];
+        let listing = Folder::new().mousec(&arguments).ok();
+        for access in listing.lines().filter(|line| line.contains(" notrap ")) {
+            assert!(access.contains(" aligned "), "{}: {access}", path.display());
+            count += 1;
+        }
+    }
+    assert!(count > 1000);
 }
 
 /// Holds mousec's own linker to the binutils whose names begin with `prefix`, and to other linkers.
