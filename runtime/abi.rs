@@ -9,7 +9,7 @@ const _: () = assert!(size_of::<usize>() == 8, "mousec needs a 64-bit host");
 
 /// Raised with any change that older object files could not follow, here or in the layout of a
 /// machine, so that a runtime can refuse them.
-pub const VERSION: u64 = 3;
+pub const VERSION: u64 = 4;
 
 /// The cells that one macro call takes: one for each letter.
 pub const FRAME_CELLS: i64 = 26;
@@ -33,6 +33,12 @@ macro_rules! symbol {
     };
     (exit) => {
         "mouse_rt_exit"
+    };
+    (return_to_host) => {
+        "mouse_rt_return_to_host"
+    };
+    (interrupted) => {
+        "mouse_rt_interrupted"
     };
     (chain) => {
         "mouse_rt_chain"
@@ -118,7 +124,11 @@ pub struct State {
     pub frame_pointer: *const usize,
 }
 
-/// Where a run begins. It never returns: it ends in the service `exit`, `chain` or `fail`.
+/// How far behind [`State::machine`] the byte lies that `mouse_interrupt` sets. It cannot be in the
+/// state, which moves when memory grows, because another thread may write it at any time.
+pub const INTERRUPT_OFFSET: usize = 89;
+
+/// Where a run begins. It never returns: it ends in a service such as `exit`, `chain` or `fail`.
 pub type Entry = unsafe extern "C" fn(*mut State);
 
 /// What a program needs of its machine. In the object file the program's text follows directly:
@@ -133,6 +143,8 @@ pub struct Descriptor {
     pub tracing: u64,
     /// 1 if `?'` takes a key from a terminal without waiting for Enter.
     pub single_keys: u64,
+    /// 1 if the code polls for `mouse_interrupt`.
+    pub interruptible: u64,
     pub memory_limit: u64,
     pub stack_limit: u64,
     pub call_limit: u64,

@@ -1,8 +1,8 @@
 //! The C interface of a library. `mouse.h` declares it.
 //!
 //! # Safety
-//! A machine must be null or come from `mouse_new`, and be used by one thread at a time. Other
-//! pointers must be valid for what `mouse.h` says of them.
+//! A machine must be null or come from `mouse_new`, and be used by one thread at a time, but for
+//! `mouse_interrupt`. Other pointers must be valid for what `mouse.h` says of them.
 
 use core::ffi::c_int;
 use core::{ptr, slice};
@@ -27,6 +27,24 @@ unsafe extern "C" fn mouse_free(machine: *mut Machine) {
         // SAFETY: see the top of this file.
         unsafe { Machine::destroy(machine) };
     }
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn mouse_reset(machine: Option<&mut Machine>) -> c_int {
+    with(machine, Machine::reset)
+}
+
+#[unsafe(no_mangle)]
+unsafe extern "C" fn mouse_interrupt(machine: *const Machine) {
+    if !machine.is_null() {
+        // SAFETY: see the top of this file.
+        unsafe { Machine::interrupt(machine) };
+    }
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn mouse_ended(machine: Option<&Machine>) -> c_int {
+    machine.is_some_and(|machine| machine.has_ended).into()
 }
 
 #[unsafe(no_mangle)]
@@ -63,6 +81,50 @@ unsafe extern "C" fn mouse_pop(machine: Option<&mut Machine>, value: *mut i64) -
 unsafe extern "C" fn mouse_pop_double(machine: Option<&mut Machine>, value: *mut f64) -> c_int {
     // SAFETY: see the top of this file.
     with(machine, |machine| unsafe { pop(machine, DOUBLES, value.cast()) })
+}
+
+#[unsafe(no_mangle)]
+unsafe extern "C" fn mouse_store(
+    machine: Option<&mut Machine>,
+    address: usize,
+    cells: *const i64,
+    count: usize,
+) -> c_int {
+    // SAFETY: see the top of this file.
+    with(machine, |machine| unsafe { store(machine, INTEGERS, address, cells.cast(), count) })
+}
+
+#[unsafe(no_mangle)]
+unsafe extern "C" fn mouse_store_double(
+    machine: Option<&mut Machine>,
+    address: usize,
+    cells: *const f64,
+    count: usize,
+) -> c_int {
+    // SAFETY: see the top of this file.
+    with(machine, |machine| unsafe { store(machine, DOUBLES, address, cells.cast(), count) })
+}
+
+#[unsafe(no_mangle)]
+unsafe extern "C" fn mouse_fetch(
+    machine: Option<&mut Machine>,
+    address: usize,
+    cells: *mut i64,
+    count: usize,
+) -> c_int {
+    // SAFETY: see the top of this file.
+    with(machine, |machine| unsafe { fetch(machine, INTEGERS, address, cells.cast(), count) })
+}
+
+#[unsafe(no_mangle)]
+unsafe extern "C" fn mouse_fetch_double(
+    machine: Option<&mut Machine>,
+    address: usize,
+    cells: *mut f64,
+    count: usize,
+) -> c_int {
+    // SAFETY: see the top of this file.
+    with(machine, |machine| unsafe { fetch(machine, DOUBLES, address, cells.cast(), count) })
 }
 
 /// What each function of a library does: runs its entry on the host's machine.
@@ -117,4 +179,45 @@ unsafe fn pop(machine: &mut Machine, kind: u64, destination: *mut u64) -> Result
         unsafe { destination.write(cell) };
     }
     Ok(())
+}
+
+/// # Safety
+/// `cells` must be null, or have `count` readable cells.
+unsafe fn store(
+    machine: &mut Machine,
+    kind: u64,
+    address: usize,
+    cells: *const u64,
+    count: usize,
+) -> Result<(), Outcome> {
+    machine.check_range(kind, address, count)?;
+    if count == 0 {
+        return Ok(());
+    }
+    check_not_null(machine, cells)?;
+    // SAFETY: the caller's promise.
+    machine.store(kind, address, unsafe { slice::from_raw_parts(cells, count) })
+}
+
+/// # Safety
+/// `cells` must be null, or have `count` writable cells.
+unsafe fn fetch(
+    machine: &mut Machine,
+    kind: u64,
+    address: usize,
+    cells: *mut u64,
+    count: usize,
+) -> Result<(), Outcome> {
+    machine.check_range(kind, address, count)?;
+    if count == 0 {
+        return Ok(());
+    }
+    check_not_null(machine, cells)?;
+    // SAFETY: the caller's promise.
+    machine.fetch(address, unsafe { slice::from_raw_parts_mut(cells, count) });
+    Ok(())
+}
+
+fn check_not_null(machine: &mut Machine, cells: *const u64) -> Result<(), Outcome> {
+    if cells.is_null() { Err(machine.refuse(format_args!("the pointer to the cells is null"))) } else { Ok(()) }
 }

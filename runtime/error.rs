@@ -13,6 +13,8 @@ pub enum Error {
         value: i64,
         limit: u64,
     },
+    /// The host called `mouse_interrupt`.
+    Interrupted,
     EndOfInput,
     NotANumber(Excerpt),
     /// A decimal, read by a dialect of whole numbers.
@@ -112,6 +114,7 @@ impl Display for Error {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         match *self {
             Self::Fault { fault, value, limit } => describe(fault, value, limit, f),
+            Self::Interrupted => f.write_str("interrupted by the host"),
             Self::EndOfInput => f.write_str("expected a number, but found the end of the input"),
             Self::NotANumber(Excerpt { bytes: [0xFF, 0xFE, ..] | [0xFE, 0xFF, ..], .. }) => {
                 f.write_str("expected a number, but found the mark of UTF-16: convert the input to UTF-8")

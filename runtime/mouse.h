@@ -21,6 +21,8 @@ typedef struct mouse_io {
 /* `io` is copied, and may be null. Gives null if there is no memory. */
 mouse_vm *mouse_new(const mouse_io *io);
 void mouse_free(mouse_vm *vm);
+/* Makes a machine as new, with the same hooks. It drops the input that was read ahead. */
+int mouse_reset(mouse_vm *vm);
 
 /* The stack. A machine holds integers or, for Mouse-2002, doubles; never both. */
 size_t mouse_depth(const mouse_vm *vm);
@@ -29,7 +31,21 @@ int mouse_pop(mouse_vm *vm, int64_t *value);
 int mouse_push_double(mouse_vm *vm, double value);
 int mouse_pop_double(mouse_vm *vm, double *value);
 
-/* The text of the last error, or "". It stays until the next error or `mouse_free`. */
+/* Copy `count` cells to or from the memory at `address`. A range outside memory is an error, and
+ * changes nothing. */
+int mouse_store(mouse_vm *vm, size_t address, const int64_t *cells, size_t count);
+int mouse_fetch(mouse_vm *vm, size_t address, int64_t *cells, size_t count);
+int mouse_store_double(mouse_vm *vm, size_t address, const double *cells, size_t count);
+int mouse_fetch_double(mouse_vm *vm, size_t address, double *cells, size_t count);
+
+/* 1 if the last call ended the program, as `$` does. 0 if its macro returned, or it failed. */
+int mouse_ended(const mouse_vm *vm);
+
+/* Makes the running call give MOUSE_ERROR soon, if its library was built with --interruptible.
+ * Any thread and any signal handler may call this. It does nothing to later calls. */
+void mouse_interrupt(mouse_vm *vm);
+
+/* The text of the last error, or "". It stays until the next error, `mouse_reset` or `mouse_free`. */
 const char *mouse_error(const mouse_vm *vm);
 
 #endif

@@ -8,6 +8,7 @@
 //! other arguments are what the compiler wrote.
 
 use crate::abi::{Descriptor, Entry, Fault, Point, State, TextRange, symbol};
+use crate::error::Error;
 use crate::machine::{Machine, Outcome};
 use crate::program::Program;
 use crate::streams::{self, Input, Output};
@@ -40,7 +41,21 @@ unsafe extern "C" fn start(program: *const Descriptor, entry: Entry) -> i32 {
 #[unsafe(export_name = symbol!(exit))]
 unsafe extern "C" fn exit(state: *mut State, point: Point) -> ! {
     // SAFETY: see the top of this file.
-    unsafe { Machine::of(state) }.finish(point)
+    unsafe { Machine::of(state) }.finish(point, true)
+}
+
+#[cfg(part = "hosted")]
+#[unsafe(export_name = symbol!(return_to_host))]
+unsafe extern "C" fn return_to_host(state: *mut State, point: Point) -> ! {
+    // SAFETY: see the top of this file.
+    unsafe { Machine::of(state) }.finish(point, false)
+}
+
+#[cfg(part = "hosted")]
+#[unsafe(export_name = symbol!(interrupted))]
+unsafe extern "C" fn interrupted(state: *mut State, point: Point) -> ! {
+    // SAFETY: see the top of this file.
+    unsafe { Machine::of(state) }.fail(point, &Error::Interrupted)
 }
 
 #[unsafe(export_name = symbol!(chain))]

@@ -48,6 +48,7 @@ impl Machine {
     pub(super) fn open_console(&mut self) {
         let console = &mut self.console;
         console.line_by_line = console.hooks.write.is_none() && system::is_terminal(Stream::Output);
+        console.within_line = false;
         // On a terminal compiled code gets no room, so that every line break passes through here.
         let room = if console.line_by_line { 0 } else { BUFFER_BYTES };
         let (output, input) = (console.output.as_mut_ptr(), console.input[UNREAD_BYTES..].as_mut_ptr());
@@ -178,6 +179,22 @@ impl Machine {
         }
     }
 
+    /// Lets a host interrupt a program that waits for input, or that skips blanks without end.
+    #[cfg(not(part = "standalone"))]
+    fn await_input(&self) -> Result<(), Error> {
+        /// Another thread cannot wake this one, so it looks up as often as a person would notice.
+        const PATIENCE_MILLISECONDS: i32 = 50;
+        if self.program().descriptor().interruptible == 0 {
+            return Ok(());
+        }
+        while !self.is_interrupted.load(Ordering::Relaxed) {
+            if self.console.hooks.read.is_some() || system::may_read_within(PATIENCE_MILLISECONDS) {
+                return Ok(());
+            }
+        }
+        Err(Error::Interrupted)
+    }
+
     #[cold]
     fn refill(&mut self, single_key: bool) -> Result<(), Error> {
         // The mode changes before the prompt shows, so that it holds for all of the answer.
@@ -187,6 +204,8 @@ impl Machine {
             self.console.keyboard.take_lines();
         }
         self.flush()?;
+        #[cfg(not(part = "standalone"))]
+        self.await_input()?;
         let Hooks { context, read, .. } = self.console.hooks;
         let buffer = &mut self.console.input[UNREAD_BYTES..];
         let count = match read {

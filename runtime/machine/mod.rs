@@ -2,13 +2,18 @@
 //! machines can run in one process, each on its own thread.
 
 mod console;
+#[cfg(part = "hosted")]
+mod host;
 mod pages;
 mod sharing;
 mod switch;
 
 use core::ffi::c_void;
 use core::fmt::{self, Display};
+use core::mem::offset_of;
 use core::slice;
+use core::sync::atomic::AtomicBool;
+use core::sync::atomic::Ordering::Relaxed;
 
 use self::console::Console;
 #[cfg(part = "hosted")]
@@ -77,6 +82,10 @@ pub struct Machine {
     program: *const Descriptor,
     resume: Resume,
     outcome: Outcome,
+    /// Whether the host has asked the running program to stop.
+    is_interrupted: AtomicBool,
+    /// Whether the last run came to the end of its program, as at `$`.
+    pub has_ended: bool,
     chained_to: Option<Entry>,
     /// The `Descriptor::decimal` of the values here, plus 1. It is 0 until there are any.
     cell_kind: u64,
@@ -86,7 +95,11 @@ pub struct Machine {
     message: Line<MESSAGE_BYTES>,
     /// The last run-time error. `Machine::create` sets it, as zero bytes need not mean `None`.
     pub failure: Option<Failure>,
+    /// The highest `--max-memory` of the programs that have run here.
+    memory_limit: u64,
 }
+
+const _: () = assert!(offset_of!(Machine, is_interrupted) == abi::INTERRUPT_OFFSET);
 
 impl Machine {
     /// A machine that lives until [`Machine::destroy`], or `None` if there is no memory for one.
@@ -98,25 +111,36 @@ impl Machine {
             unsafe { Self::destroy(machine) };
             return None;
         }
-        machine.state().machine = (&raw mut *machine).cast();
-        machine.failure = None;
         prepare(&mut machine.console);
-        machine.open_console();
+        machine.begin();
         Some(machine)
+    }
+
+    /// Connects a state that is all zero bytes to this machine.
+    fn begin(&mut self) {
+        self.state().machine = (&raw mut *self).cast();
+        self.failure = None;
+        self.open_console();
     }
 
     /// # Safety
     /// The machine must come from `create`, be at rest, and never be used again.
     pub unsafe fn destroy(machine: *mut Self) {
-        // SAFETY: the caller's promise. An extension's functions expect its own room.
+        // SAFETY: the caller's promise.
         unsafe {
-            let Self { memory, stack, array, native_stack, extension, .. } = &mut *machine;
-            if let Some(release) = extension.release {
-                release((&raw mut extension.room).cast());
-            }
-            [memory, stack, array, native_stack].into_iter().for_each(Pages::release);
+            (*machine).release_all();
             system::unmap(machine.cast(), size_of::<Self>());
         }
+    }
+
+    /// Closes the files and gives back all pages, the state's too.
+    fn release_all(&mut self) {
+        let Self { memory, stack, array, native_stack, extension, .. } = self;
+        if let Some(release) = extension.release {
+            // SAFETY: an extension's functions expect its own room.
+            unsafe { release((&raw mut extension.room).cast()) };
+        }
+        [memory, stack, array, native_stack].into_iter().for_each(Pages::release);
     }
 
     /// # Safety
@@ -152,16 +176,34 @@ impl Machine {
         !self.program.is_null()
     }
 
-    /// Settles whether this machine's cells are doubles. Mixing the two would misread every cell.
-    pub fn hold_cells(&mut self, decimal: u64) -> Result<(), Outcome> {
+    fn check_at_rest(&mut self) -> Result<(), Outcome> {
         if self.is_running() {
             return Err(self.refuse(format_args!("a hook cannot use the machine that called it")));
         }
+        Ok(())
+    }
+
+    /// Checks that this machine's cells may be taken for doubles, or for integers. Mixing the two
+    /// would misread every cell.
+    fn check_cells(&mut self, decimal: u64) -> Result<(), Outcome> {
+        self.check_at_rest()?;
         if self.cell_kind != 0 && self.cell_kind != decimal + 1 {
             return Err(self.refuse(format_args!("one machine cannot hold both integers and doubles")));
         }
+        Ok(())
+    }
+
+    /// Settles whether this machine's cells are doubles.
+    pub fn hold_cells(&mut self, decimal: u64) -> Result<(), Outcome> {
+        self.check_cells(decimal)?;
         self.cell_kind = decimal + 1;
         Ok(())
+    }
+
+    /// The state moves with the cells.
+    fn grow_memory(&mut self, cells: u64) -> Result<(), Outcome> {
+        let grown = self.memory.grow(size_of::<State>() as u64 + cells * CELL_BYTES);
+        grown.map_err(|lack| self.refuse_memory(&lack, "the cells (--max-memory)"))
     }
 
     pub fn grow_stack(&mut self, cells: u64) -> Result<(), Outcome> {
@@ -185,8 +227,8 @@ impl Machine {
             );
         }
         self.hold_cells(program.decimal)?;
-        let memory = self.memory.grow(size_of::<State>() as u64 + program.memory_cells * CELL_BYTES);
-        memory.map_err(|lack| self.refuse_memory(&lack, "the cells (--max-memory)"))?;
+        self.grow_memory(program.memory_cells)?;
+        self.memory_limit = self.memory_limit.max(program.memory_limit);
         // A host may have left more values than this program's limit, and the spare room lies above them.
         let excess = (self.stack().len() as u64).saturating_sub(program.stack_limit);
         self.grow_stack(program.stack_cells + excess)?;
@@ -205,6 +247,11 @@ impl Machine {
         // SAFETY: the caller's promise. No reference to the machine is held while compiled code
         // runs, and `make_room` has given that code the memory and the stack it asks for.
         unsafe {
+            (*machine).has_ended = false;
+            if !(*machine).is_running() {
+                // A request that came between two runs was meant for the earlier one.
+                (*machine).is_interrupted.store(false, Relaxed);
+            }
             if let Err(outcome) = (*machine).make_room(&*program) {
                 return outcome;
             }
@@ -252,8 +299,10 @@ impl Machine {
         unsafe { switch::leave(self.resume) }
     }
 
-    pub fn finish(&mut self, point: Point) -> ! {
+    /// `has_ended` is false where a macro returns to the host that called it.
+    pub fn finish(&mut self, point: Point, has_ended: bool) -> ! {
         self.attempt(point, Self::flush_everything);
+        self.has_ended = has_ended;
         self.leave(Outcome::Finished)
     }
 

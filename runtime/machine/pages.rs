@@ -16,6 +16,8 @@ pub struct Pages {
 }
 
 impl Pages {
+    pub const NONE: Self = Self { start: ptr::null_mut(), bytes: 0 };
+
     pub fn range(&self) -> Range<*mut u8> {
         self.start..self.start.wrapping_add(self.bytes)
     }
@@ -64,6 +66,6 @@ impl Pages {
             // SAFETY: the mapping is ours, and is forgotten at once.
             unsafe { system::unmap(self.start, self.bytes) };
         }
-        *self = Self { start: ptr::null_mut(), bytes: 0 };
+        *self = Self::NONE;
     }
 }

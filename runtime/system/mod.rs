@@ -93,17 +93,24 @@ struct Poll {
     found: i16,
 }
 
+#[cfg(unix)]
+impl Poll {
+    /// Asks whether the stream is ready for what it is used for.
+    fn of(stream: Stream) -> Self {
+        const READABLE: i16 = 1;
+        const WRITABLE: i16 = 4;
+        Self { descriptor: stream as i32, wanted: if stream == Stream::Input { READABLE } else { WRITABLE }, found: 0 }
+    }
+}
+
 /// Repeats a read or write that a signal interrupted, or that a non-blocking stream put off.
 #[cfg(unix)]
 fn retry(stream: Stream, mut transfer: impl FnMut() -> Result<usize, Cause>) -> Result<usize, Cause> {
     const WOULD_BLOCK: Cause = Cause(if cfg!(target_os = "macos") { 35 } else { 11 });
-    const READABLE: i16 = 1;
-    const WRITABLE: i16 = 4;
-    let wanted = if stream == Stream::Input { READABLE } else { WRITABLE };
     loop {
         match transfer() {
             Err(Cause::INTERRUPTED) => {}
-            Err(WOULD_BLOCK) => wait(&mut Poll { descriptor: stream as i32, wanted, found: 0 }),
+            Err(WOULD_BLOCK) => wait(&mut Poll::of(stream)),
             result => return result,
         }
     }

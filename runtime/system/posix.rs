@@ -126,6 +126,14 @@ pub(super) fn wait(poll: &mut Poll) {
     unsafe { c::poll(poll, 1, -1) };
 }
 
+/// Waits for standard input, and tells whether a read would now return, if only with an error.
+pub fn may_read_within(milliseconds: i32) -> bool {
+    let mut poll = Poll::of(Stream::Input);
+    // SAFETY: one valid entry.
+    let ready = count_or_cause(unsafe { c::poll(&mut poll, 1, milliseconds) } as isize);
+    !matches!(ready, Ok(0) | Err(Cause::INTERRUPTED))
+}
+
 pub fn is_terminal(stream: Stream) -> bool {
     c::isatty(stream as c_int) == 1
 }

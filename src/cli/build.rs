@@ -10,15 +10,21 @@ use crate::front;
 use crate::ir::stack;
 
 pub fn build(arguments: BuildArguments, verbose: bool) -> Outcome {
-    let BuildArguments { file, output, depfile, emit, after, name, target, source, code } = arguments;
+    let BuildArguments { file, output, depfile, emit, after, name, interruptible, target, source, code } = arguments;
     if after.is_some() && emit != Emit::Ir {
         return Err(Failed::usage("--after needs --emit ir"));
     }
     if name.is_some() && emit != Emit::Lib {
         return Err(Failed::usage("--name needs --emit lib"));
     }
+    if interruptible && emit != Emit::Lib {
+        return Err(Failed::usage("--interruptible needs --emit lib"));
+    }
     let stem = file.file_stem().filter(|_| file != Path::new("-"));
     let mut build = code.build(target, verbose)?;
+    if interruptible {
+        build.codegen.make_interruptible();
+    }
     if emit == Emit::Lib {
         let from_output = || {
             output.as_deref()?.file_stem()?.to_str().map(|stem| OsStr::new(stem.strip_prefix("lib").unwrap_or(stem)))

@@ -9,6 +9,7 @@ use cranelift_object::ObjectModule;
 use rustc_hash::FxHashMap;
 
 use super::backtrace::Table;
+use super::options::Options;
 use super::resources::Resources;
 use crate::ir::{Context, Type};
 use crate::runtime::abi::{self, Descriptor, ReturnSite, Row};
@@ -40,6 +41,7 @@ impl Writer {
 
 pub fn describe(
     context: &Context,
+    options: &Options,
     resources: &Resources,
     table: Option<&Table>,
     module: &ObjectModule,
@@ -58,6 +60,7 @@ pub fn describe(
         (offset_of!(Descriptor, decimal), (context.cell == Type::Double).into()),
         (offset_of!(Descriptor, tracing), context.starts_tracing.into()),
         (offset_of!(Descriptor, single_keys), context.single_keys.into()),
+        (offset_of!(Descriptor, interruptible), options.interruptible.into()),
         (offset_of!(Descriptor, memory_limit), limits.memory),
         (offset_of!(Descriptor, stack_limit), limits.stack),
         (offset_of!(Descriptor, call_limit), limits.calls),

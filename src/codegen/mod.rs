@@ -82,7 +82,7 @@ pub fn generate(program: &Program, letters: Option<&Letters>, options: &Options,
     }
 
     let resources = Resources::of(program, &frame_bytes, options.target);
-    let descriptor = descriptor::describe(&program.context, &resources, unit.table.as_ref(), &unit.module);
+    let descriptor = descriptor::describe(&program.context, options, &resources, unit.table.as_ref(), &unit.module);
     unit.module.define_data(unit.symbols.descriptor, &descriptor)?;
     let common_frame = unit.module.isa().create_systemv_cie();
     let mut product = unit.module.finish();

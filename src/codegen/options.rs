@@ -1,6 +1,6 @@
 //! What can be asked of the code generator.
 
-use crate::opt::{self, Costs};
+use crate::opt::{self, Costs, Pass};
 use crate::target::Target;
 
 #[derive(Clone)]
@@ -14,13 +14,30 @@ pub struct Options {
     pub native_cpu: bool,
     /// For a library, what its functions' names begin with.
     pub library_name: Option<String>,
+    /// Whether the code polls for `mouse_interrupt`. [`Options::make_interruptible`] sets it.
+    pub(super) interruptible: bool,
 }
 
 impl Options {
     /// The options for a program, without debug information, for any processor of the target.
     pub fn new(target: Target, optimise: bool) -> Self {
         let passes = opt::Options::new(optimise, Costs::of(target.processor));
-        Self { target, passes, debug_info: false, backtrace: true, native_cpu: false, library_name: None }
+        Self {
+            target,
+            passes,
+            debug_info: false,
+            backtrace: true,
+            native_cpu: false,
+            library_name: None,
+            interruptible: false,
+        }
+    }
+
+    /// Lets a library's host stop a call. The optimiser does not know of the polls, at each of which
+    /// the host may come to see the memory. So the passes that put off a store or drop it are left out.
+    pub fn make_interruptible(&mut self) {
+        self.interruptible = true;
+        self.passes.disabled.extend([Pass::SinkStores, Pass::DeadStores]);
     }
 
     /// Whether a debugger is to see letters and the stack, and to step by whole lines.

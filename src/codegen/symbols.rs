@@ -36,6 +36,8 @@ imports! {
     START = start(I64, I64) -> I32;
     CALL = call(I64, I64, I64, I64, I64) -> I32;
     EXIT = exit(I64, I64);
+    RETURN_TO_HOST = return_to_host(I64, I64);
+    INTERRUPTED = interrupted(I64, I64);
     CHAIN = chain(I64, I64);
     FAIL = fail(I64, I64, I64, I64);
     READ_BYTE = read_byte(I64, I64) -> I64;

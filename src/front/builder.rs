@@ -67,7 +67,9 @@ impl Builder {
 
     /// A main program that does nothing but call one macro.
     pub fn export(&mut self, letter: char, callee: RoutineId) -> Entry {
-        let site = self.routines[callee].heading.site;
+        // A site of its own tells its end from that of a macro that runs into this definition.
+        let definition = self.context.sites[self.routines[callee].heading.site];
+        let site = self.context.sites.push(definition);
         let mut routine = Routine::new(Heading { name: format!("export_{letter}"), kind: Kind::Entry, site });
         routine.blocks[START].code.push(Instruction::added(Op::Call { callee, parameters: Vec::new() }, site));
         routine.blocks[START].exit = Exit::End;

@@ -24,9 +24,12 @@ fn an_object_and_the_runtime_make_the_same_program() {
 
 #[test]
 fn the_c_interface_holds() {
+    let sources = "maths.mou greet.mou second.mou geometry.m02 traced.mou";
     for level in ["-O0", "-O2"] {
         let folder = copy_of("tests/embedding");
-        folder.shell(&format!("for source in *.m*; do mousec build $source {level} --emit lib || exit; done")).quiet();
+        folder
+            .shell(&format!("for source in {sources}; do mousec build $source {level} --emit lib || exit; done"))
+            .quiet();
         let compile = "cc -Wall -Wextra -Werror -Wl,--fatal-warnings";
         assert_eq!(
             folder.shell(&format!("{compile} client.c libmaths.a libgreet.a -o client && ./client")).quiet(),
@@ -35,6 +38,36 @@ fn the_c_interface_holds() {
         let hard = format!("{compile} hard.c libsecond.a libgeometry.a libtraced.a -lm -pthread -o hard && ./hard");
         assert_eq!(folder.shell(&hard).quiet(), "in, out");
     }
+}
+
+#[test]
+fn a_host_can_copy_cells_and_reset_a_machine() {
+    for options in ["-O0", "-O2", "--piece-size 4", "--interruptible"] {
+        let build =
+            format!("mousec build cells.mou {options} --emit lib && mousec build scale.m02 {options} --emit lib");
+        let run = "cc -Wall -Wextra -Werror cells.c libcells.a libscale.a && ./a.out && cat mouse.000";
+        assert_eq!(copy_of("tests/embedding").shell(&format!("{build} && {run}")).ok(), "okkept", "{options}");
+    }
+}
+
+#[test]
+fn a_host_can_interrupt_any_call() {
+    for options in ["-O0", "-O2", "--piece-size 4"] {
+        let build = format!("mousec build spin.mse {options} --emit lib --interruptible");
+        let run = "cc -Wall -Wextra -Werror interrupt.c libspin.a -pthread && ./a.out";
+        assert_eq!(copy_of("tests/embedding").shell(&format!("{build} && {run}")).ok(), "ok", "{options}");
+    }
+}
+
+#[test]
+fn only_an_interruptible_library_polls() {
+    let folder = Folder::with("p.mou", "$L ( ) @");
+    let polls = |flag| {
+        let symbols = folder.shell(&format!("mousec build p.mou --emit lib {flag} && nm -u libp.a")).ok();
+        symbols.contains("mouse_rt_interrupted")
+    };
+    assert!(polls("--interruptible") && !polls(""));
+    folder.mousec(&["build", "p.mou", "--interruptible"]).fails(2, "needs --emit lib");
 }
 
 #[test]

@@ -80,6 +80,11 @@ pub fn read(buffer: &mut [u8]) -> Result<usize, Cause> {
     }
 }
 
+/// Windows has no wait that suits consoles, pipes and files alike, so the read itself has to wait.
+pub fn may_read_within(_milliseconds: i32) -> bool {
+    true
+}
+
 /// What a C host printed before it called us must come out first.
 #[cfg(not(part = "standalone"))]
 fn flush_host_output() {

@@ -29,6 +29,9 @@ pub struct BuildArguments {
     /// With --emit lib: what the functions and the header are called [default: the source's stem]
     #[arg(long, value_parser = identifier)]
     pub name: Option<String>,
+    /// With --emit lib: let the host stop a running call with mouse_interrupt
+    #[arg(long)]
+    pub interruptible: bool,
     /// The machine to build for [default: this one]
     #[arg(long, value_name = "TRIPLE")]
     pub target: Option<Target>,

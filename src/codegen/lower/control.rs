@@ -8,6 +8,7 @@ use super::emitter::Emitter;
 use crate::codegen::symbols::{self, INNER_CONVENTION, Import};
 use crate::ir::ssa::{self, Call, Exit, ExitKind, Operand, Step};
 use crate::ir::stack::Callee;
+use crate::ir::{Role, SiteId};
 
 impl Emitter<'_> {
     /// Every function gets the state first.
@@ -47,6 +48,12 @@ impl Emitter<'_> {
         }
     }
 
+    /// Whether a site is that of a library's way into a macro, which ends when the macro returns.
+    fn is_export(&self, site: SiteId) -> bool {
+        let mut exports = self.program.entries.iter().filter(|entry| matches!(entry.role, Role::Export(_)));
+        exports.any(|entry| self.program.functions[entry.routine].heading.site == site)
+    }
+
     pub fn exit(&mut self, Exit { kind, inputs, edges, origin }: &Exit, at: &Surroundings<'_>, is_entry: bool) {
         self.go_to(*origin);
         match *kind {
@@ -72,7 +79,8 @@ impl Emitter<'_> {
                 if let Some(&depth) = inputs.first() {
                     self.publish_depth(depth);
                 }
-                self.call_service(Import::EXIT, &[]);
+                let service = if self.is_export(origin.site) { Import::RETURN_TO_HOST } else { Import::EXIT };
+                self.call_service(service, &[]);
                 self.unreachable();
             }
             ExitKind::Chain(entry) => {

@@ -26,6 +26,7 @@ macro_rules! fields {
 }
 
 fields! {
+    MACHINE = machine;
     STACK = stack;
     DEPTH = depth;
     OUTPUT_NEXT = output_next;

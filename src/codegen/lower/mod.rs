@@ -1,5 +1,5 @@
 //! Lowering: one function of SSA code, as Cranelift's IR. Both have blocks with parameters, so values
-//! and edges map one to one. Only checks, some divisions and byte I/O add blocks of their own.
+//! and edges map one to one. Only checks, polls, some divisions and byte I/O add blocks of their own.
 
 mod anchor;
 mod arithmetic;
@@ -9,6 +9,7 @@ mod division;
 mod doubles;
 mod emitter;
 mod memory;
+mod polls;
 mod services;
 mod vectors;
 
@@ -89,6 +90,9 @@ pub fn function(
         emitter.before_loop = tight_loop.and_then(|around| endings[flow.dominators.parent(around.header)?]);
         if id == START && function.is_piece && options.is_for_stepping() {
             emitter.anchor_piece();
+        }
+        if options.interruptible && polls::needs_poll(function, &flow.graph, id) {
+            emitter.poll(block);
         }
         for instruction in &block.code {
             lower_instruction(&mut emitter, instruction);
