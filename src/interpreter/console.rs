@@ -2,7 +2,8 @@
 
 use std::io::{self, ErrorKind, Read, Write};
 
-use super::system::{Reading, Sealed, System};
+use super::system::Sealed;
+use super::{Reading, System};
 use crate::runtime::decimal::platform::Platform;
 use crate::runtime::error::Cause;
 

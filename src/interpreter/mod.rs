@@ -21,11 +21,8 @@ pub use self::machine::{Machine, show};
 use self::operations::Trap;
 pub use self::operations::{address, cell_count};
 use self::streams::NO_INPUT_YET;
-#[cfg(test)]
-pub use self::system::Reading;
-pub use self::system::System;
+pub use self::system::{Reading, System};
 use crate::ir::Fault;
-use crate::ir::arithmetic::Relation;
 use crate::ir::stack::{Exit, Instruction, Op, Program};
 use crate::runtime::abi::Shortage;
 pub use crate::runtime::decimal::platform::Platform;
@@ -71,27 +68,18 @@ impl<'a> Interpreter<'a> {
 
     /// Runs at most so many steps.
     pub fn run(&mut self, mut steps: u64) -> Result<Halt, Failure> {
-        let (program, context) = (self.program, &self.program.context);
         while !self.has_ended {
-            let here = self.machine.innermost();
-            let (block, index) = (here.block(program), here.position.index as usize);
-            let frame = self.machine.activations[here.owner].frame(context);
-
-            // First come all the plain operations that follow, and then one step of another kind.
-            let code = &block.code[index..];
-            let (done, trap) = self.machine.compute(context, &code[..steps.min(code.len() as u64) as usize], frame);
-            self.machine.position_mut().index += done as u32;
-            steps -= done as u64;
-            if let Some(trap) = trap {
-                return Err(self.fail(trap.error(context)));
+            // First come all the plain steps that follow, and then one of another kind.
+            if let Err(trap) = self.machine.compute(self.program, &mut steps) {
+                return Err(self.fail(trap.error(&self.program.context)));
             }
             if steps == 0 {
                 return Ok(Halt::OutOfSteps);
             }
             steps -= 1;
-            let outcome = match code.get(done) {
-                Some(instruction) => self.execute(instruction),
-                None => self.leave(&block.exit),
+            let outcome = match self.machine.innermost().next(self.program) {
+                Step::Instruction(instruction) => self.execute(instruction),
+                Step::Exit(block) => self.leave(&block.exit),
             };
             match outcome {
                 Ok(()) => {}
@@ -100,10 +88,6 @@ impl<'a> Interpreter<'a> {
             }
         }
         Ok(Halt::Ended)
-    }
-
-    fn pop(&mut self) -> Result<i64, Error> {
-        self.machine.stack.pop().ok_or_else(|| Trap::from(Fault::StackUnderflow).error(&self.program.context))
     }
 
     /// The instructions that [`Machine::compute`] leaves. After an error the routine still stands before it.
@@ -126,8 +110,9 @@ impl<'a> Interpreter<'a> {
                 begun = Some(Activation::new(callee, self.machine.activations.len(), calls));
             }
             Op::Parameter => {
-                let number = context.cell.truncated(self.pop()?);
-                begun = self.parameter(number);
+                let number =
+                    self.machine.stack.pop().ok_or_else(|| Trap::from(Fault::StackUnderflow).error(context))?;
+                begun = self.parameter(context.cell.truncated(number));
             }
             _ => unreachable!("only passes make the other operations"),
         }
@@ -147,13 +132,9 @@ impl<'a> Interpreter<'a> {
         Some(Activation::new(routine, caller.owner, here.calls))
     }
 
+    /// The exits that [`Machine::compute`] leaves.
     fn leave(&mut self, exit: &Exit) -> Result<(), Error> {
         match *exit {
-            Exit::Jump(target) => *self.machine.position_mut() = Position::start_of(target),
-            Exit::Branch([then, otherwise]) => {
-                let is_positive = Relation::Greater.holds(self.program.context.cell, self.pop()?, 0);
-                *self.machine.position_mut() = Position::start_of(if is_positive { then } else { otherwise });
-            }
             Exit::Return => drop(self.machine.activations.pop()),
             Exit::End => {
                 self.has_ended = true;
@@ -163,7 +144,7 @@ impl<'a> Interpreter<'a> {
                 self.machine.stack.clear();
                 self.machine.enter(self.program, entry);
             }
-            Exit::Switch { .. } => unreachable!("only passes make a switch"),
+            _ => unreachable!("jumps are plain steps, and only passes make a switch"),
         }
         Ok(())
     }

@@ -1,10 +1,12 @@
-//! The operations that touch only the stack and the memory.
+//! The operations that touch only the stack and the memory, and the jumps between them.
 //!
 //! Nearly all the time goes here. So they have a loop of their own, which is small enough to keep its
 //! values in registers, and they work on the stack in place.
 
+use super::activation::{Activation, Position};
 use super::machine::Machine;
-use crate::ir::stack::{Base, Effect, Instruction, Op, Store};
+use crate::ir::arithmetic::Relation;
+use crate::ir::stack::{Base, Effect, Exit, Instruction, Op, Program, Store};
 use crate::ir::{Context, Fault, Type};
 use crate::runtime::abi::ARRAY_CELLS;
 use crate::runtime::error::Error;
@@ -55,19 +57,56 @@ fn top<const N: usize>(stack: &mut [i64]) -> Result<&mut [i64; N], Trap> {
 }
 
 impl Machine {
-    /// Runs `code` up to its first service, call or `%`, or up to a fault, and counts the instructions that are
-    /// done. `frame` is the address of the routine's first letter.
+    /// Runs the innermost routine as long as it only computes and jumps, and counts `steps` down. It is left
+    /// before the first step that is of another kind, that fails, or for which no steps are left.
     #[inline(never)]
-    pub(super) fn compute(&mut self, context: &Context, code: &[Instruction], frame: i64) -> (usize, Option<Trap>) {
+    pub(super) fn compute(&mut self, program: &Program, steps: &mut u64) -> Result<(), Trap> {
         // With a constant type, each copy of the loop has only that type's arithmetic.
-        match context.cell {
-            Type::Integer => self.compute_as(Type::Integer, context, code, frame),
-            Type::Double => self.compute_as(Type::Double, context, code, frame),
+        match program.context.cell {
+            Type::Integer => self.compute_as(Type::Integer, program, steps),
+            Type::Double => self.compute_as(Type::Double, program, steps),
         }
     }
 
     #[inline(always)]
-    fn compute_as(&mut self, cell: Type, context: &Context, code: &[Instruction], frame: i64) -> (usize, Option<Trap>) {
+    fn compute_as(&mut self, cell: Type, program: &Program, steps: &mut u64) -> Result<(), Trap> {
+        let Activation { routine, mut position, owner, .. } = self.innermost();
+        let (blocks, context) = (&program.routines[routine].blocks, &program.context);
+        let frame = self.activations[owner].frame(context);
+        let outcome = loop {
+            let block = &blocks[position.block];
+            let code = &block.code[position.index as usize..];
+            let allowed = (*steps).min(code.len() as u64) as usize;
+            let (done, outcome) = self.run_code(cell, context, &code[..allowed], frame);
+            position.index += done as u32;
+            *steps -= done as u64;
+            if done < code.len() || *steps == 0 {
+                break outcome;
+            }
+            position = Position::start_of(match block.exit {
+                Exit::Jump(target) => target,
+                Exit::Branch([then, otherwise]) => match self.stack.pop() {
+                    Some(x) if Relation::Greater.holds(cell, x, 0) => then,
+                    Some(_) => otherwise,
+                    None => break Err(Fault::StackUnderflow.into()),
+                },
+                _ => break Ok(()),
+            });
+            *steps -= 1;
+        };
+        *self.position_mut() = position;
+        outcome
+    }
+
+    /// Counts the instructions that it has done. `frame` is the address of the routine's first letter.
+    #[inline(always)]
+    fn run_code(
+        &mut self,
+        cell: Type,
+        context: &Context,
+        code: &[Instruction],
+        frame: i64,
+    ) -> (usize, Result<(), Trap>) {
         for (done, instruction) in code.iter().enumerate() {
             let outcome = match instruction.op {
                 Op::Number(number) => self.push(context, instruction, number),
@@ -79,16 +118,18 @@ impl Machine {
                     Ok(context.cell_bits.wrap(binary.apply(cell, y, x).ok_or(Fault::DivisionByZero)?))
                 }),
                 Op::Compare(relation) => self.combine(|y, x| Ok(cell.cell(relation.holds(cell, y, x).into()))),
-                Op::Fetch(store) => self.fetch(cell, context, store),
-                Op::Store(store) => self.store(cell, context, store),
+                Op::Fetch(Store::Memory) => self.fetch(cell, context, Store::Memory),
+                Op::Fetch(Store::Array) => self.fetch(cell, context, Store::Array),
+                Op::Store(Store::Memory) => self.store(cell, context, Store::Memory),
+                Op::Store(Store::Array) => self.store(cell, context, Store::Array),
                 Op::Shuffle { takes, order } => self.shuffle(context, instruction, takes, order),
-                _ => return (done, None),
+                _ => return (done, Ok(())),
             };
-            if let Err(trap) = outcome {
-                return (done, Some(trap));
+            if outcome.is_err() {
+                return (done, outcome);
             }
         }
-        (code.len(), None)
+        (code.len(), Ok(()))
     }
 
     #[inline(always)]

@@ -83,6 +83,8 @@ pub enum Store {
 }
 
 #[derive(Clone, PartialEq)]
+// A tag of its own, and not one hidden in a field, saves the interpreter a tenth of its instructions.
+#[repr(u8)]
 pub enum Op {
     Number(i64),
     Address(Base, i64),
