@@ -2,6 +2,7 @@
 //!
 //! In a `console` block, a line that begins with `$ ` is run, and the lines after it are what it
 //! must print, on either stream. A `mouse` block whose first line is `~ NAME` is that file.
+//! A `debugger` block is one such command with what a person types, each line after its prompt.
 
 use std::fs;
 use std::path::Path;
@@ -27,8 +28,25 @@ fn follow(page: &Path) -> usize {
             assert_eq!(printed.trim_end(), expected.trim_end(), "{}: {command}", page.display());
             count += 1;
         }
+        if language == "debugger" {
+            follow_dialogue(body, &folder);
+            count += 1;
+        }
     }
     count
+}
+
+fn follow_dialogue(block: &str, folder: &Folder) {
+    let (command, dialogue) = block.strip_prefix("$ ").unwrap().split_once('\n').unwrap();
+    let (mut typed, mut expected) = (String::new(), String::new());
+    for line in dialogue.split_inclusive('\n') {
+        match line.strip_prefix("(mouse) ").or_else(|| line.strip_prefix("input> ")) {
+            Some(text) => typed += text,
+            None => expected += line,
+        }
+    }
+    folder.write("typed", typed);
+    assert_eq!(folder.shell(&format!("exec 2>&1; {command} < typed")).text(), expected, "{command}");
 }
 
 #[test]
@@ -55,7 +73,7 @@ fn the_reference_of_functions_is_the_table() {
 #[test]
 fn every_option_and_every_pass_is_documented() {
     let read = |page| fs::read_to_string(project(page)).unwrap();
-    let help = Folder::new().shell("for command in build eval rpn; do mousec $command -h; done").quiet();
+    let help = Folder::new().shell("for command in build eval rpn debug; do mousec $command -h; done").quiet();
     for option in help.split([' ', '\n']).filter(|word| word.starts_with("--")) {
         assert!(read("docs/command-line.md").contains(option.trim_end_matches([':', ',', '\''])), "{option}");
     }
