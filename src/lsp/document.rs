@@ -2,19 +2,20 @@
 
 use std::path::PathBuf;
 
-use gen_lsp_types::{TextDocumentContentChangeEvent as Change, Uri};
+use gen_lsp_types::{TextDocumentContentChangeEvent as Change, TextDocumentItem, Uri};
 
 use super::lines::{Lines, Unit};
 use super::settings::Settings;
 use super::uri;
+use super::workspace::Workspace;
 use crate::diagnostic::Diagnostic;
-use crate::driver::Input;
 use crate::front::{self, Dialect};
 use crate::source::{SourceFile, Sources, unify_line_breaks};
 
 pub struct Document {
     pub uri: Uri,
     pub path: PathBuf,
+    pub workspace: &'static dyn Workspace,
     pub version: i32,
     /// The editor's text, with LF for each line break.
     pub text: String,
@@ -26,12 +27,13 @@ pub struct Document {
 }
 
 impl Document {
-    pub fn open(uri: Uri, version: i32, text: &str, unit: Unit, settings: &Settings) -> Self {
+    pub fn open(item: TextDocumentItem, unit: Unit, workspace: &'static dyn Workspace, settings: &Settings) -> Self {
         let mut document = Self {
-            path: uri::path_of(&uri),
-            uri,
-            version,
-            text: unify_line_breaks(text),
+            path: uri::path_of(&item.uri),
+            uri: item.uri,
+            workspace,
+            version: item.version,
+            text: unify_line_breaks(&item.text),
             unit,
             dialect: Dialect::default(),
             sources: Sources::new(),
@@ -65,7 +67,7 @@ impl Document {
             tracing: front::Tracing::Never,
             ..front::Options::default()
         };
-        let Input { sources, parsed, .. } = Input::parse(source, &[], &self.path, None, options);
+        let (sources, parsed) = self.workspace.parse(source, &self.path, options);
         self.sources = sources;
         self.dialect = parsed.dialect;
         self.diagnostics = parsed.diagnostics;

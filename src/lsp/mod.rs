@@ -2,15 +2,17 @@
 //!
 //! It answers one message at a time. An edit parses the whole file again, and a request scans and
 //! analyses it again: that is quick enough, and nothing can be out of date.
+//!
+//! Only `server` does any input or output, or knows how messages travel. The rest turns text into the
+//! protocol's types, so another host can call it too.
 
 mod document;
 mod features;
 mod lines;
-mod requests;
 mod server;
 mod settings;
-mod transport;
 mod uri;
 mod view;
+mod workspace;
 
 pub use self::server::serve;

@@ -3,7 +3,6 @@
 use std::path::Path;
 
 use gen_lsp_types::{Location, Position, Range, TextEdit, Uri, WorkspaceEdit};
-use lsp_server::{ErrorCode, ResponseError};
 
 use super::document::Document;
 use super::lines::Lines;
@@ -12,10 +11,14 @@ use crate::front::analysis::Analysis;
 use crate::front::{Symbol, Tokens};
 use crate::source::FileId;
 
-pub type Answer<T> = Result<T, ResponseError>;
+pub type Answer<T> = Result<T, Refusal>;
 
-pub fn refusal(code: ErrorCode, message: impl Into<String>) -> ResponseError {
-    ResponseError { code: code as i32, message: message.into(), data: None }
+/// Why a feature gives no answer, in a sentence.
+#[derive(Debug)]
+pub enum Refusal {
+    /// The request names a place that the text does not have.
+    BadPosition(String),
+    Impossible(String),
 }
 
 pub struct View<'a> {
@@ -48,7 +51,7 @@ impl<'a> View<'a> {
     pub fn offset(&self, position: Position) -> Answer<usize> {
         self.lines.offset(position).ok_or_else(|| {
             let last = self.lines.position(self.document.text.len()).line;
-            refusal(ErrorCode::InvalidParams, format!("line {} is past the last line, {last}", position.line))
+            Refusal::BadPosition(format!("line {} is past the last line, {last}", position.line))
         })
     }
 

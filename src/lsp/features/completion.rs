@@ -7,7 +7,6 @@ use gen_lsp_types::{
 use super::hover::function_text;
 use super::macros::{Description, markdown};
 use super::names::Name;
-use crate::driver::Input;
 use crate::front::{Dialect, Symbol};
 use crate::lsp::view::{Answer, View};
 use crate::runtime::decimal::FUNCTIONS;
@@ -63,7 +62,7 @@ fn after_ampersand(view: &View<'_>, replaced: Range) -> Vec<CompletionItem> {
             items.collect()
         }
         Dialect::Cpm => {
-            let programs = Input::programs_beside(&view.document.path);
+            let programs = view.document.workspace.programs_beside(&view.document.path);
             let names = programs.iter().filter_map(|path| path.file_stem()?.to_str());
             let writable =
                 names.filter(|name| !name.contains(|character: char| character.is_whitespace() || character == '&'));

@@ -1,14 +1,11 @@
 //! Go to definition, references and highlights.
 
-use std::path::Path;
-
 use gen_lsp_types::{
     Definition, DefinitionParams, DefinitionResponse, DocumentHighlight, DocumentHighlightKind,
     DocumentHighlightParams, Location, Range, ReferenceParams,
 };
 
 use super::names::Name;
-use crate::driver::Input;
 use crate::front::Symbol;
 use crate::lsp::uri;
 use crate::lsp::view::{Answer, View};
@@ -17,8 +14,9 @@ pub fn definition(view: &View<'_>, asked: DefinitionParams) -> Answer<Option<Def
     let target = |index: usize| match view.name_of(index) {
         Some(name) => declaration(view, name),
         None if view.tokens[index].symbol == Symbol::Chain => {
-            let path = Input::find_chained(&view.document.path, view.tokens.text(index).trim_matches('&')).ok()?;
-            Some(Location::new(uri::beside(&view.uri, Path::new(&path))?, Range::default()))
+            let path =
+                view.document.workspace.find_chained(&view.document.path, view.tokens.text(index).trim_matches('&'))?;
+            Some(Location::new(uri::beside(&view.uri, &path)?, Range::default()))
         }
         None => None,
     };

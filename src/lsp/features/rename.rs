@@ -4,18 +4,12 @@
 //! program may depend on where the variable lies.
 
 use gen_lsp_types::{PrepareRenameParams, PrepareRenameResult, RenameParams, TextEdit, WorkspaceEdit};
-use lsp_server::{ErrorCode, ResponseError};
 
 use super::names::Name;
-use crate::driver::Input;
 use crate::front::analysis::{Frames, Use};
-use crate::front::{self, Dialect, Symbol, alphabet_index};
+use crate::front::{Dialect, Symbol, alphabet_index};
 use crate::ir::FRAME_CELLS;
-use crate::lsp::view::{Answer, View, refusal};
-
-fn failed(reason: String) -> ResponseError {
-    refusal(ErrorCode::RequestFailed, reason)
-}
+use crate::lsp::view::{Answer, Refusal, View};
 
 pub fn prepare(view: &View<'_>, asked: PrepareRenameParams) -> Answer<Option<PrepareRenameResult>> {
     let Some((name, index)) = view.name_at(asked.text_document_position_params.position)? else { return Ok(None) };
@@ -27,10 +21,10 @@ pub fn prepare(view: &View<'_>, asked: PrepareRenameParams) -> Answer<Option<Pre
 
 pub fn rename(view: &View<'_>, asked: RenameParams) -> Answer<Option<WorkspaceEdit>> {
     let Some((name, _)) = view.name_at(asked.text_document_position_params.position)? else {
-        return Err(failed("only a macro or a variable can be renamed".into()));
+        return Err(Refusal::Impossible("only a macro or a variable can be renamed".into()));
     };
     let &[typed @ (b'a'..=b'z' | b'A'..=b'Z')] = asked.new_name.trim().trim_start_matches(['#', '$']).as_bytes() else {
-        return Err(failed(format!("a name is one letter, so it cannot be `{}`", asked.new_name)));
+        return Err(Refusal::Impossible(format!("a name is one letter, so it cannot be `{}`", asked.new_name)));
     };
     let (typed, capital) = (char::from(typed), char::from(typed.to_ascii_uppercase()));
     let new_name = match name {
@@ -39,7 +33,10 @@ pub fn rename(view: &View<'_>, asked: RenameParams) -> Answer<Option<WorkspaceEd
     };
     if new_name != name {
         if let Some(other) = view.mentions(new_name).next() {
-            return Err(failed(format!("`{typed}` is already in use, on line {}", view.line_number(other))));
+            return Err(Refusal::Impossible(format!(
+                "`{typed}` is already in use, on line {}",
+                view.line_number(other)
+            )));
         }
         if let Name::Variable { scope, letter } = name {
             check_move(view, scope, letter, capital)?;
@@ -64,7 +61,8 @@ fn check_move(view: &View<'_>, scope: usize, old: char, new: char) -> Answer<()>
         .or_else(|| constant_address(view, scope, [old, new]))
         .or_else(|| left_in_frame(view, scope, old, new))
         .or_else(|| shared_by_chain(view, scope));
-    obstacle.map_or(Ok(()), |reason| Err(failed(format!("renaming would move the variable, and {reason}"))))
+    obstacle
+        .map_or(Ok(()), |reason| Err(Refusal::Impossible(format!("renaming would move the variable, and {reason}"))))
 }
 
 /// `a i. + .` can reach any letter of its frame, and so can a pointer that begins at one.
@@ -142,11 +140,8 @@ fn shared_by_chain(view: &View<'_>, scope: usize) -> Option<String> {
     if view.tokens.has(|symbol| symbol == Symbol::Chain) {
         return Some("the programs that this one chains to share its memory".into());
     }
-    let options = front::Options { dialect: Dialect::Cpm, ..front::Options::default() };
-    let own = &view.document.path;
-    let chains_here = |path: &std::path::PathBuf| {
-        path != own && Input::read(path, None, options).is_ok_and(|input| input.paths.contains(own))
-    };
-    let other = Input::programs_beside(own).into_iter().find(chains_here)?;
+    let (workspace, own) = (view.document.workspace, &view.document.path);
+    let other =
+        workspace.programs_beside(own).into_iter().find(|path| path != own && workspace.chains_to(path, own))?;
     Some(format!("`{}` chains to this program and shares its memory", other.file_name()?.display()))
 }

@@ -11,10 +11,16 @@ use gen_lsp_types::{
 use lsp_server::{ErrorCode, Request, ResponseError};
 use serde_json::{Value, json};
 
-use super::document::Document;
-use super::features::{colours, completion, diagnostics, hints, hover, navigation, outline, rename, signature};
-use super::lines::Unit;
-use super::view::{Answer, View, refusal};
+use crate::lsp::document::Document;
+use crate::lsp::features::{colours, completion, diagnostics, hints, hover, navigation, outline, rename, signature};
+use crate::lsp::lines::Unit;
+use crate::lsp::view::{Answer, Refusal, View};
+
+pub type Reply<T> = Result<T, ResponseError>;
+
+pub fn refusal(code: ErrorCode, message: impl Into<String>) -> ResponseError {
+    ResponseError { code: code as i32, message: message.into(), data: None }
+}
 
 /// What the editor has said of itself.
 pub struct Client {
@@ -54,7 +60,7 @@ pub fn capabilities(unit: Unit) -> Value {
 }
 
 /// The result is JSON.
-pub fn answer(request: Request, client: &Client, documents: &BTreeMap<String, Document>) -> Answer<String> {
+pub fn answer(request: Request, client: &Client, documents: &BTreeMap<String, Document>) -> Reply<String> {
     let call = Call { given: request.params, documents };
     match LspRequestMethod::from(request.method.as_str()) {
         CodeActionRequest::METHOD => call.to::<CodeActionRequest>(diagnostics::quick_fixes),
@@ -90,17 +96,20 @@ impl Call<'_> {
     fn to<R: gen_lsp_types::Request>(
         self,
         feature: impl FnOnce(&View<'_>, R::Params) -> Answer<R::Result>,
-    ) -> Answer<String> {
+    ) -> Reply<String> {
         let uri = serde_json::from_value(self.given["textDocument"]["uri"].clone());
         let parameters = parameters::<R>(self.given)?;
         let uri: Uri = uri.map_err(|error| wrong_parameters(R::METHOD.as_str(), &error))?;
         let document = self.documents.get(&uri.0).ok_or_else(|| not_open(&uri))?;
-        let result = feature(&View::new(document), parameters)?;
+        let result = feature(&View::new(document), parameters).map_err(|refused| match refused {
+            Refusal::BadPosition(reason) => refusal(ErrorCode::InvalidParams, reason),
+            Refusal::Impossible(reason) => refusal(ErrorCode::RequestFailed, reason),
+        })?;
         serde_json::to_string(&result).map_err(|error| refusal(ErrorCode::InternalError, error.to_string()))
     }
 }
 
-pub fn parameters<R: gen_lsp_types::Request>(given: Value) -> Answer<R::Params> {
+pub fn parameters<R: gen_lsp_types::Request>(given: Value) -> Reply<R::Params> {
     serde_json::from_value(given).map_err(|error| wrong_parameters(R::METHOD.as_str(), &error))
 }
 

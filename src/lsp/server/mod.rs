@@ -1,5 +1,9 @@
 //! The server's life: the handshake, the open documents, and the end.
 
+mod disk;
+mod requests;
+mod transport;
+
 use std::collections::BTreeMap;
 use std::io::{self, Write};
 use std::panic::{self, AssertUnwindSafe};
@@ -14,15 +18,14 @@ use gen_lsp_types::{
 use lsp_server::{ErrorCode, Message, Notification, Request};
 use serde_json::{Value, json};
 
-use super::document::Document;
-use super::features::diagnostics;
-use super::lines::Unit;
-use super::requests::{self, Client};
-use super::settings::Settings;
-use super::transport;
-use super::view::{Answer, refusal};
+use self::disk::Disk;
+use self::requests::{Client, Reply, refusal};
 use crate::diagnostic::Diagnostic;
 use crate::front::Dialect;
+use crate::lsp::document::Document;
+use crate::lsp::features::diagnostics;
+use crate::lsp::lines::Unit;
+use crate::lsp::settings::Settings;
 
 #[derive(Default)]
 struct Server {
@@ -76,7 +79,7 @@ impl Server {
     }
 
     /// A bug in mousec costs one answer, and not the session.
-    fn guarded<T>(&mut self, handle: impl FnOnce(&mut Self) -> Answer<T>) -> Answer<T> {
+    fn guarded<T>(&mut self, handle: impl FnOnce(&mut Self) -> Reply<T>) -> Reply<T> {
         let outcome = panic::catch_unwind(AssertUnwindSafe(|| handle(self)));
         outcome.unwrap_or_else(|_| Err(refusal(ErrorCode::InternalError, "mousec has a bug: please report it")))
     }
@@ -86,7 +89,7 @@ impl Server {
     }
 
     /// The result is JSON.
-    fn request(&mut self, request: Request) -> Answer<String> {
+    fn request(&mut self, request: Request) -> Reply<String> {
         match (LspRequestMethod::from(request.method.as_str()), &self.client) {
             _ if self.is_shut_down => Err(refusal(ErrorCode::InvalidRequest, "the server has been shut down")),
             (InitializeRequest::METHOD, None) => {
@@ -112,7 +115,7 @@ impl Server {
         json!({ "capabilities": capabilities, "serverInfo": { "name": "mousec", "version": env!("CARGO_PKG_VERSION") } })
     }
 
-    fn notification(&mut self, Notification { method, params }: Notification) -> Answer<()> {
+    fn notification(&mut self, Notification { method, params }: Notification) -> Reply<()> {
         let Some(Client { unit, .. }) = self.client else { return Ok(()) };
         match LspNotificationMethod::from(method.as_str()) {
             DidOpenTextDocumentNotification::METHOD => {
@@ -147,9 +150,9 @@ impl Server {
     }
 
     fn open(&mut self, item: gen_lsp_types::TextDocumentItem, unit: Unit) {
-        let document = Document::open(item.uri.clone(), item.version, &item.text, unit, &self.settings);
-        self.documents.insert(item.uri.0.clone(), document);
-        self.publish(&item.uri);
+        let uri = item.uri.clone();
+        self.documents.insert(uri.0.clone(), Document::open(item, unit, &Disk, &self.settings));
+        self.publish(&uri);
     }
 
     fn configure(&mut self, given: &Value) {
@@ -183,6 +186,6 @@ impl Server {
     }
 }
 
-fn parameters<N: gen_lsp_types::Notification>(given: Value) -> Answer<N::Params> {
+fn parameters<N: gen_lsp_types::Notification>(given: Value) -> Reply<N::Params> {
     serde_json::from_value(given).map_err(|error| requests::wrong_parameters(N::METHOD.as_str(), &error))
 }
