@@ -4,7 +4,8 @@ use std::path::PathBuf;
 
 use gen_lsp_types::{TextDocumentContentChangeEvent as Change, TextDocumentItem, Uri};
 
-use super::lines::{Lines, Unit};
+use super::client::Client;
+use super::lines::Lines;
 use super::settings::Settings;
 use super::uri;
 use super::workspace::Workspace;
@@ -19,7 +20,7 @@ pub struct Document {
     pub version: i32,
     /// The editor's text, with LF for each line break.
     pub text: String,
-    pub unit: Unit,
+    pub client: Client,
     pub dialect: Dialect,
     /// What the compiler reads of the text, at the same offsets, and then the files that it chains to.
     pub sources: Sources,
@@ -27,14 +28,19 @@ pub struct Document {
 }
 
 impl Document {
-    pub fn open(item: TextDocumentItem, unit: Unit, workspace: &'static dyn Workspace, settings: &Settings) -> Self {
+    pub fn open(
+        item: TextDocumentItem,
+        client: Client,
+        workspace: &'static dyn Workspace,
+        settings: &Settings,
+    ) -> Self {
         let mut document = Self {
             path: uri::path_of(&item.uri),
             uri: item.uri,
             workspace,
             version: item.version,
             text: unify_line_breaks(&item.text),
-            unit,
+            client,
             dialect: Dialect::default(),
             sources: Sources::new(),
             diagnostics: Vec::new(),
@@ -47,7 +53,7 @@ impl Document {
         match change {
             Change::TextDocumentContentChangeWholeDocument(whole) => self.text = unify_line_breaks(&whole.text),
             Change::TextDocumentContentChangePartial(part) => {
-                let bytes = Lines::new(&self.text, self.unit).bytes(part.range);
+                let bytes = Lines::new(&self.text, self.client.unit).bytes(part.range);
                 self.text.replace_range(bytes, &unify_line_breaks(&part.text));
             }
         }

@@ -14,8 +14,8 @@ pub enum Unit {
 }
 
 impl Unit {
-    pub fn named(kind: &PositionEncodingKind) -> Option<Self> {
-        [Self::Utf8, Self::Utf16, Self::Utf32].into_iter().find(|unit| unit.kind() == *kind)
+    pub fn named(name: &str) -> Option<Self> {
+        [Self::Utf8, Self::Utf16, Self::Utf32].into_iter().find(|unit| unit.kind().as_str() == name)
     }
 
     pub fn kind(self) -> PositionEncodingKind {

@@ -6,9 +6,11 @@
 //! Only `server` does any input or output, or knows how messages travel. The rest turns text into the
 //! protocol's types, so another host can call it too.
 
+mod client;
 mod document;
 mod features;
 mod lines;
+mod markup;
 mod server;
 mod settings;
 mod uri;

@@ -36,7 +36,7 @@ impl<'a> View<'a> {
 
     fn of_file(document: &'a Document, file: FileId, uri: Uri, text: &'a str) -> Self {
         let tokens = Tokens::scan(&document.sources[file].text, file, document.dialect);
-        Self { document, uri, analysis: Analysis::new(&tokens), tokens, lines: Lines::new(text, document.unit) }
+        Self { document, uri, analysis: Analysis::new(&tokens), tokens, lines: Lines::new(text, document.client.unit) }
     }
 
     /// The files that the document chains to, as they are on disk.

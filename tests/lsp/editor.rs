@@ -35,8 +35,19 @@ impl Editor {
         editor
     }
 
+    /// An editor that understands what most do, with one document open.
     pub fn with(uri: &str, text: &str) -> Self {
-        let mut editor = Self::initialized(json!({ "capabilities": {} }));
+        let markdown = json!(["markdown", "plaintext"]);
+        let of_documents = json!({
+            "hover": { "contentFormat": markdown },
+            "completion": { "completionItem": { "documentationFormat": markdown, "snippetSupport": true } },
+            "signatureHelp": {
+                "signatureInformation": { "documentationFormat": markdown, "parameterInformation": { "labelOffsetSupport": true } },
+            },
+            "codeAction": { "codeActionLiteralSupport": { "codeActionKind": { "valueSet": ["quickfix"] } } },
+            "publishDiagnostics": { "relatedInformation": true },
+        });
+        let mut editor = Self::initialized(json!({ "capabilities": { "textDocument": of_documents } }));
         editor.open(uri, text);
         editor
     }

@@ -32,6 +32,12 @@ fn a_warning_has_its_name_and_its_fix() {
 }
 
 #[test]
+fn a_redefinition_leads_to_the_first_definition() {
+    let found = Editor::with(URI, "#A;\n$A @\n$A @").diagnostics();
+    assert_eq!(found[0]["relatedInformation"][0]["location"], json!({ "uri": URI, "range": range([1, 0, 1, 2]) }));
+}
+
+#[test]
 fn hover_explains_symbols_in_their_dialect() {
     let cases = [
         (URI, "1 2 ›=", "equal"),

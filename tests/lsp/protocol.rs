@@ -3,7 +3,7 @@
 use serde_json::{Value, json};
 
 use crate::editor::{Editor, position, range};
-use crate::{starts, text};
+use crate::{list, starts, text};
 
 const URI: &str = "file:///p.mou";
 
@@ -154,4 +154,26 @@ fn every_request_is_answered_at_every_stage_of_typing() {
         }
     }
     assert!(editor.notices.iter().all(|notice| notice["method"] == "textDocument/publishDiagnostics"));
+}
+
+#[test]
+fn an_editor_is_sent_only_what_it_has_asked_for() {
+    let mut editor = Editor::launch();
+    let offered = editor.request("initialize", json!({ "capabilities": {} }));
+    assert_eq!(offered["result"]["capabilities"]["codeActionProvider"], false);
+    editor.open("file:///p.m02", "#A,1; ] \n$A @\n$A 1% n: @ ~ a * b");
+    assert!(editor.diagnostics().iter().all(|found| found.get("relatedInformation").is_none()));
+    let fixes = editor.ask("codeAction", json!({ "range": range([0, 0, 9, 0]), "context": { "diagnostics": [] } }));
+    assert_eq!(fixes["result"], json!([]));
+
+    let mut ask =
+        |method, character| editor.ask(method, json!({ "position": position(0, character) }))["result"].take();
+    let explanation = "a * b\n\n1 parameter. Stack: takes 0, leaves 0.";
+    assert_eq!(ask("hover", 0)["contents"], json!({ "kind": "plaintext", "value": format!("#A,n;\n\n{explanation}") }));
+    assert_eq!(ask("hover", 3)["contents"]["value"], "1\n\n→ n: push this number");
+    let signature = &ask("signatureHelp", 3)["signatures"][0];
+    assert_eq!((text(&signature["parameters"][0]["label"]), text(&signature["documentation"])), ("n", explanation));
+    for item in list(&ask("completion", 8)) {
+        assert!(!text(&item["documentation"]).contains('`') && item.get("insertTextFormat").is_none(), "{item}");
+    }
 }

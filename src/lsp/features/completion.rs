@@ -1,11 +1,9 @@
 //! Completion of macros, of Mouse-2002's functions, of chained programs and of variables.
 
-use gen_lsp_types::{
-    CompletionItem, CompletionItemKind, CompletionParams, CompletionResponse, Documentation, Range, TextEdit,
-};
+use gen_lsp_types::{CompletionItem, CompletionItemKind, CompletionParams, CompletionResponse, Range, TextEdit};
 
 use super::hover::function_text;
-use super::macros::{Description, markdown};
+use super::macros::Description;
 use super::names::Name;
 use crate::front::{Dialect, Symbol};
 use crate::lsp::view::{Answer, View};
@@ -38,13 +36,14 @@ fn item(label: String, kind: CompletionItemKind, replaced: Range) -> CompletionI
 }
 
 fn macros(view: &View<'_>, replaced: Range) -> Vec<CompletionItem> {
+    let markup = view.document.client.completion_markup;
     let mut items = Vec::new();
     for defined in view.analysis.routines.macros() {
         let Some(letter) = view.tokens.sections[defined.section].letter else { continue };
         let description = Description::new(view, defined.section);
         items.push(CompletionItem {
             detail: Some(description.signature()),
-            documentation: Some(Documentation::MarkupContent(markdown(description.documentation()))),
+            documentation: Some(markup.documentation(description.documentation(markup))),
             ..item(format!("#{letter}"), CompletionItemKind::Function, replaced)
         });
     }
@@ -54,9 +53,10 @@ fn macros(view: &View<'_>, replaced: Range) -> Vec<CompletionItem> {
 fn after_ampersand(view: &View<'_>, replaced: Range) -> Vec<CompletionItem> {
     match view.tokens.dialect {
         Dialect::Mouse2002 => {
+            let markup = view.document.client.completion_markup;
             let items = FUNCTIONS.iter().map(|function| CompletionItem {
                 detail: Some(function.effect.into()),
-                documentation: Some(Documentation::MarkupContent(markdown(function_text(function)))),
+                documentation: Some(markup.documentation(markup.sentence(&function_text(function)))),
                 ..item(format!("&{}", function.name), CompletionItemKind::Function, replaced)
             });
             items.collect()

@@ -2,7 +2,7 @@
 
 use gen_lsp_types::{Contents, Hover, HoverParams};
 
-use super::macros::{self, Description, markdown};
+use super::macros::{self, Description};
 use crate::front::analysis::Callee;
 use crate::front::{Dialect, Symbol, alphabet_index};
 use crate::ir::arithmetic::{Binary, Relation};
@@ -11,15 +11,14 @@ use crate::runtime::decimal::{FUNCTIONS, Function};
 
 pub fn hover(view: &View<'_>, asked: HoverParams) -> Answer<Option<Hover>> {
     let Some(index) = view.tokens_at(asked.text_document_position_params.position)?.next() else { return Ok(None) };
-    let hover = |text| Hover { contents: Contents::MarkupContent(markdown(text)), range: Some(view.range(index)) };
+    let hover = |text| Hover {
+        contents: Contents::MarkupContent(view.document.client.hover_markup.content(text)),
+        range: Some(view.range(index)),
+    };
     Ok(explanation(view, index).map(hover))
 }
 
-fn entry(heading: &str, text: &str) -> String {
-    format!("```mouse\n{heading}\n```\n\n{text}")
-}
-
-/// The effect and the summary of a function of Mouse-2002, as Markdown.
+/// The effect and the summary of a function of Mouse-2002.
 pub fn function_text(function: &Function) -> String {
     format!("`{}`: {}", function.effect, function.summary)
 }
@@ -27,9 +26,11 @@ pub fn function_text(function: &Function) -> String {
 fn explanation(view: &View<'_>, index: usize) -> Option<String> {
     let (tokens, written) = (&view.tokens, view.tokens.text(index));
     let section = tokens.section_of(index);
+    let markup = view.document.client.hover_markup;
+    let entry = |heading: &str, text: &str| format!("{}\n\n{}", markup.heading(heading), markup.sentence(text));
     let of_macro = |section| {
         let description = Description::new(view, section);
-        entry(&description.signature(), &description.documentation())
+        format!("{}\n\n{}", markup.heading(&description.signature()), description.documentation(markup))
     };
     Some(match tokens[index].symbol {
         Symbol::Define(_) => of_macro(section),

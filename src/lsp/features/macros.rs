@@ -2,10 +2,9 @@
 
 use std::collections::BTreeMap;
 
-use gen_lsp_types::{MarkupContent, MarkupKind};
-
 use crate::front::analysis::{Callee, Depth};
 use crate::front::{Dialect, Symbol, Tokens};
+use crate::lsp::markup::Markup;
 use crate::lsp::view::View;
 
 /// A signature names no more parameters than this.
@@ -21,10 +20,6 @@ pub struct Description {
     pub comment: String,
     /// The `( x y -- z )` of its stack comment.
     picture: Option<String>,
-}
-
-pub fn markdown(value: String) -> MarkupContent {
-    MarkupContent { kind: MarkupKind::Markdown, value }
 }
 
 /// What a routine does to the stack, in a few words.
@@ -78,25 +73,15 @@ impl Description {
         }
     }
 
-    /// The comment and the effect, as Markdown.
-    pub fn documentation(&self) -> String {
-        let mut text = String::new();
-        // A comment is plain text, in which `*` and `<` are common.
-        let mut in_code = false;
-        for character in self.comment.chars() {
-            in_code ^= character == '`';
-            if matches!(character, '*' | '_' | '<' | '[' | '#' | '~' | '\\') && !in_code {
-                text.push('\\');
-            }
-            text.push(character);
-        }
+    /// The comment and the effect.
+    pub fn documentation(&self, markup: Markup) -> String {
         let parameters = match (self.parameters.len(), self.takes_more) {
             (_, true) => "Chooses its parameters as it runs".into(),
             (0, false) => "No parameters".into(),
             (1, false) => "1 parameter".into(),
             (count, false) => format!("{count} parameters"),
         };
-        format!("{text}\n\n{parameters}. Stack: {}.", self.effect).trim_start().to_owned()
+        format!("{}\n\n{parameters}. Stack: {}.", markup.comment(&self.comment), self.effect).trim_start().to_owned()
     }
 }
 

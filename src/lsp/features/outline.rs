@@ -10,7 +10,7 @@ use crate::front::Symbol;
 use crate::lsp::view::View;
 
 #[expect(deprecated, reason = "both kinds of symbol have a deprecated field, which must be filled")]
-pub fn symbols(view: &View<'_>, nested: bool) -> DocumentSymbolResponse {
+pub fn symbols(view: &View<'_>) -> DocumentSymbolResponse {
     let mut symbols = Vec::new();
     for (number, section) in view.tokens.sections.iter().enumerate() {
         let Some((first, last)) = view.extent(number) else { continue };
@@ -35,7 +35,7 @@ pub fn symbols(view: &View<'_>, nested: bool) -> DocumentSymbolResponse {
             children: None,
         });
     }
-    if nested {
+    if view.document.client.has_nested_outline {
         return symbols.into();
     }
     let flat = symbols.into_iter().map(|DocumentSymbol { name, kind, range, .. }| {

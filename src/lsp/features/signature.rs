@@ -1,11 +1,10 @@
 //! The parameters of the call that the cursor is in.
 
 use gen_lsp_types::{
-    Documentation, ParameterInformation, ParameterInformationLabel, SignatureHelp, SignatureHelpParams,
-    SignatureInformation,
+    ParameterInformation, ParameterInformationLabel, SignatureHelp, SignatureHelpParams, SignatureInformation,
 };
 
-use super::macros::{Description, markdown};
+use super::macros::Description;
 use crate::front::Symbol;
 use crate::lsp::view::{Answer, View};
 
@@ -14,19 +13,24 @@ pub fn help(view: &View<'_>, asked: SignatureHelpParams) -> Answer<Option<Signat
     let Some((call, commas)) = open_call(view, offset) else { return Ok(None) };
     let Some(callee) = view.analysis.routines.called(call) else { return Ok(None) };
     let description = Description::new(view, callee.section);
+    let client = view.document.client;
 
-    // Two parameters can have one name, so each is told by its place in the signature.
+    // Two parameters can have one name, so each is told by its place in the signature, where the editor allows.
     let mut end = "#X".len() as u32;
     let mut parameters = Vec::new();
     for name in &description.parameters {
         let start = end + 1;
         end = start + name.len() as u32;
-        parameters
-            .push(ParameterInformation { label: ParameterInformationLabel::Tuple((start, end)), documentation: None });
+        let label = if client.has_label_offsets {
+            ParameterInformationLabel::Tuple((start, end))
+        } else {
+            ParameterInformationLabel::String(name.clone())
+        };
+        parameters.push(ParameterInformation { label, documentation: None });
     }
     let signature = SignatureInformation {
         label: description.signature(),
-        documentation: Some(Documentation::MarkupContent(markdown(description.documentation()))),
+        documentation: Some(client.signature_markup.documentation(description.documentation(client.signature_markup))),
         parameters: Some(parameters),
         active_parameter: None,
     };

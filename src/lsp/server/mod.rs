@@ -11,20 +11,20 @@ use std::panic::{self, AssertUnwindSafe};
 use gen_lsp_types::{
     DidChangeConfigurationNotification, DidChangeTextDocumentNotification, DidChangeWatchedFilesNotification,
     DidCloseTextDocumentNotification, DidOpenTextDocumentNotification, DidSaveTextDocumentNotification,
-    ExitNotification, InitializeParams, InitializeRequest, LogMessageNotification, LogMessageParams,
-    LspNotificationMethod, LspRequestMethod, MessageType, Notification as _, PublishDiagnosticsNotification,
-    PublishDiagnosticsParams, Request as _, ShowMessageNotification, ShowMessageParams, ShutdownRequest, Uri,
+    ExitNotification, InitializeRequest, LogMessageNotification, LogMessageParams, LspNotificationMethod,
+    LspRequestMethod, MessageType, Notification as _, PublishDiagnosticsNotification, PublishDiagnosticsParams,
+    Request as _, ShowMessageNotification, ShowMessageParams, ShutdownRequest, Uri,
 };
 use lsp_server::{ErrorCode, Message, Notification, Request};
 use serde_json::{Value, json};
 
 use self::disk::Disk;
-use self::requests::{Client, Reply, refusal};
+use self::requests::{Reply, refusal};
 use crate::diagnostic::Diagnostic;
 use crate::front::Dialect;
+use crate::lsp::client::Client;
 use crate::lsp::document::Document;
 use crate::lsp::features::diagnostics;
-use crate::lsp::lines::Unit;
 use crate::lsp::settings::Settings;
 
 #[derive(Default)]
@@ -92,34 +92,32 @@ impl Server {
     fn request(&mut self, request: Request) -> Reply<String> {
         match (LspRequestMethod::from(request.method.as_str()), &self.client) {
             _ if self.is_shut_down => Err(refusal(ErrorCode::InvalidRequest, "the server has been shut down")),
-            (InitializeRequest::METHOD, None) => {
-                Ok(self.initialize(&requests::parameters::<InitializeRequest>(request.params)?).to_string())
-            }
+            (InitializeRequest::METHOD, None) => Ok(self.initialize(&request.params).to_string()),
             (InitializeRequest::METHOD, Some(_)) => Err(refusal(ErrorCode::InvalidRequest, "`initialize` came twice")),
             (_, None) => Err(refusal(ErrorCode::ServerNotInitialized, "`initialize` must come first")),
             (ShutdownRequest::METHOD, Some(_)) => {
                 self.is_shut_down = true;
                 Ok(Value::Null.to_string())
             }
-            (_, Some(client)) => requests::answer(request, client, &self.documents),
+            (_, Some(_)) => requests::answer(request, &self.documents),
         }
     }
 
-    fn initialize(&mut self, parameters: &InitializeParams) -> Value {
-        let client = Client::new(&parameters.capabilities);
-        let capabilities = requests::capabilities(client.unit);
+    fn initialize(&mut self, parameters: &Value) -> Value {
+        let client = Client::new(&parameters["capabilities"]);
+        let capabilities = requests::capabilities(client);
         self.client = Some(client);
-        if let Some(options) = &parameters.initialization_options {
+        if let Some(options) = parameters.get("initializationOptions") {
             self.configure(options);
         }
         json!({ "capabilities": capabilities, "serverInfo": { "name": "mousec", "version": env!("CARGO_PKG_VERSION") } })
     }
 
     fn notification(&mut self, Notification { method, params }: Notification) -> Reply<()> {
-        let Some(Client { unit, .. }) = self.client else { return Ok(()) };
+        let Some(client) = self.client else { return Ok(()) };
         match LspNotificationMethod::from(method.as_str()) {
             DidOpenTextDocumentNotification::METHOD => {
-                self.open(parameters::<DidOpenTextDocumentNotification>(params)?.text_document, unit)
+                self.open(parameters::<DidOpenTextDocumentNotification>(params)?.text_document, client)
             }
             DidChangeTextDocumentNotification::METHOD => {
                 let change = parameters::<DidChangeTextDocumentNotification>(params)?;
@@ -149,9 +147,9 @@ impl Server {
         Ok(())
     }
 
-    fn open(&mut self, item: gen_lsp_types::TextDocumentItem, unit: Unit) {
+    fn open(&mut self, item: gen_lsp_types::TextDocumentItem, client: Client) {
         let uri = item.uri.clone();
-        self.documents.insert(uri.0.clone(), Document::open(item, unit, &Disk, &self.settings));
+        self.documents.insert(uri.0.clone(), Document::open(item, client, &Disk, &self.settings));
         self.publish(&uri);
     }
 

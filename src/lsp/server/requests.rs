@@ -3,17 +3,16 @@
 use std::collections::BTreeMap;
 
 use gen_lsp_types::{
-    ClientCapabilities, CodeActionRequest, CompletionRequest, DefinitionRequest, DocumentHighlightRequest,
-    DocumentSymbolRequest, FoldingRangeRequest, HoverRequest, InlayHintRequest, LspRequestMethod, PrepareRenameRequest,
-    ReferencesRequest, RenameRequest, Request as _, SemanticTokensRequest, SignatureHelpRequest, TextDocumentSyncKind,
-    Uri,
+    CodeActionRequest, CompletionRequest, DefinitionRequest, DocumentHighlightRequest, DocumentSymbolRequest,
+    FoldingRangeRequest, HoverRequest, InlayHintRequest, LspRequestMethod, PrepareRenameRequest, ReferencesRequest,
+    RenameRequest, Request as _, SemanticTokensRequest, SignatureHelpRequest, TextDocumentSyncKind, Uri,
 };
 use lsp_server::{ErrorCode, Request, ResponseError};
 use serde_json::{Value, json};
 
+use crate::lsp::client::Client;
 use crate::lsp::document::Document;
 use crate::lsp::features::{colours, completion, diagnostics, hints, hover, navigation, outline, rename, signature};
-use crate::lsp::lines::Unit;
 use crate::lsp::view::{Answer, Refusal, View};
 
 pub type Reply<T> = Result<T, ResponseError>;
@@ -22,29 +21,12 @@ pub fn refusal(code: ErrorCode, message: impl Into<String>) -> ResponseError {
     ResponseError { code: code as i32, message: message.into(), data: None }
 }
 
-/// What the editor has said of itself.
-pub struct Client {
-    pub unit: Unit,
-    has_nested_outline: bool,
-}
-
-impl Client {
-    pub fn new(capabilities: &ClientCapabilities) -> Self {
-        let offered = capabilities.general.iter().flat_map(|general| general.position_encodings.iter().flatten());
-        let outline = capabilities.text_document.as_ref().and_then(|document| document.document_symbol.as_ref());
-        Self {
-            unit: offered.filter_map(Unit::named).next().unwrap_or_default(),
-            has_nested_outline: outline
-                .is_some_and(|outline| outline.hierarchical_document_symbol_support == Some(true)),
-        }
-    }
-}
-
-pub fn capabilities(unit: Unit) -> Value {
+pub fn capabilities(client: Client) -> Value {
+    let code_actions = if client.has_quick_fixes { json!({ "codeActionKinds": ["quickfix"] }) } else { json!(false) };
     json!({
-        "positionEncoding": unit.kind(),
+        "positionEncoding": client.unit.kind(),
         "textDocumentSync": { "openClose": true, "change": TextDocumentSyncKind::Incremental, "save": true },
-        "codeActionProvider": { "codeActionKinds": ["quickfix"] },
+        "codeActionProvider": code_actions,
         "hoverProvider": true,
         "definitionProvider": true,
         "referencesProvider": true,
@@ -60,7 +42,7 @@ pub fn capabilities(unit: Unit) -> Value {
 }
 
 /// The result is JSON.
-pub fn answer(request: Request, client: &Client, documents: &BTreeMap<String, Document>) -> Reply<String> {
+pub fn answer(request: Request, documents: &BTreeMap<String, Document>) -> Reply<String> {
     let call = Call { given: request.params, documents };
     match LspRequestMethod::from(request.method.as_str()) {
         CodeActionRequest::METHOD => call.to::<CodeActionRequest>(diagnostics::quick_fixes),
@@ -72,9 +54,7 @@ pub fn answer(request: Request, client: &Client, documents: &BTreeMap<String, Do
         RenameRequest::METHOD => call.to::<RenameRequest>(rename::rename),
         CompletionRequest::METHOD => call.to::<CompletionRequest>(completion::complete),
         SignatureHelpRequest::METHOD => call.to::<SignatureHelpRequest>(signature::help),
-        DocumentSymbolRequest::METHOD => {
-            call.to::<DocumentSymbolRequest>(|view, _| Ok(Some(outline::symbols(view, client.has_nested_outline))))
-        }
+        DocumentSymbolRequest::METHOD => call.to::<DocumentSymbolRequest>(|view, _| Ok(Some(outline::symbols(view)))),
         FoldingRangeRequest::METHOD => call.to::<FoldingRangeRequest>(|view, _| Ok(Some(outline::folds(view)))),
         SemanticTokensRequest::METHOD => {
             call.to::<SemanticTokensRequest>(|view, _| Ok(Some(colours::semantic_tokens(view))))
@@ -109,7 +89,7 @@ impl Call<'_> {
     }
 }
 
-pub fn parameters<R: gen_lsp_types::Request>(given: Value) -> Reply<R::Params> {
+fn parameters<R: gen_lsp_types::Request>(given: Value) -> Reply<R::Params> {
     serde_json::from_value(given).map_err(|error| wrong_parameters(R::METHOD.as_str(), &error))
 }
 
