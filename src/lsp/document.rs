@@ -20,6 +20,8 @@ pub struct Document {
     pub version: i32,
     /// The editor's text, with LF for each line break.
     pub text: String,
+    /// The editor has another text, until it sends the whole of it.
+    pub is_stale: bool,
     pub client: Client,
     pub dialect: Dialect,
     /// What the compiler reads of the text, at the same offsets, and then the files that it chains to.
@@ -40,6 +42,7 @@ impl Document {
             workspace,
             version: item.version,
             text: unify_line_breaks(&item.text),
+            is_stale: false,
             client,
             dialect: Dialect::default(),
             sources: Sources::new(),
@@ -51,12 +54,29 @@ impl Document {
 
     pub fn edit(&mut self, change: &Change) {
         match change {
-            Change::TextDocumentContentChangeWholeDocument(whole) => self.text = unify_line_breaks(&whole.text),
+            Change::TextDocumentContentChangeWholeDocument(whole) => {
+                self.text = unify_line_breaks(&whole.text);
+                self.is_stale = false;
+            }
+            Change::TextDocumentContentChangePartial(_) if self.is_stale => {}
             Change::TextDocumentContentChangePartial(part) => {
+                // An editor that counts in UTF-16 can edit between the halves of a character.
+                for position in [part.range.start, part.range.end] {
+                    if let Some(character) = Lines::new(&self.text, self.client.unit).character_cut_by(position) {
+                        self.text.replace_range(character, "\u{FFFD}\u{FFFD}");
+                    }
+                }
                 let bytes = Lines::new(&self.text, self.client.unit).bytes(part.range);
                 self.text.replace_range(bytes, &unify_line_breaks(&part.text));
             }
         }
+    }
+
+    /// Forgets the text after an edit was missed, since a fix or a rename made from it would do damage.
+    pub fn lose_track(&mut self) {
+        self.is_stale = true;
+        self.text.clear();
+        self.diagnostics.clear();
     }
 
     /// Does what `mousec check` does.

@@ -87,6 +87,14 @@ impl<'a> Lines<'a> {
         Some(offset)
     }
 
+    /// The bytes of the character between whose two UTF-16 units a position lies, if it does.
+    pub fn character_cut_by(&self, position: Position) -> Option<ops::Range<usize>> {
+        let start = self.offset(position)?;
+        let character = self.text[start..].chars().next()?;
+        let is_cut = matches!(self.unit, Unit::Utf16) && character.len_utf16() == 2 && self.position(start) != position;
+        is_cut.then_some(start..start + character.len_utf8())
+    }
+
     /// Editors name the line after the last as the end of a range, so that means the end of the text.
     pub fn bytes(&self, range: Range) -> ops::Range<usize> {
         let [start, end] = [range.start, range.end].map(|position| self.offset(position).unwrap_or(self.text.len()));

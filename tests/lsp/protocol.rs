@@ -177,3 +177,36 @@ fn an_editor_is_sent_only_what_it_has_asked_for() {
         assert!(!text(&item["documentation"]).contains('`') && item.get("insertTextFormat").is_none(), "{item}");
     }
 }
+
+#[test]
+fn half_of_a_character_keeps_its_place() {
+    let mut editor = Editor::with(URI, "\"🐭\" ]");
+    let edit = json!({ "range": range([0, 1, 0, 1]), "text": "TEXT" });
+    let change = json!({ "textDocument": { "uri": URI, "version": 2 }, "contentChanges": [edit] });
+    let message = json!({ "method": "textDocument/didChange", "params": change }).to_string();
+    // A lone half, a whole character, a `\` before `ud83d`, and the other half: 1 + 2 + 6 + 1 units.
+    editor.send(&message.replace("TEXT", r"\ud83d\ud83d\udc2d\\ud83d\uDC2D"));
+    assert_eq!(starts(&editor.diagnostics()), "0:15");
+
+    let (before, after) = message.split_once("TEXT").unwrap();
+    let body = [before.as_bytes(), b"\xED\xA0\xBD\xFF", after.as_bytes()].concat();
+    editor.send_bytes(&[format!("Content-Length: {}\r\n\r\n", body.len()).as_bytes(), &body].concat());
+    assert_eq!(starts(&editor.diagnostics()), "0:17");
+
+    editor.change(json!([{ "range": range([0, 13, 0, 14]), "text": "" }]));
+    assert_eq!(starts(&editor.diagnostics()), "0:16");
+}
+
+#[test]
+fn after_a_missed_edit_nothing_is_made_from_the_old_text() {
+    let rename = json!({ "position": position(0, 2), "newName": "k" });
+    for unreadable in [json!({ "range": range([0, 0, 0, 0]) }), json!({ "range": { "start": -1 }, "text": "1 n:" })] {
+        let mut editor = Editor::with(URI, "1 n: ]");
+        editor.change(json!([unreadable]));
+        editor.change(json!([{ "range": range([0, 0, 0, 0]), "text": "]" }]));
+        assert!(editor.diagnostics().is_empty());
+        assert_eq!(editor.ask("rename", rename.clone())["error"]["code"], -32801);
+        editor.change(json!([{ "text": "2 n:" }]));
+        assert!(editor.ask("rename", rename.clone())["result"].is_object());
+    }
+}

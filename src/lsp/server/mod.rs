@@ -2,6 +2,7 @@
 
 mod disk;
 mod requests;
+mod surrogates;
 mod transport;
 
 use std::collections::BTreeMap;
@@ -12,7 +13,7 @@ use gen_lsp_types::{
     DidChangeConfigurationNotification, DidChangeTextDocumentNotification, DidChangeWatchedFilesNotification,
     DidCloseTextDocumentNotification, DidOpenTextDocumentNotification, DidSaveTextDocumentNotification,
     ExitNotification, InitializeRequest, LogMessageNotification, LogMessageParams, LspNotificationMethod,
-    LspRequestMethod, MessageType, Notification as _, PublishDiagnosticsNotification, PublishDiagnosticsParams,
+    LspRequestMethod, MessageType, Notification as _, PublishDiagnosticsNotification, PublishDiagnosticsParams, Range,
     Request as _, ShowMessageNotification, ShowMessageParams, ShutdownRequest, Uri,
 };
 use lsp_server::{ErrorCode, Message, Notification, Request};
@@ -119,17 +120,7 @@ impl Server {
             DidOpenTextDocumentNotification::METHOD => {
                 self.open(parameters::<DidOpenTextDocumentNotification>(params)?.text_document, client)
             }
-            DidChangeTextDocumentNotification::METHOD => {
-                let change = parameters::<DidChangeTextDocumentNotification>(params)?;
-                let uri = change.text_document.text_document_identifier.uri;
-                let document = self.documents.get_mut(&uri.0).ok_or_else(|| requests::not_open(&uri))?;
-                for edit in &change.content_changes {
-                    document.edit(edit);
-                }
-                document.version = change.text_document.version;
-                document.check(&self.settings);
-                self.publish(&uri);
-            }
+            DidChangeTextDocumentNotification::METHOD => self.change(params)?,
             DidCloseTextDocumentNotification::METHOD => {
                 let uri = parameters::<DidCloseTextDocumentNotification>(params)?.text_document.uri;
                 self.documents.remove(&uri.0);
@@ -151,6 +142,30 @@ impl Server {
         let uri = item.uri.clone();
         self.documents.insert(uri.0.clone(), Document::open(item, client, &Disk, &self.settings));
         self.publish(&uri);
+    }
+
+    fn change(&mut self, given: Value) -> Reply<()> {
+        let uri = requests::document_uri(DidChangeTextDocumentNotification::METHOD.as_str(), &given)?;
+        let document = self.documents.get_mut(&uri.0).ok_or_else(|| requests::not_open(&uri))?;
+        // An edit whose range is wrong would pass for a whole new text.
+        let mut ranges = given["contentChanges"].as_array().into_iter().flatten().map(|edit| edit["range"].clone());
+        let has_ranges_right = ranges.all(|range| serde_json::from_value::<Option<Range>>(range).is_ok());
+        match parameters::<DidChangeTextDocumentNotification>(given) {
+            Ok(change) if has_ranges_right => {
+                for edit in &change.content_changes {
+                    document.edit(edit);
+                }
+                document.version = change.text_document.version;
+                document.check(&self.settings);
+            }
+            _ => {
+                document.lose_track();
+                let message = format!("mousec could not read an edit of `{uri}`: close the file, and open it again");
+                self.notify::<ShowMessageNotification>(ShowMessageParams { kind: MessageType::Error, message });
+            }
+        }
+        self.publish(&uri);
+        Ok(())
     }
 
     fn configure(&mut self, given: &Value) {

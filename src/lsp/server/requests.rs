@@ -77,10 +77,13 @@ impl Call<'_> {
         self,
         feature: impl FnOnce(&View<'_>, R::Params) -> Answer<R::Result>,
     ) -> Reply<String> {
-        let uri = serde_json::from_value(self.given["textDocument"]["uri"].clone());
-        let parameters = parameters::<R>(self.given)?;
-        let uri: Uri = uri.map_err(|error| wrong_parameters(R::METHOD.as_str(), &error))?;
+        let uri = document_uri(R::METHOD.as_str(), &self.given)?;
+        let parameters =
+            serde_json::from_value(self.given).map_err(|error| wrong_parameters(R::METHOD.as_str(), &error))?;
         let document = self.documents.get(&uri.0).ok_or_else(|| not_open(&uri))?;
+        if document.is_stale {
+            return Err(refusal(ErrorCode::ContentModified, format!("mousec has missed an edit of `{uri}`")));
+        }
         let result = feature(&View::new(document), parameters).map_err(|refused| match refused {
             Refusal::BadPosition(reason) => refusal(ErrorCode::InvalidParams, reason),
             Refusal::Impossible(reason) => refusal(ErrorCode::RequestFailed, reason),
@@ -89,8 +92,9 @@ impl Call<'_> {
     }
 }
 
-fn parameters<R: gen_lsp_types::Request>(given: Value) -> Reply<R::Params> {
-    serde_json::from_value(given).map_err(|error| wrong_parameters(R::METHOD.as_str(), &error))
+/// The document that a message is about.
+pub fn document_uri(method: &str, given: &Value) -> Reply<Uri> {
+    serde_json::from_value(given["textDocument"]["uri"].clone()).map_err(|error| wrong_parameters(method, &error))
 }
 
 pub fn wrong_parameters(method: &str, error: &serde_json::Error) -> ResponseError {

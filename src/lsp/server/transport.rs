@@ -7,6 +7,7 @@ use std::io::{self, BufRead, Read, Write};
 use lsp_server::{ErrorCode, Message, RequestId, Response, ResponseError};
 use serde_json::{Value, json};
 
+use super::surrogates;
 use crate::source::SIZE_LIMIT;
 
 /// Enough for the largest source, even if JSON spells each of its bytes with six.
@@ -48,7 +49,7 @@ pub fn read(input: &mut impl BufRead) -> io::Result<Option<Result<Message, Malfo
     }
     let mut body = Vec::new();
     input.take(length).read_to_end(&mut body)?;
-    Ok(Some(match serde_json::from_slice(&body) {
+    Ok(Some(match serde_json::from_str(&surrogates::replace_lone(body)) {
         Ok(value) => message(value),
         Err(error) => Err(unreadable(format!("the message is not JSON: {error}"))),
     }))
