@@ -61,8 +61,10 @@ async function runFile() {
   }
   const { dialect, allow } = settings();
   const options = allow.map((name) => `--allow=${name}`);
-  if (dialect !== "auto") {
-    options.push(`--dialect=${dialect}`);
+  // As in the server, the setting comes first, and then a language such as `mouse79`.
+  const chosen = dialect === "auto" ? /^mouse(\d+)$/.exec(document.languageId)?.[1] : dialect;
+  if (chosen) {
+    options.push(`--dialect=${chosen}`);
   }
   const file = document.uri.fsPath;
   const execution = new vscode.ProcessExecution(compiler(), ["run", ...options, file], { cwd: path.dirname(file) });

@@ -23,6 +23,8 @@ pub struct Document {
     /// The editor has another text, until it sends the whole of it.
     pub is_stale: bool,
     pub client: Client,
+    /// The dialect that the user has picked as the language of the buffer, such as `mouse79`.
+    language: Option<Dialect>,
     pub dialect: Dialect,
     /// What the compiler reads of the text, at the same offsets, and then the files that it chains to.
     pub sources: Sources,
@@ -44,6 +46,7 @@ impl Document {
             text: unify_line_breaks(&item.text),
             is_stale: false,
             client,
+            language: item.language_id.as_str().strip_prefix("mouse").and_then(Dialect::of_flag),
             dialect: Dialect::default(),
             sources: Sources::new(),
             diagnostics: Vec::new(),
@@ -86,7 +89,7 @@ impl Document {
             Ok(source) => (source, None),
             Err(problem) => (SourceFile { name, text: String::new(), encoding_guessed: false }, Some(problem)),
         };
-        let named = settings.dialect.or_else(|| Dialect::of_file(&self.path));
+        let named = settings.dialect.or(self.language).or_else(|| Dialect::of_file(&self.path));
         let options = front::Options {
             dialect: named.unwrap_or_default(),
             detect_dialect: named.is_none(),

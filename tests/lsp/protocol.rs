@@ -210,3 +210,14 @@ fn after_a_missed_edit_nothing_is_made_from_the_old_text() {
         assert!(editor.ask("rename", rename.clone())["result"].is_object());
     }
 }
+
+#[test]
+fn the_language_of_a_buffer_comes_before_its_extension() {
+    let mut editor = Editor::with(URI, "");
+    for (language, program) in [("mouse79", "X 5 = X. !"), ("mouse2002", "1.5_ !"), ("mousecpm", "1 G: #A; $A G. ! @")]
+    {
+        let item = json!({ "uri": URI, "languageId": language, "version": 1, "text": program });
+        editor.notify("textDocument/didOpen", json!({ "textDocument": item }));
+        assert!(editor.diagnostics().is_empty(), "{language}");
+    }
+}
