@@ -1,5 +1,6 @@
 //! A file that is open in the editor, and what the compiler says of it.
 
+use std::ops::Range;
 use std::path::PathBuf;
 
 use gen_lsp_types::{TextDocumentContentChangeEvent as Change, TextDocumentItem, Uri};
@@ -20,6 +21,8 @@ pub struct Document {
     pub version: i32,
     /// The editor's text, with LF for each line break.
     pub text: String,
+    /// The line break that the editor has sent last, which new text should have too.
+    pub line_break: &'static str,
     /// The editor has another text, until it sends the whole of it.
     pub is_stale: bool,
     pub client: Client,
@@ -43,7 +46,8 @@ impl Document {
             uri: item.uri,
             workspace,
             version: item.version,
-            text: unify_line_breaks(&item.text),
+            text: String::new(),
+            line_break: "\n",
             is_stale: false,
             client,
             language: item.language_id.as_str().strip_prefix("mouse").and_then(Dialect::of_flag),
@@ -51,6 +55,7 @@ impl Document {
             sources: Sources::new(),
             diagnostics: Vec::new(),
         };
+        document.replace(0..0, &item.text);
         document.check(settings);
         document
     }
@@ -58,7 +63,7 @@ impl Document {
     pub fn edit(&mut self, change: &Change) {
         match change {
             Change::TextDocumentContentChangeWholeDocument(whole) => {
-                self.text = unify_line_breaks(&whole.text);
+                self.replace(0..self.text.len(), &whole.text);
                 self.is_stale = false;
             }
             Change::TextDocumentContentChangePartial(_) if self.is_stale => {}
@@ -70,9 +75,16 @@ impl Document {
                     }
                 }
                 let bytes = Lines::new(&self.text, self.client.unit).bytes(part.range);
-                self.text.replace_range(bytes, &unify_line_breaks(&part.text));
+                self.replace(bytes, &part.text);
             }
         }
+    }
+
+    fn replace(&mut self, bytes: Range<usize>, text: &str) {
+        if let Some(line_break) = ["\r\n", "\n", "\r"].into_iter().find(|line_break| text.contains(line_break)) {
+            self.line_break = line_break;
+        }
+        self.text.replace_range(bytes, &unify_line_breaks(text));
     }
 
     /// Forgets the text after an edit was missed, since a fix or a rename made from it would do damage.

@@ -32,6 +32,14 @@ fn a_warning_has_its_name_and_its_fix() {
 }
 
 #[test]
+fn a_fix_has_the_line_breaks_of_its_file() {
+    let program = "$A \"a\" @\r\n#A;\r\n#A;\r\n";
+    let asked = json!({ "range": range([1, 0, 1, 0]), "context": { "diagnostics": [] } });
+    let actions = Editor::with(URI, program).ask("codeAction", asked);
+    assert_eq!(edited(program, &actions["result"][0]["edit"]), "#A;\r\n#A;\r\n$A \"a\" @\r\n\r\n");
+}
+
+#[test]
 fn a_redefinition_leads_to_the_first_definition() {
     let found = Editor::with(URI, "#A;\n$A @\n$A @").diagnostics();
     assert_eq!(found[0]["relatedInformation"][0]["location"], json!({ "uri": URI, "range": range([1, 0, 1, 2]) }));

@@ -85,8 +85,9 @@ pub fn quick_fixes(view: &View<'_>, asked: CodeActionParams) -> Answer<Option<Ve
         let is_named = asked.context.diagnostics.iter().any(|named| named.range == diagnostic.range);
         let touches = span.range().start <= wanted.end && wanted.start <= span.range().end;
         if is_named || touches {
-            let edits =
-                fix.edits.iter().map(|(span, text)| TextEdit::new(view.lines.range(span.range()), text.clone()));
+            let edits = fix.edits.iter().map(|(span, text)| {
+                TextEdit::new(view.lines.range(span.range()), text.replace('\n', view.document.line_break))
+            });
             let action = CodeAction {
                 title: fix.title[..1].to_uppercase() + &fix.title[1..],
                 kind: Some(CodeActionKind::QuickFix),

@@ -11,3 +11,5 @@ pub mod navigation;
 pub mod outline;
 pub mod rename;
 pub mod signature;
+#[cfg(test)]
+mod tests;
