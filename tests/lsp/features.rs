@@ -87,11 +87,27 @@ fn completion_follows_what_has_been_typed() {
         list(&response["result"]).iter().map(|item| text(&item["label"]).to_owned()).collect::<Vec<_>>()
     };
     assert_eq!(labels(URI, "1 x: #›\n$A @ $b @"), ["#A", "#B"]);
-    assert_eq!(labels(URI, "1 x: $A 1 y: › @"), ["y", "#A"]);
+    assert_eq!(labels(URI, "1 x: $A 1 y: › @"), ["y", "#A", "loop", "if", "ifelse", "macro"]);
     assert!(labels("file:///p.m02", "2 &sq›").contains(&"&sqrt".into()));
     assert!(labels("file:///p.m02", "\"a &›").is_empty() && labels(URI, "~ #›\n$A @").is_empty());
     let first = &at_cursor("file:///p.m02", "2 &sq›", "completion", json!({}))["result"][0];
     assert_eq!(first["textEdit"]["range"], range([0, 2, 0, 5]));
+}
+
+#[test]
+fn a_snippet_replaces_the_start_of_its_name() {
+    let snippets = |uri, program| {
+        let response = at_cursor(uri, program, "completion", json!({}));
+        let items = list(&response["result"]).iter().filter(|item| item["insertTextFormat"] == 2);
+        items.map(|item| item["textEdit"].clone()).collect::<Vec<_>>()
+    };
+    let edit = |at, text| json!({ "range": range(at), "newText": text });
+    assert_eq!(snippets(URI, "1 lo›"), [edit([0, 2, 0, 4], "( ${1:n. 0 >} ^\n\t$0\n)")]);
+    assert_eq!(snippets("file:///p.m79", "if›"), [edit([0, 0, 0, 2], "${1:N.} [ $0 ]")]);
+    assert_eq!(snippets(URI, "$A @\r\nma›"), [edit([1, 0, 1, 2], "\\$${1:B} ~ ( $2 -- $3 )\r\n\t$0 @")]);
+    for program in ["$A @ lo›", "~ lo›", "\"lo›", "#Lo›", "x›"] {
+        assert!(snippets(URI, program).is_empty(), "{program}");
+    }
 }
 
 #[test]

@@ -1,10 +1,11 @@
-//! Completion of macros, of Mouse-2002's functions, of chained programs and of variables.
+//! Completion of macros, of Mouse-2002's functions, of chained programs, of variables and of snippets.
 
 use gen_lsp_types::{CompletionItem, CompletionItemKind, CompletionParams, CompletionResponse, Range, TextEdit};
 
 use super::hover::function_text;
 use super::macros::Description;
 use super::names::Name;
+use super::snippets;
 use crate::front::{Dialect, Symbol};
 use crate::lsp::view::{Answer, View};
 use crate::runtime::decimal::FUNCTIONS;
@@ -17,13 +18,16 @@ pub fn complete(view: &View<'_>, asked: CompletionParams) -> Answer<Option<Compl
     let typed = tokens.source.get(start..offset).unwrap_or_default();
     let (begun, here) = (view.lines.range(start..offset), view.lines.range(offset..offset));
     let items = match before.map(|index| tokens[index].symbol) {
-        Some(Symbol::Comment | Symbol::Prose | Symbol::Text | Symbol::UnclosedString) => Vec::new(),
+        Some(Symbol::Comment | Symbol::Text | Symbol::UnclosedString) => Vec::new(),
+        Some(Symbol::Prose) if typed.chars().all(|letter| letter.is_ascii_alphabetic()) => snippets::at(view, offset),
+        Some(Symbol::Prose) => Vec::new(),
         // An editor wants an edit to stay on its line, and a blank may follow the `#`.
         _ if typed.starts_with('#') && !typed.contains('\n') => macros(view, begun),
         _ if typed.starts_with('&') && !typed.contains('"') => after_ampersand(view, begun),
-        Some(Symbol::Letter(_)) => variables(view, before, begun),
+        Some(Symbol::Letter(_)) => [variables(view, before, begun), snippets::at(view, offset)].concat(),
         None | Some(Symbol::Blank | Symbol::Comma) => {
-            [variables(view, before, here), macros(view, here), after_ampersand(view, here)].concat()
+            [variables(view, before, here), macros(view, here), after_ampersand(view, here), snippets::at(view, offset)]
+                .concat()
         }
         Some(_) => Vec::new(),
     };

@@ -11,5 +11,6 @@ pub mod navigation;
 pub mod outline;
 pub mod rename;
 pub mod signature;
+mod snippets;
 #[cfg(test)]
 mod tests;
