@@ -110,6 +110,7 @@ fn is_update(context: &Context<'_>, letter: char, expression: usize) -> bool {
 pub fn equals_as_stores(context: &mut Context<'_>) {
     let (tokens, operands) = (context.tokens, &context.analysis.operands);
     let has_colon = tokens.has(|symbol| symbol == Symbol::Store);
+    let mut last_infix_value = None;
     for (section, equals, symbol) in context.code() {
         if symbol != Symbol::Compare(Relation::Equal) || context.explained[equals] {
             continue;
@@ -117,6 +118,12 @@ pub fn equals_as_stores(context: &mut Context<'_>) {
         let is_letter = |index: usize| matches!(tokens[index].symbol, Symbol::Letter(_));
         let next = tokens.code(equals + 1..tokens.sections[section].tokens.end).next();
         let (target, value) = match (operands.of(equals), next) {
+            // In `x = 5 y = 6`, the 5 is not meant for `y`.
+            ([lower @ Some(_), Some(top)], Some((number, Symbol::Number(_))))
+                if lower == last_infix_value && is_letter(top) =>
+            {
+                (top, number)
+            }
             ([Some(lower), Some(top)], _) if is_letter(lower) => (lower, top),
             ([Some(lower), Some(top)], _) if is_letter(top) => (top, lower),
             ([None, Some(top)], Some((number, Symbol::Number(_))))
@@ -131,7 +138,10 @@ pub fn equals_as_stores(context: &mut Context<'_>) {
             continue;
         }
         context.explained[target] = true;
-        context.upsets[equals] = is_infix;
+        if is_infix {
+            context.upsets[equals] = true;
+            last_infix_value = Some(value);
+        }
         context.warn(Warning::EqualsAsStore, |name, _| {
             let title = format!("`=` compares, and stores nothing: {} stores with `:`", tokens.dialect);
             let mut warning = name.at(tokens[equals].span, title);

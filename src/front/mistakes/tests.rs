@@ -179,6 +179,7 @@ fn equals_as_store() {
         ("x 5 = x. !", "5 x: x. !"),
         ("5 x = x. !", "5 x: x. !"),
         ("x = 5 x. !", "5 x: x. !"),
+        ("x = 5 y = 6 x. y. + !", "5 x: 6 y: x. y. + !"),
         ("x ~ one\n= ~ two\n5 x. !", "~ one\n~ two\n5 x: x. !"),
         ("5 x ~ one\n= x. !", "5 x ~ one\n: x. !"),
         ("0 i: ( i. 3 < ^ i i. 1 + = )", "0 i: ( i. 3 < ^ i. 1 + i: )"),
