@@ -12,8 +12,17 @@ local function wait_for_diagnostics(count)
   wait_for(count .. " diagnostics", function() return #vim.diagnostic.get(0) == count end)
 end
 
+local function clients()
+  return (vim.lsp.get_clients or vim.lsp.get_active_clients)()
+end
+
+local function press(keys)
+  vim.api.nvim_feedkeys(vim.api.nvim_replace_termcodes(keys, true, false, true), "mx", false)
+end
+
 local function ask(method, extra)
-  local parameters = vim.tbl_extend("force", vim.lsp.util.make_position_params(0, "utf-16"), extra or {})
+  local cursor = vim.lsp.util.make_position_params(0, clients()[1].offset_encoding)
+  local parameters = vim.tbl_extend("force", cursor, extra or {})
   local _, response = next(assert(vim.lsp.buf_request_sync(0, "textDocument/" .. method, parameters, 60000)))
   return assert(response.result, vim.inspect(response))
 end
@@ -32,15 +41,16 @@ local function session()
   move_to(1, "n;")
   assert(vim.diagnostic.get(0)[1].col == vim.api.nvim_win_get_cursor(0)[2])
   vim.ui.select = function(actions, _, choose) choose(actions[1]) end
-  vim.lsp.buf.code_action()
+  press("gra")
   wait_for_diagnostics(0)
   assert(vim.fn.getline(1) == '"🐭" 5 n: #S,n.; !', lines())
 
   move_to(1, "#S")
   assert(ask("hover").contents.value:find("Squares a number", 1, true))
-  vim.lsp.buf.rename("Q")
+  vim.ui.input = function(_, answer) answer("Q") end
+  press("grn")
   wait_for("renamed macro", function() return lines():find("#Q,n.*%$Q") end)
-  vim.lsp.buf.definition()
+  press("<C-]>")
   wait_for("jump", function() return vim.fn.line(".") == 3 end)
 
   vim.api.nvim_buf_set_lines(0, 0, 0, true, { "1 2 [" })
@@ -52,6 +62,9 @@ local function session()
   assert(vim.bo.commentstring == "~ %s")
   vim.cmd("edit! OLD.M79")
   assert(vim.bo.commentstring == "' %s")
+  vim.api.nvim_buf_set_lines(0, 0, -1, true, { "1 2 >" })
+  wait_for_diagnostics(1)
+  assert(#clients() == 1, #clients() .. " servers are running")
 end
 
 local passed, problem = xpcall(session, debug.traceback)
