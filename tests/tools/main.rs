@@ -6,6 +6,7 @@
 mod cache;
 mod checks;
 mod debugging;
+mod dwarf;
 mod editors;
 mod macos;
 #[path = "../support/mod.rs"]
@@ -80,6 +81,7 @@ fn main() {
         macos::trials(),
         cache::trials(),
         debugging::trials(),
+        dwarf::trials(),
         editors::trials(),
     ];
     libtest_mimic::run(&Arguments::from_args(), groups.into_iter().flatten().collect()).exit();

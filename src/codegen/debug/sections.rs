@@ -88,12 +88,22 @@ impl Sections {
 
         self.dwarf.for_each(|id, writer| {
             for relocation in &writer.relocations {
+                let mut addend = relocation.addend;
                 let (symbol, kind) = match relocation.target {
                     RelocationTarget::Symbol(function) => {
                         let is_relative =
                             relocation.eh_pe.is_some_and(|encoding| encoding.application() == gimli::DW_EH_PE_pcrel);
                         let kind = if is_relative { RelocationKind::Relative } else { RelocationKind::Absolute };
-                        (product.function_symbol(FuncId::from_u32(function as u32)), kind)
+                        let mut symbol = product.function_symbol(FuncId::from_u32(function as u32));
+                        if self.system == System::MacOs {
+                            // Apple's tools take the field itself for the function's address in the
+                            // object file, where the code comes first.
+                            let (section, offset) =
+                                product.object.symbol_section_and_offset(symbol).expect("each function is defined");
+                            symbol = section;
+                            addend += offset.cast_signed();
+                        }
+                        (symbol, kind)
                     }
                     RelocationTarget::Section(other) => {
                         let kind = if self.system == System::Windows {
@@ -106,8 +116,7 @@ impl Sections {
                 };
                 let flags =
                     RelocationFlags::Generic { kind, encoding: RelocationEncoding::Generic, size: relocation.size * 8 };
-                let entry =
-                    write::Relocation { offset: relocation.offset as u64, symbol, addend: relocation.addend, flags };
+                let entry = write::Relocation { offset: relocation.offset as u64, symbol, addend, flags };
                 product.object.add_relocation(placed[&id], entry)?;
             }
             Ok(())
