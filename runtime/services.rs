@@ -23,8 +23,13 @@ unsafe extern "C" fn start(program: *const Descriptor, entry: Entry) -> i32 {
     };
     // SAFETY: the machine is fresh and never destroyed, and `main` passes its own descriptor and entry.
     let outcome = unsafe {
+        // The handlers read the state, so they must not start until it has stopped moving.
+        let room = machine.make_room(&*program);
         events::watch(machine, (*program).single_keys == 1);
-        Machine::run(machine, program, entry, &[])
+        match room {
+            Ok(()) => Machine::run(machine, program, entry, &[]),
+            Err(outcome) => outcome,
+        }
     };
     if outcome == Outcome::Failed {
         system::report(machine.message());

@@ -32,7 +32,7 @@ const PATIENCE_MILLISECONDS: u32 = 1000;
 static MACHINE: AtomicPtr<Machine> = AtomicPtr::new(ptr::null_mut());
 
 /// # Safety
-/// The machine must live as long as the process.
+/// The machine must live as long as the process, and its memory must not grow from now on.
 pub unsafe fn watch(machine: *mut Machine, single_keys: bool) {
     MACHINE.store(machine, Ordering::Release);
     let takes_keys = single_keys && self::machine().take_single_keys();

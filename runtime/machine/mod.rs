@@ -220,7 +220,8 @@ impl Machine {
         ))
     }
 
-    fn make_room(&mut self, program: &Descriptor) -> Result<(), Outcome> {
+    /// Gives the machine all that a program asks for. Nothing moves if it has that already.
+    pub fn make_room(&mut self, program: &Descriptor) -> Result<(), Outcome> {
         if program.version != abi::VERSION {
             return Err(
                 self.refuse(format_args!("this program and its runtime come from different releases of mousec"))

@@ -18,6 +18,7 @@ pub fn trials() -> Vec<Trial> {
     let mut trials = vec![
         host.trial("every target has objects without any tool", objects),
         host.trial("RISC-V code has no misaligned access", aligned_accesses),
+        host.clone().program("strace").trial("host: a signal at start-up ends the program", signal_at_start_up),
         host.trial("host: binutils read the executables", || executables(Platform::default(), "")),
         host.trial("host: functions give the interpreter's digits", || checks::digits(Platform::default())),
     ];
@@ -109,6 +110,16 @@ fn interrupt(platform: Platform) {
         platform.emulator.unwrap()
     );
     assert_eq!(folder.shell(&line).ok(), "143 kept\n");
+}
+
+/// strace sends the signal at one system call after another, among them those that move the memory.
+fn signal_at_start_up() {
+    let folder = Folder::with("p.mou", "? a: 5 a. : a. . !");
+    folder.mousec(&["build", "p.mou"]).quiet();
+    for (call, number) in [("mmap", 1), ("mmap", 2), ("mmap", 3), ("mmap", 4), ("munmap", 1), ("rt_sigaction", 12)] {
+        let line = format!("echo 7 | strace -o /dev/null -e inject={call}:signal=TERM:when={number} ./p; echo $?");
+        assert_eq!(folder.shell(&line).ok(), "143\n", "{call} {number}");
+    }
 }
 
 /// Breaks inside the runtime, so that both objects' unwind tables are needed.
