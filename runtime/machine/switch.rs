@@ -29,14 +29,15 @@ pub struct Resume {
 pub unsafe fn enter(resume: *mut Resume, stack: Range<*mut u8>, entry: Entry, state: *mut State) {
     // SAFETY: the caller's promise. `leave` restores the stack pointer and jumps to the label.
     unsafe {
-        // Windows checks the stack pointer against the bounds in the thread's information block.
+        // Windows checks the stack pointer against the bounds in the thread's information block:
+        // `StackBase` at 8, `StackLimit` at 16, and `DeallocationStack` at 0x1478.
         #[cfg(all(target_arch = "x86_64", windows))]
         asm!(
-            "push rbx", "push rbp", "push qword ptr gs:[8]", "push qword ptr gs:[16]",
-            "mov gs:[8], rsi", "mov gs:[16], r8",
+            "push rbx", "push rbp", "push qword ptr gs:[8]", "push qword ptr gs:[16]", "push qword ptr gs:[0x1478]",
+            "mov gs:[8], rsi", "mov gs:[16], r8", "mov gs:[0x1478], r8",
             "lea rbx, [rip + 2f]", "mov [rdx], rsp", "mov [rdx + 8], rbx",
             "lea rsp, [rsi - 32]", "xor ebp, ebp", "push rbp", "jmp rax",
-            "2:", "pop qword ptr gs:[16]", "pop qword ptr gs:[8]", "pop rbp", "pop rbx",
+            "2:", "pop qword ptr gs:[0x1478]", "pop qword ptr gs:[16]", "pop qword ptr gs:[8]", "pop rbp", "pop rbx",
             in("rcx") state, in("rsi") stack.end, in("r8") stack.start, in("rdx") resume, in("rax") entry,
             out("r12") _, out("r13") _, out("r14") _, out("r15") _, clobber_abi("sysv64"),
         );

@@ -5,7 +5,7 @@ use std::process::Stdio;
 use libtest_mimic::Trial;
 
 use crate::support::dialogue::Dialogue;
-use crate::support::{Folder, MOUSEC, Platform};
+use crate::support::{Folder, MOUSEC, Platform, project};
 use crate::{Needs, checks};
 
 const TARGET: &str = "x86_64-pc-windows-gnu";
@@ -23,6 +23,7 @@ pub fn trials() -> Vec<Trial> {
         wine.trial("windows: the console", || with_wine(console)),
         with_source.trial("windows: the runtime of a mousec that MSVC built", || with_wine(msvc_runtime)),
         with_mingw.trial("windows: binutils read the executables", || with_wine(executables)),
+        with_mingw.trial("windows: the bounds of the stack", || with_wine(stack_bounds)),
         with_mingw.trial("windows: with the C library", || with_wine(|| checks::with_c_library(WINDOWS, MINGW))),
     ]
 }
@@ -48,6 +49,19 @@ fn executables() {
     assert!(headers.lines().filter(|line| line.ends_with("CODE")).all(|line| line.contains("READONLY")), "{headers}");
     WINDOWS.build(&folder, &["p.m02", "--linker", MINGW]).quiet();
     assert_eq!(WINDOWS.run(&folder, b"").quiet(), "1.5");
+}
+
+/// A folder whose `program.exe` is this C program of `tests/embedding`, linked with `greet.mou`.
+fn with_c_program(source: &str) -> Folder {
+    let folder = Folder::new();
+    let library = format!("mousec build greet.mou --emit lib --target {TARGET}");
+    let link = format!("{MINGW} -Wall -Wextra -Werror {source} libgreet.a -o program.exe");
+    folder.shell(&format!("cp '{}'/* . && {library} && {link}", project("tests/embedding").display())).quiet();
+    folder
+}
+
+fn stack_bounds() {
+    assert_eq!(WINDOWS.run(&with_c_program("windows_stack.c"), b"").quiet(), "ok");
 }
 
 /// The sysroot of a recent rustc that can compile `core` for any target.
