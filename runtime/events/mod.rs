@@ -42,7 +42,7 @@ pub unsafe fn watch(machine: *mut Machine, single_keys: bool) {
 pub fn finish() {
     machine().keyboard().take_lines();
     #[cfg(windows)]
-    handlers::restore_console();
+    crate::system::restore_screen();
 }
 
 fn machine() -> &'static mut Machine {

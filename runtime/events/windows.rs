@@ -3,11 +3,9 @@
 
 use core::ffi::c_void;
 use core::ptr;
-use core::sync::atomic::AtomicU32;
-use core::sync::atomic::Ordering::Relaxed;
 
 use super::{PATIENCE_MILLISECONDS, TICK_MILLISECONDS, machine};
-use crate::system::{self, Stream};
+use crate::system;
 
 type ThreadStart = extern "system" fn(*mut c_void) -> u32;
 
@@ -21,33 +19,17 @@ unsafe extern "system" {
         id: *mut u32,
     ) -> *mut c_void;
     safe fn SetConsoleCtrlHandler(handler: extern "system" fn(u32) -> i32, add: i32) -> i32;
-    safe fn GetConsoleOutputCP() -> u32;
-    safe fn SetConsoleOutputCP(code_page: u32) -> i32;
 }
 
-const UTF_8: u32 = 65001;
 /// The exit status of a process that Ctrl-C ended.
 const INTERRUPTED: u32 = 0xC000_013A;
-
-/// The console's code page at the start, or 0 if it was left alone.
-static CODE_PAGE: AtomicU32 = AtomicU32::new(0);
 
 pub fn install(ticks: bool, _takes_keys: bool) {
     // If the parent had Ctrl-C ignored, Windows calls no handler for it.
     SetConsoleCtrlHandler(on_ending, 1);
-    if ticks || system::is_terminal(Stream::Error) {
-        CODE_PAGE.store(GetConsoleOutputCP(), Relaxed);
-        SetConsoleOutputCP(UTF_8);
-    }
+    system::allow_escape_sequences();
     if ticks {
         spawn(tick);
-    }
-}
-
-pub fn restore_console() {
-    let code_page = CODE_PAGE.load(Relaxed);
-    if code_page != 0 {
-        SetConsoleOutputCP(code_page);
     }
 }
 

@@ -8,7 +8,7 @@ use core::sync::atomic::{Ordering, compiler_fence};
 use super::Machine;
 use crate::error::{Cause, Error};
 use crate::streams::{Input, Output};
-use crate::system::{self, Keyboard, Stream};
+use crate::system::{self, Keyboard, Screen, Stream};
 
 const BUFFER_BYTES: usize = 1 << 16;
 /// Room before the input for bytes that are given back just after a refill.
@@ -39,6 +39,7 @@ pub struct Console {
     /// How many bytes at the start of the buffer have been sent already.
     sent: usize,
     keyboard: Keyboard,
+    screen: Screen,
     output: [u8; BUFFER_BYTES],
     input: [u8; UNREAD_BYTES + BUFFER_BYTES],
 }
@@ -112,7 +113,7 @@ impl Machine {
     /// Sends the part of the buffer that has not been sent. The caller holds the lock.
     pub(super) fn send_output(&mut self) -> Result<(), Error> {
         let pending = self.pending();
-        let Console { hooks: Hooks { context, write, .. }, output, sent, .. } = &mut self.console;
+        let Console { hooks: Hooks { context, write, .. }, output, sent, screen, .. } = &mut self.console;
         while let Some(bytes @ [_, ..]) = output.get(*sent..pending) {
             let written = match write {
                 // SAFETY: the host vouched for its hook in `mouse_new`.
@@ -120,7 +121,7 @@ impl Machine {
                     ..=0 => Err(Cause::HOOK),
                     written => Ok(written as usize),
                 },
-                None => system::write(Stream::Output, bytes),
+                None => screen.write(Stream::Output, bytes),
             };
             match written.map_err(Error::Write)? {
                 0 => return Err(Error::Write(Cause::DEVICE)),

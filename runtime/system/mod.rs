@@ -1,6 +1,6 @@
 //! The little that the runtime needs from an operating system.
 //!
-//! Each side offers `map`, `unmap`, `guard`, `read`, `write`, `is_terminal`, `exit` and a
+//! Each side offers `map`, `unmap`, `guard`, `read`, `write`, `is_terminal`, `exit`, a `Screen` and a
 //! `Keyboard`. Reads and writes may be short, but are never interrupted. The two sides for Unix
 //! also offer the calls that signal handlers and terminal settings take.
 
@@ -47,6 +47,18 @@ pub enum Stream {
 
 /// The inaccessible bytes below a native stack. A multiple of every page size.
 pub const GUARD_BYTES: usize = 1 << 16;
+
+/// Writes text that may come in pieces which cut a character in two. Only Windows has to mind that.
+#[cfg(unix)]
+#[repr(C)]
+pub struct Screen;
+
+#[cfg(unix)]
+impl Screen {
+    pub fn write(&mut self, stream: Stream, bytes: &[u8]) -> Result<usize, Cause> {
+        write(stream, bytes)
+    }
+}
 
 /// What a signal does.
 #[cfg(unix)]

@@ -24,6 +24,7 @@ pub fn trials() -> Vec<Trial> {
         with_source.trial("windows: the runtime of a mousec that MSVC built", || with_wine(msvc_runtime)),
         with_mingw.trial("windows: binutils read the executables", || with_wine(executables)),
         with_mingw.trial("windows: the bounds of the stack", || with_wine(stack_bounds)),
+        with_mingw.trial("windows: the settings of the console", || with_wine(console_settings)),
         with_mingw.trial("windows: with the C library", || with_wine(|| checks::with_c_library(WINDOWS, MINGW))),
     ]
 }
@@ -120,6 +121,11 @@ fn console() {
     let (_folder, mut terminal) = start("\"key:\" ?' ! \",\" ?' ! \",\" ? 1 + ! \";\"", "keys");
     terminal.expect("key:").say("y").expect("121,").say("\r").expect("10,").say("19\x7F2\r").expect("13;");
 
+    // The read sends the first byte of `ö` by itself. The long text is cut within a character too.
+    let long = "→".repeat(400);
+    let (_folder, mut terminal) = start(&format!("\"Gr\" 195 !' ?' x: 182 !' 255 !' \"e!{long}ß;\""), "lines");
+    terminal.expect("Gr").say("\r").expect("ö\u{FFFD}e").expect("→→→ß;");
+
     let (_folder, mut terminal) = start("\"Working\" ( 1 ^ )", "lines");
     terminal.expect("Working").say("\x03").child.wait().unwrap();
 
@@ -130,4 +136,11 @@ fn console() {
     folder.shell("until [ -e mouse.000 ]; do sleep 0.05; done").quiet();
     terminal.say("\x03").child.wait().unwrap();
     assert_eq!(folder.read("out"), b"late");
+}
+
+fn console_settings() {
+    let folder = with_c_program("windows_console.c");
+    folder.write("waits.m02", "\"Größe!\" 0 1 &fopen ?' &drop");
+    folder.mousec(&["build", "waits.m02", "--target", TARGET]).quiet();
+    Dialogue::on_terminal(&folder, &on_console("")).expect("Größe").expect("unchanged");
 }

@@ -6,13 +6,12 @@ use core::ptr;
 use core::sync::atomic::AtomicBool;
 use core::sync::atomic::Ordering::{Acquire, Release};
 
-use super::{GetConsoleMode, GetLastError, Handle, handle, last_cause};
+use super::{GetConsoleMode, GetLastError, Handle, SetConsoleMode, handle, last_cause};
 use crate::error::Cause;
 use crate::system::Stream;
 
 unsafe extern "system" {
     fn ReadConsoleW(console: Handle, units: *mut u16, capacity: u32, done: *mut u32, control: *mut c_void) -> i32;
-    fn SetConsoleMode(console: Handle, mode: u32) -> i32;
     safe fn SetLastError(code: u32);
 }
 

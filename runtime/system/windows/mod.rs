@@ -1,12 +1,14 @@
 //! Windows, through kernel32. Unlike the C library's streams, its handles leave line breaks alone.
 
 mod console;
+mod screen;
 mod stack_probe;
 
 use core::ffi::c_void;
 use core::ptr::{self, NonNull};
 
 pub use self::console::Keyboard;
+pub use self::screen::{Screen, allow_escape_sequences, restore_screen};
 use super::{GUARD_BYTES, Stream};
 use crate::error::Cause;
 
@@ -18,6 +20,7 @@ unsafe extern "system" {
     fn ReadFile(file: Handle, buffer: *mut u8, capacity: u32, done: *mut u32, overlapped: *mut c_void) -> i32;
     fn WriteFile(file: Handle, bytes: *const u8, length: u32, done: *mut u32, overlapped: *mut c_void) -> i32;
     fn GetConsoleMode(console: Handle, mode: *mut u32) -> i32;
+    fn SetConsoleMode(console: Handle, mode: u32) -> i32;
     safe fn GetStdHandle(which: i32) -> Handle;
     safe fn GetLastError() -> u32;
     safe fn Sleep(milliseconds: u32);
@@ -96,9 +99,12 @@ fn flush_host_output() {
     unsafe { fflush(__acrt_iob_func(1)) };
 }
 
+/// For text that ends with a whole character.
 pub fn write(stream: Stream, bytes: &[u8]) -> Result<usize, Cause> {
-    #[cfg(not(part = "standalone"))]
-    flush_host_output();
+    Screen::default().write(stream, bytes)
+}
+
+fn write_file(stream: Stream, bytes: &[u8]) -> Result<usize, Cause> {
     let (length, mut done) = (u32::try_from(bytes.len()).unwrap_or(u32::MAX), 0);
     // SAFETY: the system reads within the bytes.
     match unsafe { WriteFile(handle(stream), bytes.as_ptr(), length, &mut done, ptr::null_mut()) } {
