@@ -8,6 +8,7 @@ mod checks;
 mod debugging;
 mod dwarf;
 mod editors;
+mod erratum;
 mod macos;
 #[path = "../support/mod.rs"]
 mod support;
@@ -77,6 +78,7 @@ impl Needs {
 fn main() {
     let groups = [
         targets::trials(),
+        erratum::trials(),
         windows::trials(),
         macos::trials(),
         cache::trials(),

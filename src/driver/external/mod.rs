@@ -111,6 +111,12 @@ impl Job<'_> {
             System::Windows => vec!["--gc-sections", "--no-insert-timestamp"],
             System::MacOs => vec!["-dead_strip"],
         };
+        // zig knows no such option.
+        if self.target == (Target { processor: Processor::Aarch64, system: System::Linux })
+            && self.linker.style != Style::Zig
+        {
+            options.push("--fix-cortex-a53-843419");
+        }
         // The runtime brings a little debug information from Rust's `core`. Symbols always stay.
         if !self.debug_info {
             options.push("-S");

@@ -11,6 +11,7 @@
 use object::write::elf::{FileHeader, ProgramHeader, SectionHeader, Sym, Writer};
 use object::{Endianness, elf};
 
+use super::erratum;
 use super::image::{CODE, CONSTANTS, FIRST_DEBUG, Image, SectionId, UNWIND_TABLE, Unsupported, VARIABLES};
 use crate::target::Processor;
 
@@ -112,9 +113,12 @@ fn lay_out(image: &mut Image<'_>, writer: &mut Writer<'_>) -> (Vec<ProgramHeader
         let start = if number == 0 { 0 } else { writer.reserve(0, image.sections[members[0]].alignment) as u64 };
         let shift = BASE + number as u64 * PAGE;
         for id in members {
-            let section = &mut image.sections[id];
-            let offset = writer.reserve(section.bytes.len(), section.alignment);
-            section.address = shift + offset as u64;
+            let offset = writer.reserve(0, image.sections[id].alignment);
+            image.sections[id].address = shift + offset as u64;
+            if id == CODE && image.processor == Processor::Aarch64 {
+                erratum::add_veneers(image);
+            }
+            writer.reserve(image.sections[id].bytes.len(), 1);
             placed.push(Placed { id, offset });
         }
         let size = writer.reserved_len() as u64 - start;

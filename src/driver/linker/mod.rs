@@ -6,6 +6,7 @@
 //! | Read the objects, and find the sections that can be reached | `inputs.rs`                  |
 //! | Join those sections, and note each place that needs a patch | `gather.rs`, `imports.rs`    |
 //! | Give each section an address                                | `elf.rs`, `pe.rs`            |
+//! | On AArch64, move the code that a Cortex-A53 may run wrongly | `erratum.rs`                 |
 //! | Patch the addresses into the code and the data              | `image.rs`, `relocations.rs` |
 //! | Write the file                                              | `elf.rs`, `pe.rs`            |
 //!
@@ -13,6 +14,7 @@
 //! variables. Whatever it does not know it refuses, so it never writes a wrong file.
 
 mod elf;
+mod erratum;
 mod gather;
 mod image;
 mod imports;

@@ -23,6 +23,7 @@ const WORD_32: Field = field!(4 bytes, range 32, multiple of 1: 0, 32 => 0);
 pub const ADDRESS: Rule = direct(Absolute, WORD_64);
 pub const DISTANCE: Rule = direct(Relative, WORD_32);
 pub const IMAGE_OFFSET: Rule = direct(ImageOffset, WORD_32);
+pub const AARCH64_BRANCH: Rule = direct(Relative, field!(4 bytes, range 28, multiple of 4: 2, 26 => 0));
 
 const fn direct(formula: Formula, field: Field) -> Rule {
     Rule { formula, field, is_indirect: false }
@@ -72,7 +73,6 @@ fn windows(kind: u16) -> Option<Rule> {
 }
 
 fn aarch64(kind: u32) -> Option<Rule> {
-    const BRANCH: Field = field!(4 bytes, range 28, multiple of 4: 2, 26 => 0);
     const ADRP: Field = field!(4 bytes, range 33, multiple of 4096: 12, 2 => 29; 14, 19 => 5);
     // The offset within a page, which a load or store counts in units of its own size.
     const BYTES: Field = field!(4 bytes, range 64, multiple of 1: 0, 12 => 10);
@@ -85,7 +85,7 @@ fn aarch64(kind: u32) -> Option<Rule> {
         elf::R_AARCH64_ABS32 => direct(Absolute, WORD_32),
         elf::R_AARCH64_PREL32 => DISTANCE,
         elf::R_AARCH64_PREL64 => direct(Relative, WORD_64),
-        elf::R_AARCH64_CALL26 | elf::R_AARCH64_JUMP26 => direct(Relative, BRANCH),
+        elf::R_AARCH64_CALL26 | elf::R_AARCH64_JUMP26 => AARCH64_BRANCH,
         elf::R_AARCH64_ADR_PREL_PG_HI21 => direct(Pages, ADRP),
         elf::R_AARCH64_ADD_ABS_LO12_NC | elf::R_AARCH64_LDST8_ABS_LO12_NC => direct(Absolute, BYTES),
         elf::R_AARCH64_LDST16_ABS_LO12_NC => direct(Absolute, UNITS_OF_2),
