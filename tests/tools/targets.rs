@@ -94,12 +94,20 @@ fn executables(platform: Platform, prefix: &str) {
             tables.lines().filter(|line| line.contains("LOAD") || line.contains("STACK")).collect();
         assert!(segments.len() == 4 && segments.iter().all(|segment| !segment.contains("WE")), "{segments:#?}");
         assert!(!tables.contains("INTERP") && tables.contains("FDE"), "{tables}");
+        let own_id = build_id(&folder);
+        platform.build(&folder, &["p.mou", "--dialect", dialect]).ok();
+        assert_ne!(build_id(&folder), own_id);
 
         for linker in ["rust-lld", &format!("{prefix}ld"), &format!("{prefix}gcc")] {
             platform.build(&folder, &["p.mou", "--dialect", dialect, "--linker", linker]).quiet();
             assert_eq!(platform.run(&folder, b"").quiet(), "start\n1212end\n", "{linker}");
+            assert_ne!(build_id(&folder), own_id, "{linker}");
         }
     }
+}
+
+fn build_id(folder: &Folder) -> String {
+    folder.shell("readelf --notes program.exe | grep -E 'Build ID: [0-9a-f]{40}$'").quiet()
 }
 
 fn interrupt(platform: Platform) {

@@ -106,7 +106,7 @@ impl Job<'_> {
     fn linker_options(&self) -> Vec<&'static str> {
         let mut options = match self.target.system {
             // Nothing would write-protect that segment here, and some linkers pad it to 64 KiB.
-            System::Linux => vec!["--gc-sections", "-z", "noexecstack", "-z", "norelro"],
+            System::Linux => vec!["--gc-sections", "-z", "noexecstack", "-z", "norelro", "--build-id=sha1"],
             System::Windows if self.linker.style == Style::Zig => vec!["--gc-sections"],
             System::Windows => vec!["--gc-sections", "--no-insert-timestamp"],
             System::MacOs => vec!["-dead_strip"],

@@ -1,26 +1,31 @@
 //! Writes a static ELF executable.
 //!
 //! ```text
-//! headers .rodata .eh_frame | .text      | .data       | DWARF, symbols, section headers
-//! read                      | read, run  | read, write | not loaded
+//! headers, build ID, .rodata, .eh_frame | .text      | .data       | DWARF, symbols, section headers
+//! read                                  | read, run  | read, write | not loaded
 //! ```
 //!
 //! The three segments follow each other in the file without padding. In memory each lies one
 //! page further on than the last, so that no page needs two kinds of access.
 
 use object::write::elf::{FileHeader, ProgramHeader, SectionHeader, Sym, Writer};
-use object::{Endianness, elf};
+use object::{Endian, Endianness, elf};
+use sha1_smol::{DIGEST_LENGTH, Sha1};
 
 use super::erratum;
-use super::image::{CODE, CONSTANTS, FIRST_DEBUG, Image, SectionId, UNWIND_TABLE, Unsupported, VARIABLES};
+use super::image::{BUILD_ID, CODE, CONSTANTS, FIRST_DEBUG, Image, SectionId, UNWIND_TABLE, Unsupported, VARIABLES};
 use crate::target::Processor;
 
 const BASE: u64 = 0x40_0000;
 /// The largest page that these processors use.
 const PAGE: u64 = 0x1_0000;
+const NOTE_ALIGNMENT: usize = 4;
 
-const SEGMENTS: [(u32, &[SectionId]); 3] =
-    [(elf::PF_R, &[CONSTANTS, UNWIND_TABLE]), (elf::PF_R | elf::PF_X, &[CODE]), (elf::PF_R | elf::PF_W, &[VARIABLES])];
+const SEGMENTS: [(u32, &[SectionId]); 3] = [
+    (elf::PF_R, &[BUILD_ID, CONSTANTS, UNWIND_TABLE]),
+    (elf::PF_R | elf::PF_X, &[CODE]),
+    (elf::PF_R | elf::PF_W, &[VARIABLES]),
+];
 
 /// A section, and where it lies in the file.
 struct Placed {
@@ -32,6 +37,8 @@ pub fn write(mut image: Image<'_>, flags: u32) -> Result<Vec<u8>, Unsupported> {
     let mut file = Vec::new();
     let order = if image.is_big_endian() { Endianness::Big } else { Endianness::Little };
     let mut writer = Writer::new(order, true, &mut file);
+    let note = blank_build_id(order);
+    image.append(BUILD_ID, &note, NOTE_ALIGNMENT);
     let (segments, placed) = lay_out(&mut image, &mut writer);
     image.relocate(BASE)?;
 
@@ -91,7 +98,19 @@ pub fn write(mut image: Image<'_>, flags: u32) -> Result<Vec<u8>, Unsupported> {
     writer.write_symtab_section_header(local_count as u32);
     writer.write_strtab_section_header();
     writer.write_shstrtab_section_header();
+
+    // The ID is a hash of all the rest, so the same source and runtime give the same ID.
+    let note_end = (image.sections[BUILD_ID].address - BASE) as usize + note.len();
+    let hash = Sha1::from(&file).digest().bytes();
+    file[note_end - hash.len()..note_end].copy_from_slice(&hash);
     Ok(file)
+}
+
+/// The note by which debuggers and packagers know a build. It ends with room for the ID.
+fn blank_build_id(order: Endianness) -> Vec<u8> {
+    const OWNER: &[u8] = b"GNU\0";
+    let header = [OWNER.len() as u32, DIGEST_LENGTH as u32, elf::NT_GNU_BUILD_ID];
+    [header.map(|word| order.write_u32(word)).as_flattened(), OWNER, &[0; DIGEST_LENGTH]].concat()
 }
 
 /// Reserves the headers and the sections, and gives each loaded section its address.
@@ -105,7 +124,8 @@ fn lay_out(image: &mut Image<'_>, writer: &mut Writer<'_>) -> (Vec<ProgramHeader
         }
     }
     writer.reserve_file_header();
-    writer.reserve_program_headers(groups.len() as u32 + 1);
+    // Two more headers describe the note and the stack.
+    writer.reserve_program_headers(groups.len() as u32 + 2);
 
     let (mut segments, mut placed) = (Vec::new(), Vec::new());
     for (number, (access, members)) in groups.into_iter().enumerate() {
@@ -131,6 +151,15 @@ fn lay_out(image: &mut Image<'_>, writer: &mut Writer<'_>) -> (Vec<ProgramHeader
             ..empty_segment(elf::PT_LOAD, access, PAGE)
         });
     }
+    let note = &image.sections[BUILD_ID];
+    segments.push(ProgramHeader {
+        p_offset: note.address - BASE,
+        p_vaddr: note.address,
+        p_paddr: note.address,
+        p_filesz: note.bytes.len() as u64,
+        p_memsz: note.bytes.len() as u64,
+        ..empty_segment(elf::PT_NOTE, elf::PF_R, NOTE_ALIGNMENT as u64)
+    });
     // Without this header the kernel would make the stack executable.
     segments.push(empty_segment(elf::PT_GNU_STACK, elf::PF_R | elf::PF_W, 16));
     for id in used.into_iter().filter(|&id| id >= FIRST_DEBUG) {
@@ -159,6 +188,7 @@ fn file_header(image: &Image<'_>, e_flags: u32) -> FileHeader {
 fn describe<'a>(image: &Image<'a>, id: SectionId) -> (&'a str, u32) {
     match id {
         CODE => (".text", elf::SHF_ALLOC | elf::SHF_EXECINSTR),
+        BUILD_ID => (".note.gnu.build-id", elf::SHF_ALLOC),
         CONSTANTS => (".rodata", elf::SHF_ALLOC),
         UNWIND_TABLE => (".eh_frame", elf::SHF_ALLOC),
         VARIABLES => (".data", elf::SHF_ALLOC | elf::SHF_WRITE),
@@ -170,7 +200,7 @@ fn section_header(image: &Image<'_>, &Placed { id, offset }: &Placed) -> Section
     let section = &image.sections[id];
     SectionHeader {
         name: None,
-        sh_type: elf::SHT_PROGBITS,
+        sh_type: if id == BUILD_ID { elf::SHT_NOTE } else { elf::SHT_PROGBITS },
         sh_flags: describe(image, id).1.into(),
         sh_addr: section.address,
         sh_offset: offset as u64,

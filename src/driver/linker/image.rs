@@ -23,8 +23,10 @@ pub const CONSTANTS: SectionId = 1;
 /// `.eh_frame` in ELF, and `.pdata` in PE.
 pub const UNWIND_TABLE: SectionId = 2;
 pub const VARIABLES: SectionId = 3;
+/// Only ELF has one.
+pub const BUILD_ID: SectionId = 4;
 /// This and all later sections hold DWARF, and are not loaded.
-pub const FIRST_DEBUG: SectionId = 4;
+pub const FIRST_DEBUG: SectionId = 5;
 
 #[derive(Default)]
 pub struct Section<'a> {
