@@ -30,7 +30,11 @@ pub fn build(arguments: BuildArguments, verbose: bool) -> Outcome {
             output.as_deref()?.file_stem()?.to_str().map(|stem| OsStr::new(stem.strip_prefix("lib").unwrap_or(stem)))
         };
         let stem = stem.or_else(from_output).unwrap_or("program".as_ref());
-        build.codegen.library_name = Some(name.unwrap_or_else(|| driver::identifier(&stem.to_string_lossy())));
+        let name = name.unwrap_or_else(|| driver::identifier(&stem.to_string_lossy()));
+        if let Some(output) = &output {
+            driver::check_archive_name(output, &name, build.codegen.target)?;
+        }
+        build.codegen.library_name = Some(name);
     }
     let options = front::Options { library: emit == Emit::Lib, ..code.front_options(source.dialect_of(&file)) };
     if options.library && options.single_keys == Some(true) {

@@ -23,6 +23,7 @@ mod toolchain;
 
 use std::path::{Path, PathBuf};
 
+pub use self::archive::check_archive_name;
 pub use self::compile::generate;
 pub use self::depfile::depfile;
 use self::external::Linked;

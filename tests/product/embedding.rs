@@ -79,6 +79,22 @@ fn a_library_can_go_into_a_shared_object() {
 }
 
 #[test]
+fn the_name_of_a_shared_library_is_refused_with_the_command_that_makes_one() {
+    let folder = Folder::with("x.mou", "$A 1 @");
+    let build = |output| folder.mousec(&["build", "x.mou", "--emit", "lib", "-o", output]);
+    for output in ["libx.so.1.2", "libx.dylib", "X.DLL"] {
+        build(output).fails(1, "names a shared library");
+    }
+    assert_eq!(folder.list("."), ["x.mou"]);
+    let command = "cc -shared -Wl,-u,x_main libx.a -o 'my x.so'";
+    build("my x.so").fails(1, command);
+    build("libx.so.a").quiet();
+    build("libx.a").quiet();
+    let symbols = folder.shell(&format!("{command} && nm -D 'my x.so'")).quiet();
+    assert!(symbols.contains("T x_A") && symbols.contains("T mouse_interrupt"), "{symbols}");
+}
+
+#[test]
 fn libraries_with_different_limits_share_a_machine() {
     let folder = Folder::with("small.mou", "$P 1% 2% : @");
     folder.write("large.mou", "$G 1% . 5 40000000 : @");
