@@ -3,6 +3,7 @@
 use std::fmt;
 use std::path::Path;
 
+use super::lexer::alphabet_index;
 use crate::ir::Type;
 
 /// A version of the Mouse language.
@@ -55,6 +56,11 @@ impl Dialect {
 
     pub(crate) fn first_frame(self) -> i64 {
         (self == Self::Mouse79).into()
+    }
+
+    /// The address of a letter of the main program.
+    pub(crate) fn cell_of(self, letter: char) -> i64 {
+        self.first_frame() + alphabet_index(letter) as i64
     }
 
     /// Whether a letter names the main program's cell wherever it stands.

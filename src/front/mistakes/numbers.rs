@@ -23,17 +23,19 @@ pub fn negative_numbers(context: &mut Context<'_>) {
             continue;
         }
         context.upsets[minus] = true;
-        context.warn(Warning::CalculatorHabit, |_, _| {
+        context.warn(Warning::CalculatorHabit, |_, context| {
             let digits = tokens.text(number);
             let warning = habits::negative_number(tokens.span(minus..number + 1), digits, tokens.dialect);
-            if waiting > 0 { warning.help(format!("to subtract, write `{digits} -`")) } else { warning }
+            // In `n. -1 n:`, nothing else takes the value that waits.
+            let may_be_infix = waiting > 0 && context.values_needed(number + 1) <= waiting;
+            if may_be_infix { warning.help(format!("to subtract, write `{digits} -`")) } else { warning }
         });
     }
 }
 
 /// `1.5 x:` outside Mouse-2002
 pub fn decimals(context: &mut Context<'_>) {
-    let tokens = context.tokens;
+    let (tokens, memory) = (context.tokens, &context.analysis.memory);
     for (_, whole, symbol) in context.code() {
         let Symbol::Number(address) = symbol else { continue };
         let (point, fraction) = (whole + 1, whole + 2);
@@ -46,8 +48,10 @@ pub fn decimals(context: &mut Context<'_>) {
         let has_sign = whole > 0 && tokens[whole - 1].symbol == MINUS;
         let first = if has_sign { whole - 1 } else { whole };
         // Golfers write `100.1+` for one more than cell 100, but then they store into that cell.
-        let is_cell = context.analysis.memory.is_written_by_number(address);
-        if is_cell || !begins_word(context, first) || !ends_word(context, fraction) {
+        let is_cell = memory.is_written_by_number(address);
+        let may_be_set = memory.has_computed_store
+            || memory.scopes[0].stored.iter().any(|letter| tokens.dialect.cell_of(letter) == address);
+        if is_cell || !begins_word(context, first) || may_be_set && !ends_word(context, fraction) {
             continue;
         }
         context.explained[first..=fraction].fill(true);

@@ -84,16 +84,15 @@ fn spelling(first: Symbol, second: Symbol, dialect: Dialect) -> Option<(&'static
     })
 }
 
-/// `3 5 &min !`: two values wait that nothing takes, and the file does not otherwise read the clock.
+/// `3 5 &min !`: two values wait that nothing takes, and the last is not from the clock as well.
 pub fn minutes_as_minimums(context: &mut Context<'_>) {
     let tokens = context.tokens;
     let (Some(minute), Some(minimum)) = (functions::find("min"), functions::spelling("min")) else { return };
-    let is_other_time = |symbol| matches!(symbol, Symbol::Function(row) if row != minute && FUNCTIONS[row].group == FUNCTIONS[minute].group);
-    if tokens.dialect != Dialect::Mouse2002 || tokens.has(is_other_time) {
-        return;
-    }
+    let reads_clock =
+        |(_, symbol)| matches!(symbol, Symbol::Function(row) if FUNCTIONS[row].group == FUNCTIONS[minute].group);
     for (_, index, symbol) in context.code() {
         if symbol == Symbol::Function(minute)
+            && !tokens.code(0..index).next_back().is_some_and(reads_clock)
             && context.analysis.operands.waiting(index) >= 2
             && context.values_needed(index) <= context.analysis.operands.waiting(index) as i32 - 2
         {

@@ -141,7 +141,7 @@ impl Namesakes<'_> {
         let (tokens, memory) = (self.context.tokens, &self.context.analysis.memory);
         let letters = memory.scopes[scope];
         let follows_pointer = memory.has_computed_access() && letters.escaped.iter().any(|base| base < self.letter);
-        let cell = tokens.dialect.first_frame() + alphabet_index(self.letter) as i64;
+        let cell = tokens.dialect.cell_of(self.letter);
         let mut depths = (0..Frames::DEPTHS).filter(|&depth| self.frames.runs_at(scope, depth));
         let has_number = depths.any(|depth| {
             memory
@@ -218,7 +218,7 @@ impl Namesakes<'_> {
     fn unshared(&self, slip: Mention) -> Diagnostic {
         let tokens = self.context.tokens;
         let (letter, macro_name) = (tokens.text(slip.token), tokens.sections[self.section].letter.unwrap_or('X'));
-        let cell = tokens.dialect.first_frame() + alphabet_index(self.letter) as i64;
+        let cell = tokens.dialect.cell_of(self.letter);
         let (does, main_does, main_use, advice) = if slip.used == Use::Fetched {
             (
                 "reads",

@@ -3,7 +3,7 @@
 use super::context::Context;
 use super::edits::{code_text, example, is_gap, removal, with_operands_swapped};
 use crate::front::analysis::Use;
-use crate::front::lexer::{Symbol, alphabet_index};
+use crate::front::lexer::Symbol;
 use crate::ir::FRAME_CELLS;
 use crate::ir::arithmetic::Relation;
 use crate::warning::Warning;
@@ -84,10 +84,7 @@ fn is_reversed_in_array(context: &Context<'_>, section: usize, value: usize, add
         Symbol::Number(bits) => {
             let cell = tokens.dialect.cell().rounded(bits);
             let main = memory.scopes[0];
-            let letter = main
-                .fetched
-                .iter()
-                .find(|&letter| tokens.dialect.first_frame() + alphabet_index(letter) as i64 == cell);
+            let letter = main.fetched.iter().find(|&letter| tokens.dialect.cell_of(letter) == cell);
             // A macro has only the number by which to set a letter of the main program.
             let may_be_letter = letter.is_some_and(|letter| section != 0 || !main.stored.contains(letter));
             let is_surely_no_cell = cell < FRAME_CELLS && !may_be_letter;

@@ -229,15 +229,21 @@ fn negative_number() {
         ("7 7 #A,-3; ! $A 1% [ 1 | -1 ] @", "7 7 #A,0 3 -; ! $A 1% [ 1 | 0 1 - ] @"),
     ];
     mends(Mouse83, CalculatorHabit, &pairs);
+    assert_eq!(check_in(Mouse83, "? n: n. -1 n:")[0].help, ["to subtract, write `1 -`"]);
+    assert!(check_in(Mouse83, "? -1 * !")[0].help.is_empty());
     mends(Mouse2002, CalculatorHabit, &[("-1.5 &abs !", "1.5_ &abs !")]);
     quiet(Mouse83, &["? ? -1 + !", "??-1+!", "? ? #A; $A -1+! @", "? '0 -'a + !"]);
 }
 
 #[test]
 fn decimal() {
-    points(Mouse83, OtherDialect, &["›1.5 x: x. !", "7 x: ›-0.25 x. * !", "#A,›3.14; $A 1% ! @", "5 100 : ›2.5"]);
+    points(
+        Mouse83,
+        OtherDialect,
+        &["›1.5 x: x. !", "7 x: ›-0.25 x. * !", "#A,›3.14; $A 1% ! @", "5 100 : ›2.5", "? ›0.5* !"],
+    );
     points(Cpm, OtherDialect, &["›1.5 !"]);
-    quiet(Mouse83, &["5 100 : 100.1 + !", "5 i. 100 + : 100.1 + !", "7a:0.1+!"]);
+    quiet(Mouse83, &["5 100 : 100.1 + !", "5 i. 100 + : 100.1 + !", "7a: 0.1+!"]);
 }
 
 #[test]
@@ -261,6 +267,7 @@ fn a_function_that_mouse_lacks_gets_its_spelling() {
 fn the_minute_is_not_the_minimum() {
     let pairs = [
         ("3 5 &min !", "3 5 &over &over > [ &swap ] &drop !"),
+        ("&hour ! &min ! ? ? &min !", "&hour ! &min ! ? ? &over &over > [ &swap ] &drop !"),
         ("1 ? ? &min + !", "1 ? ? &over &over > [ &swap ] &drop + !"),
     ];
     mends(Mouse2002, CalculatorHabit, &pairs);

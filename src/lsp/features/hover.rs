@@ -4,7 +4,7 @@ use gen_lsp_types::{Contents, Hover, HoverParams};
 
 use super::macros::{self, Description};
 use crate::front::analysis::Callee;
-use crate::front::{Dialect, Symbol, alphabet_index};
+use crate::front::{Dialect, Symbol};
 use crate::ir::arithmetic::{Binary, Relation};
 use crate::lsp::view::{Answer, View};
 use crate::runtime::decimal::{FUNCTIONS, Function};
@@ -52,7 +52,7 @@ fn explanation(view: &View<'_>, index: usize) -> Option<String> {
 
 fn variable(view: &View<'_>, section: usize, letter: char) -> String {
     let tokens = &view.tokens;
-    let cell = tokens.dialect.first_frame() + alphabet_index(letter) as i64;
+    let cell = tokens.dialect.cell_of(letter);
     let place = match tokens.sections[section].letter {
         _ if tokens.dialect.is_global(letter) => format!("a global variable, at address {cell}"),
         None => format!("a variable of the main program, at address {cell}"),
