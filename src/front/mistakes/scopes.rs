@@ -219,16 +219,14 @@ impl Namesakes<'_> {
         let tokens = self.context.tokens;
         let (letter, macro_name) = (tokens.text(slip.token), tokens.sections[self.section].letter.unwrap_or('X'));
         let cell = tokens.dialect.cell_of(self.letter);
-        let (does, main_does, main_use, advice) = if slip.used == Use::Fetched {
-            (
-                "reads",
-                "sets",
-                Use::Stored,
-                format!("pass `{letter}.` as a parameter, or fetch it by its address: `{cell} .`"),
-            )
+        let (does, main_does, main_use) =
+            if slip.used == Use::Fetched { ("reads", "sets", Use::Stored) } else { ("sets", "reads", Use::Fetched) };
+        let advice = if slip.used == Use::Stored {
+            format!("leave the value on the stack for the caller, or store it at the address {cell}")
+        } else if first(self.own, Use::Stored).is_some() {
+            format!("to change it, pass its address `{letter}` as a parameter, or use the address {cell}")
         } else {
-            let advice = format!("leave the value on the stack for the caller, or store it at the address {cell}");
-            ("sets", "reads", Use::Fetched, advice)
+            format!("pass `{letter}.` as a parameter, or fetch it by its address: `{cell} .`")
         };
         let title =
             format!("macro {macro_name} {does} its own `{letter}`, not the one that the main program {main_does}");

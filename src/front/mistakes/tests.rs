@@ -334,6 +334,7 @@ fn unshared_letter() {
         "#S; t. ! $S ? ›t: t. t. * t: @",
     ];
     points(Mouse83, UnsharedLetter, &texts);
+    assert!(check_in(Mouse83, "0 c: #I; $I c. 1 + c: @")[0].help[0].contains("pass its address `c`"));
     points(Mouse79, UnsharedLetter, &["N 5 = #A; $A ›N. ! @"]);
     let texts = [
         "? n: #A,n.; n. ! $A 1% n: n. ! @",
