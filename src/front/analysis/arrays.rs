@@ -2,18 +2,22 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use rustc_hash::FxHashMap;
+
 use super::operands::Operands;
 use crate::front::lexer::{Symbol, alphabet_index};
 use crate::front::tokens::Tokens;
 use crate::ir::FRAME_CELLS;
 
-/// An address this far above a base is taken for a cell of the same array. It is a guess.
-const REACH: i64 = 100;
+/// An address that is up to a tenth above a base is taken for a cell of the same array, as 1001 is for
+/// the array at 1000. That is a guess, which keeps a small number such as 48 apart from an array at 100.
+const REACH_DIVISOR: i64 = 10;
 
 /// Where a sum has several, the greatest in this order is its base.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Base {
-    /// `1000 i. +`, or just `1000`. A number below the second frame is an offset, and no base.
+    /// `1000 i. +`, or just `1000`, or `b. i. +` where `b` is always 1000.
+    /// A number below the second frame is an offset, and no base.
     Number(i64),
     /// `a i. +`
     Letter { scope: usize, index: usize },
@@ -32,6 +36,7 @@ pub struct Arrays {
 impl Arrays {
     pub fn new(tokens: &Tokens<'_>, operands: &Operands) -> Self {
         let mut arrays = Self::default();
+        let named_bases = named_bases(tokens, operands);
         for (scope, section) in tokens.sections.iter().enumerate() {
             for (index, symbol) in tokens.code(section.tokens.clone()) {
                 let sum = operands.whole_sum(index);
@@ -42,11 +47,19 @@ impl Arrays {
                             Base::Letter { scope: tokens.scope(scope, letter), index: alphabet_index(letter) },
                         );
                     }
-                    Symbol::Number(bits) if tokens.dialect.cell().rounded(bits) >= FRAME_CELLS => {
-                        arrays.note_base(sum, Base::Number(tokens.dialect.cell().rounded(bits)));
+                    Symbol::Number(_) => {
+                        if let Some(base) = number_as_base(tokens, index) {
+                            arrays.note_base(sum, base);
+                        }
                     }
                     Symbol::Fetch | Symbol::Store | Symbol::StoreAddressFirst => {
                         arrays.note_access(tokens, symbol, operands.address(tokens, index));
+                        if sum != index
+                            && let Some(variable) = variable(tokens, operands, scope, index)
+                            && let Some(&Some(base)) = named_bases.get(&variable)
+                        {
+                            arrays.note_base(sum, base);
+                        }
                     }
                     _ => {}
                 }
@@ -86,9 +99,43 @@ impl Arrays {
     }
 }
 
+/// A letter's scope, and its place in the alphabet.
+type Variable = (usize, usize);
+
+/// For each letter that is stored into, the base that it holds if its only store is one such as `1000 b:`.
+fn named_bases(tokens: &Tokens<'_>, operands: &Operands) -> FxHashMap<Variable, Option<Base>> {
+    let mut bases = FxHashMap::default();
+    for (number, section) in tokens.sections.iter().enumerate() {
+        for (index, symbol) in tokens.code(section.tokens.clone()) {
+            if matches!(symbol, Symbol::Store | Symbol::StoreAddressFirst)
+                && let Some(variable) = variable(tokens, operands, number, index)
+            {
+                let value = operands.address(tokens, index).and_then(|letter| operands.sibling(letter));
+                let base = value.and_then(|value| number_as_base(tokens, value));
+                bases.entry(variable).and_modify(|known| *known = None).or_insert(base);
+            }
+        }
+    }
+    bases
+}
+
+/// The letter that a fetch or a store names.
+fn variable(tokens: &Tokens<'_>, operands: &Operands, section: usize, access: usize) -> Option<Variable> {
+    let Symbol::Letter(letter) = tokens[operands.address(tokens, access)?].symbol else { return None };
+    Some((tokens.scope(section, letter), alphabet_index(letter)))
+}
+
+fn number_as_base(tokens: &Tokens<'_>, index: usize) -> Option<Base> {
+    let Symbol::Number(bits) = tokens[index].symbol else { return None };
+    let address = tokens.dialect.cell().rounded(bits);
+    (address >= FRAME_CELLS).then_some(Base::Number(address))
+}
+
 fn has_cell_of(accessed: &BTreeSet<Base>, base: Base) -> bool {
     match base {
-        Base::Number(first) => accessed.range(base..=Base::Number(first.saturating_add(REACH - 1))).next().is_some(),
+        Base::Number(first) => {
+            accessed.range(base..=Base::Number(first.saturating_add(first / REACH_DIVISOR))).next().is_some()
+        }
         Base::Letter { .. } => accessed.contains(&base),
     }
 }

@@ -91,7 +91,10 @@ fn is_reversed_in_array(context: &Context<'_>, section: usize, value: usize, add
             !memory.is_read_by_number(cell) && (is_only_way_in || is_indexed && is_surely_no_cell)
         }
         Symbol::ReadNumber | Symbol::ReadByte => is_indexed,
-        _ => is_indexed && is_only_way_in && !arrays.base_of(address).is_some_and(|other| arrays.is_read(other)),
+        _ => {
+            let is_in_other_array = arrays.base_of(address).is_some_and(|other| arrays.is_read(other));
+            is_indexed && !arrays.reads_through_pointer && !is_in_other_array
+        }
     }
 }
 
