@@ -5,7 +5,7 @@
 //! conditions may depend on each other.
 
 use super::context::Context;
-use crate::front::analysis::{Callee, Depth};
+use crate::front::analysis::{Callee, Depth, takes_and_leaves};
 use crate::front::lexer::Symbol;
 use crate::warning::Warning;
 
@@ -40,12 +40,20 @@ pub fn missing_results(context: &mut Context<'_>) {
     if paths.iter().all(Option::is_none) {
         return;
     }
+    let mut wanted_of = vec![0; analysis.routines.count];
+    for (section, index, _) in context.code() {
+        if let Some(Callee::Routine(routine)) = analysis.routines.callee(tokens, section, index) {
+            wanted_of[routine] = wanted_of[routine].max(wanted_after(context, index, &[]));
+        }
+    }
     for (_, call, symbol) in context.code() {
         let (Symbol::Call(letter), Some(callee)) = (symbol, analysis.routines.called(symbol)) else { continue };
         let (Some(path), Some(semicolon)) = (paths[callee.section], tokens[call].partner()) else { continue };
-        let waiting = analysis.flow.before(call).upper_bound().unwrap_or(0).max(analysis.operands.waiting(call) as i32);
-        let wanted = context.values_needed(semicolon + 1).saturating_sub(waiting);
-        if wanted <= path.change || wanted > path.usual_change || path.usual_change.saturating_add(waiting) <= 0 {
+        let wanted = wanted_after(context, call, &wanted_of);
+        if wanted <= path.change
+            || wanted > path.usual_change
+            || path.usual_change.saturating_add(waiting(context, call)) <= 0
+        {
             continue;
         }
         paths[callee.section] = None;
@@ -55,10 +63,32 @@ pub fn missing_results(context: &mut Context<'_>) {
                 _ => format!("macro {letter} gets its result from only one branch of this condition"),
             };
             name.at(tokens[path.token].span, title)
-                .related(tokens.span(call..semicolon + 1), "the code after this call needs the result")
+                .related(tokens.span(call..semicolon + 1), "the result of this call is needed")
                 .help("leave a value on every path")
         });
     }
+}
+
+/// How many values lie ready when a token is reached.
+fn waiting(context: &Context<'_>, index: usize) -> i32 {
+    let depth = context.analysis.flow.before(index).upper_bound().unwrap_or(0);
+    depth.max(context.analysis.operands.waiting(index) as i32)
+}
+
+/// How many values a call or a `%` must add to the stack, for the code after it. Where it is the last thing
+/// in its macro or parameter, `wanted_of` says what the users of that routine want.
+fn wanted_after(context: &Context<'_>, index: usize, wanted_of: &[i32]) -> i32 {
+    let tokens = context.tokens;
+    let next = tokens[index].partner().unwrap_or(index) + 1;
+    let needed = match tokens.code(next..tokens.list.len()).next() {
+        Some((_, Symbol::Return | Symbol::Comma | Symbol::Semicolon)) => {
+            wanted_of.get(context.analysis.routines.owner(index)).copied().unwrap_or(0)
+        }
+        _ => context.values_needed(next),
+    };
+    // A `%` has taken its number.
+    let own_operands = takes_and_leaves(tokens[index].symbol).0;
+    needed.saturating_sub(waiting(context, index) - own_operands)
 }
 
 /// The path on which a macro leaves fewer values, if its text makes clear that there is one.
