@@ -29,7 +29,18 @@ struct Body {
     has_other_test: bool,
     /// It may end in another way, or store where that cannot be followed.
     is_in_doubt: bool,
-    runs_other_code: bool,
+    called: Letters,
+    runs_parameter: bool,
+}
+
+/// What the file's macros and parameters may do to a loop that runs them.
+#[derive(Default)]
+struct OtherCode {
+    /// Without the letters of their own frames.
+    stored: Cells,
+    /// One of them may end the program.
+    has_end: bool,
+    ending_macros: Letters,
 }
 
 /// `0 i: ( i. 3 < ^ "x" )`
@@ -60,10 +71,9 @@ pub fn endless_loops(context: &mut Context<'_>) {
         return;
     }
 
-    let stored_from_afar = stored_from_afar(context);
+    let others = OtherCode::new(context);
     for (section, test, body) in suspects {
-        let is_changed = |stored: Cells| body.tested.meets(stored) || can_be_given_away(context, section, body.tested);
-        if body.runs_other_code && stored_from_afar.is_none_or(is_changed) {
+        if others.may_end(context, section, &body) {
             continue;
         }
         context.warn(Warning::EndlessLoop, |name, context| {
@@ -125,7 +135,8 @@ impl Body {
             Symbol::Store | Symbol::StoreAddressFirst => {
                 self.is_in_doubt |= !self.stored.add_target(context, section, index)
             }
-            Symbol::Call(_) | Symbol::Parameter(_) => self.runs_other_code = true,
+            Symbol::Call(letter) => self.called.insert(letter),
+            Symbol::Parameter(_) => self.runs_parameter = true,
             symbol => self.is_in_doubt |= symbol == Symbol::Return || symbol.ends_program(),
         }
     }
@@ -134,7 +145,8 @@ impl Body {
     fn take_in(&mut self, inner: &Self) {
         self.stored.add(inner.stored);
         self.is_in_doubt |= inner.is_in_doubt;
-        self.runs_other_code |= inner.runs_other_code;
+        self.called.add(inner.called);
+        self.runs_parameter |= inner.runs_parameter;
     }
 
     fn keeps_what_it_tests(&self) -> bool {
@@ -167,31 +179,62 @@ fn cells_tested(context: &Context<'_>, section: usize, test: usize) -> Option<Ce
     (!cells.global.is_empty() || !cells.local.is_empty()).then_some(cells)
 }
 
-/// What a call or a `%` may store into, beyond its own frame. `None` if one may end the program.
-fn stored_from_afar(context: &Context<'_>) -> Option<Cells> {
-    let tokens = context.tokens;
-    let mut stored = Cells::default();
-    for (number, section) in tokens.sections.iter().enumerate() {
-        for (index, symbol) in tokens.code(section.tokens.clone()) {
-            if context.analysis.routines.owner(index) == 0 {
-                continue;
-            }
-            if symbol.ends_program() && symbol != Symbol::EndOfText {
-                return None;
-            }
-            if matches!(symbol, Symbol::Store | Symbol::StoreAddressFirst) {
-                let mut target = Cells::default();
-                stored.has_array |= !target.add_target(context, number, index);
-                // A letter by its name is in the frame of the code that names it. One by its number may be in any.
-                if !target.has_array {
-                    target.local = Letters::default();
+impl OtherCode {
+    fn new(context: &Context<'_>) -> Self {
+        let (tokens, routines) = (context.tokens, &context.analysis.routines);
+        let mut others = Self::default();
+        let mut calls = Vec::new();
+        for (number, section) in tokens.sections.iter().enumerate() {
+            let mut called = Letters::default();
+            for (index, symbol) in tokens.code(section.tokens.clone()).filter(|&(index, _)| routines.owner(index) != 0)
+            {
+                match symbol {
+                    Symbol::Store | Symbol::StoreAddressFirst => others.note_store(context, number, index),
+                    Symbol::Call(letter) => called.insert(letter),
+                    _ if symbol.ends_program() && symbol != Symbol::EndOfText => {
+                        others.has_end = true;
+                        if let Some(letter) = section.letter {
+                            others.ending_macros.insert(letter);
+                        }
+                    }
+                    _ => {}
                 }
-                stored.add(target);
+            }
+            calls.extend(section.letter.map(|caller| (caller, called)));
+        }
+        // Each round follows the calls one macro further.
+        for _ in routines.macros() {
+            for &(caller, called) in &calls {
+                if called.meets(others.ending_macros) {
+                    others.ending_macros.insert(caller);
+                }
             }
         }
+        others
     }
-    // The REPL's earlier macros are not in this text.
-    (!context.surroundings.stack_is_given).then_some(stored)
+
+    fn note_store(&mut self, context: &Context<'_>, section: usize, store: usize) {
+        let mut target = Cells::default();
+        self.stored.has_array |= !target.add_target(context, section, store);
+        // A letter by its name is in the frame of the code that names it. One by its number may be in any.
+        if !target.has_array {
+            target.local = Letters::default();
+        }
+        self.stored.add(target);
+    }
+
+    /// Whether the code that a loop runs may change what the loop tests, or end the program.
+    fn may_end(&self, context: &Context<'_>, section: usize, body: &Body) -> bool {
+        if body.called.is_empty() && !body.runs_parameter {
+            return false;
+        }
+        // The REPL's earlier macros are not in this text.
+        context.surroundings.stack_is_given
+            || body.called.meets(self.ending_macros)
+            || body.runs_parameter && self.has_end
+            || body.tested.meets(self.stored)
+            || can_be_given_away(context, section, body.tested)
+    }
 }
 
 /// Whether other code may have been given the address of a tested letter, and store through it.
