@@ -1,5 +1,7 @@
 //! What all the checks read, and where they leave their findings.
 
+use std::cell::OnceCell;
+
 use crate::diagnostic::Diagnostic;
 use crate::front::analysis::{Analysis, Arrays, Use, takes_and_leaves};
 use crate::front::lexer::Symbol;
@@ -25,9 +27,9 @@ pub struct Surroundings {
 pub struct Context<'a> {
     pub tokens: &'a Tokens<'a>,
     pub analysis: &'a Analysis,
-    pub arrays: Arrays,
     pub surroundings: Surroundings,
     pub found: Vec<Diagnostic>,
+    arrays: OnceCell<Arrays>,
     counts: [usize; Warning::ALL.len()],
     /// The sections in which further warnings would be noise.
     pub muted: Vec<bool>,
@@ -44,7 +46,7 @@ impl<'a> Context<'a> {
         let mut context = Self {
             tokens,
             analysis,
-            arrays: Arrays::new(tokens, &analysis.operands),
+            arrays: OnceCell::new(),
             surroundings,
             found: Vec::new(),
             counts: [0; Warning::ALL.len()],
@@ -73,6 +75,11 @@ impl<'a> Context<'a> {
         sections.flat_map(move |(number, section)| {
             tokens.code(section.tokens.clone()).map(move |(index, symbol)| (number, index, symbol))
         })
+    }
+
+    /// They are found when a check first asks, since many files have none.
+    pub fn arrays(&self) -> &Arrays {
+        self.arrays.get_or_init(|| Arrays::new(self.tokens, &self.analysis.operands))
     }
 
     pub fn use_of(&self, index: usize) -> Use {

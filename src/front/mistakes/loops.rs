@@ -104,7 +104,7 @@ impl Cells {
                 letters.insert(letter);
                 self.has_array = true;
             }
-            _ if matches!(context.arrays.base_of(address), Some(Base::Number(_))) => self.has_array = true,
+            _ if matches!(context.arrays().base_of(address), Some(Base::Number(_))) => self.has_array = true,
             _ => return false,
         }
         true
@@ -165,9 +165,9 @@ fn cells_tested(context: &Context<'_>, section: usize, test: usize) -> Option<Ce
             }
             Symbol::Fetch => {
                 let address = operands.address(tokens, index)?;
-                match context.arrays.base_of(address) {
-                    Some(Base::Number(_)) => cells.has_array = true,
-                    _ if matches!(tokens[address].symbol, Symbol::Letter(_)) => {}
+                match tokens[address].symbol {
+                    Symbol::Letter(_) => {}
+                    _ if matches!(context.arrays().base_of(address), Some(Base::Number(_))) => cells.has_array = true,
                     _ => return None,
                 }
             }
@@ -240,10 +240,9 @@ impl OtherCode {
 /// Whether other code may have been given the address of a tested letter, and store through it.
 fn can_be_given_away(context: &Context<'_>, section: usize, tested: Cells) -> bool {
     let scopes = &context.analysis.memory.scopes;
-    let is_exposed = |scope: usize, letters: Letters| {
-        !letters.is_empty() && !(scopes[scope].escaped.is_empty() && scopes[scope].indexed.is_empty())
-    };
-    is_exposed(0, tested.global) || is_exposed(section, tested.local)
+    let has_only_plain_letters = |scope: usize| scopes[scope].escaped.is_empty() && scopes[scope].indexed.is_empty();
+    let tested_scopes = [(0, tested.global), (section, tested.local)];
+    tested_scopes.into_iter().any(|(scope, letters)| !letters.is_empty() && !has_only_plain_letters(scope))
 }
 
 /// The letters in the test before a `^`, for a message.

@@ -42,7 +42,6 @@ pub fn find(tokens: &Tokens<'_>, surroundings: Surroundings) -> Vec<Diagnostic> 
     numbers::negative_numbers(&mut context);
     calls::missing_parameters(&mut context);
     stores::reversed_stores(&mut context);
-    stores::reversed_array_stores(&mut context);
     stores::equals_as_stores(&mut context);
     fetches::forgotten_fetches(&mut context);
     scopes::unshared_letters(&mut context);

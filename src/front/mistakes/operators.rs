@@ -88,6 +88,9 @@ fn spelling(first: Symbol, second: Symbol, dialect: Dialect) -> Option<(&'static
 pub fn minutes_as_minimums(context: &mut Context<'_>) {
     let tokens = context.tokens;
     let (Some(minute), Some(minimum)) = (functions::find("min"), functions::spelling("min")) else { return };
+    if tokens.dialect != Dialect::Mouse2002 {
+        return;
+    }
     let reads_clock =
         |(_, symbol)| matches!(symbol, Symbol::Function(row) if FUNCTIONS[row].group == FUNCTIONS[minute].group);
     for (_, index, symbol) in context.code() {

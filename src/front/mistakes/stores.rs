@@ -8,7 +8,7 @@ use crate::ir::FRAME_CELLS;
 use crate::ir::arithmetic::Relation;
 use crate::warning::Warning;
 
-/// `x 5 :`, and in Mouse-79 `5 X =`
+/// `x 5 :` and `1000 i. + 7 :`, and in Mouse-79 `5 X =`
 pub fn reversed_stores(context: &mut Context<'_>) {
     let (tokens, operands) = (context.tokens, &context.analysis.operands);
     for (section, store, symbol) in context.code() {
@@ -17,13 +17,15 @@ pub fn reversed_stores(context: &mut Context<'_>) {
         }
         let Some(address) = operands.address(tokens, store) else { continue };
         let Some(value) = operands.sibling(address) else { continue };
-        let Symbol::Letter(letter) = tokens[value].symbol else { continue };
-        if !is_reversed(context, section, letter, address) {
-            continue;
-        }
-        context.explained[value] = true;
+        let target = match tokens[value].symbol {
+            _ if matches!(tokens[address].symbol, Symbol::Letter(_)) => continue,
+            Symbol::Letter(letter) if is_reversed(context, section, letter, address) => format!("`{letter}`"),
+            _ if is_reversed_in_array(context, section, value, address) => "the array's cell".into(),
+            _ => continue,
+        };
+        context.explained[operands.expression(tokens, value).unwrap_or(value..value + 1)].fill(true);
         context.warn(Warning::ReversedStore, |name, context| {
-            let title = format!("this store is the wrong way round: it stores the address of `{letter}`");
+            let title = format!("this store is the wrong way round: it stores the address of {target}");
             with_operands_swapped(name.at(tokens[store].span, title), context, store, value)
         });
     }
@@ -34,7 +36,6 @@ fn is_reversed(context: &Context<'_>, section: usize, letter: char, address: usi
     let (tokens, memory) = (context.tokens, &context.analysis.memory);
     let scope = memory.scopes[tokens.scope(section, letter)];
     match tokens[address].symbol {
-        Symbol::Letter(_) => false,
         Symbol::Number(bits) => {
             let cell = tokens.dialect.cell().rounded(bits);
             let is_read = memory.is_read_by_number(cell);
@@ -50,37 +51,14 @@ fn is_reversed(context: &Context<'_>, section: usize, letter: char, address: usi
     }
 }
 
-/// `1000 i. + 7 :`, and in Mouse-79 `7 1000 I. + =`
-pub fn reversed_array_stores(context: &mut Context<'_>) {
-    let (tokens, operands) = (context.tokens, &context.analysis.operands);
-    for (section, store, symbol) in context.code() {
-        if !matches!(symbol, Symbol::Store | Symbol::StoreAddressFirst) {
-            continue;
-        }
-        let Some(address) = operands.address(tokens, store) else { continue };
-        let Some(value) = operands.sibling(address) else { continue };
-        if !is_reversed_in_array(context, section, value, address) {
-            continue;
-        }
-        if let Some(expression) = operands.expression(tokens, value) {
-            context.explained[expression].fill(true);
-        }
-        context.warn(Warning::ReversedStore, |name, context| {
-            let title = "this store is the wrong way round: it stores the address of the array's cell";
-            with_operands_swapped(name.at(tokens[store].span, title), context, store, value)
-        });
-    }
-}
-
 /// Whether `value` points into an array that the program reads, and `address` is no place to keep a pointer.
 fn is_reversed_in_array(context: &Context<'_>, section: usize, value: usize, address: usize) -> bool {
-    let (tokens, memory, arrays) = (context.tokens, &context.analysis.memory, &context.arrays);
+    let (tokens, memory, arrays) = (context.tokens, &context.analysis.memory, context.arrays());
     let Some(base) = arrays.base_of(value).filter(|&base| arrays.is_read(base)) else { return false };
     // Nothing else fills the array, and nothing could follow a pointer that was kept.
     let is_only_way_in = !arrays.is_written(base) && !arrays.reads_through_pointer;
     let is_indexed = matches!(tokens[value].symbol, Symbol::Binary(_));
     match tokens[address].symbol {
-        Symbol::Letter(_) => false,
         Symbol::Number(bits) => {
             let cell = tokens.dialect.cell().rounded(bits);
             let main = memory.scopes[0];
