@@ -1,5 +1,6 @@
 //! The arithmetic of Mouse-2002 that takes more than a line.
 
+use super::pair::{self, Pair};
 use super::{Call, Results, one, powers};
 
 pub fn truncate(value: f64) -> f64 {
@@ -43,7 +44,7 @@ pub fn remainder(y: f64, x: f64) -> f64 {
 
 /// C's `fmod`, for a divisor that is not subnormal. That of `libm` would need 128-bit division from
 /// the toolchain, and the runtime is linked without one.
-fn fmod(y: f64, x: f64) -> f64 {
+pub(super) fn fmod(y: f64, x: f64) -> f64 {
     if !y.is_finite() || x.is_nan() || x == 0.0 {
         return f64::NAN;
     }
@@ -63,41 +64,36 @@ fn fmod(y: f64, x: f64) -> f64 {
     libm::scalbn(rest as f64, exponent(x)).copysign(y)
 }
 
-/// Seconds, or minutes and seconds, lose their last bits in decimal fractions of an hour. Rounding
-/// to a microsecond keeps 1.15 from reading as 14 minutes and 99.99… seconds.
-fn to_microseconds(seconds: f64) -> f64 {
-    round(seconds * 1e6) / 1e6
+/// Seconds, or minutes and seconds, lose their last bits in decimal fractions of an hour. This
+/// restores them, which keeps 1.15 from reading as 14 minutes and 99.99… seconds.
+fn tidy_seconds(seconds: f64, per_minute: f64) -> f64 {
+    let microseconds = round(seconds * 1e6) / 1e6;
+    // The argument was rounded once, and so was its product with the seconds in an hour.
+    let is_rounding_error = (microseconds - seconds).abs() <= 2.0 * f64::EPSILON * seconds;
+    // A sum of many times may fall short by more, and just before a minute that changes every digit.
+    let completes_minute = microseconds > seconds && fmod(microseconds, per_minute) == 0.0;
+    if is_rounding_error || completes_minute { microseconds } else { seconds }
 }
 
 impl Call<'_> {
-    pub(super) fn power(&mut self, base: f64, exponent: f64) -> Results {
+    fn check_power(&mut self, base: f64, exponent: f64) -> Result<&mut Self, super::Error> {
         self.require(base != 0.0 || exponent > 0.0, "a power above 0 for a base of 0")?;
-        self.require(base >= 0.0 || exponent == truncate(exponent), "a whole power for a negative base")?;
-        one(powers::pow(base, exponent))
+        self.require(base >= 0.0 || exponent == truncate(exponent), "a whole power for a negative base")
+    }
+
+    pub(super) fn power(&mut self) -> Results {
+        self.check_power(self.y, self.x)?;
+        one(powers::pow(self.y, self.x))
+    }
+
+    pub(super) fn root(&mut self) -> Results {
+        self.require(self.x != 0.0, "a degree other than 0")?;
+        self.check_power(self.y, 1.0 / self.x)?;
+        one(powers::root(self.y, self.x))
     }
 
     pub(super) fn logarithm(&mut self, log: fn(f64) -> f64) -> Results {
         one(log(self.require(self.x > 0.0, "a number above 0")?.x))
-    }
-
-    /// An angle in the current unit, as radians.
-    pub(super) fn radians(&mut self, angle: f64) -> Result<f64, super::Error> {
-        Ok(angle * self.require(angle.is_finite(), "a finite angle")?.calculator.angle_unit)
-    }
-
-    /// Radians, as an angle in the current unit.
-    pub(super) fn angle(&self, radians: f64) -> f64 {
-        radians / self.calculator.angle_unit
-    }
-
-    pub(super) fn set_angle_unit(&mut self, radians: f64) -> Results {
-        self.calculator.angle_unit = radians;
-        super::nothing()
-    }
-
-    pub(super) fn inverse(&mut self, function: fn(f64) -> f64) -> Results {
-        self.require(self.x.abs() <= 1.0, "a number from -1 to 1")?;
-        one(self.angle(function(self.x)))
     }
 
     /// The ways to pick `r` of `n` things, in order or not.
@@ -106,18 +102,19 @@ impl Call<'_> {
         self.require(n >= 0.0 && n.is_finite(), "a count that is not negative")?;
         self.require((0.0..=n).contains(&r), "r from 0 to n")?;
         let factors = if ordered { r } else { r.min(n - r) };
-        let (mut product, mut step) = (1.0_f64, 1.0);
+        // With a pair's extra bits, a count that a double can hold comes out exactly.
+        let (mut product, mut step) = (Pair::from(1.0), 1.0);
         // The product at least doubles each time, so it is infinite long before a huge count ends.
-        while step <= factors && product.is_finite() {
-            let factor = n - factors + step;
-            product = match (ordered, product * factor) {
-                (true, next) => next,
-                (false, next) if next.is_finite() => next / step,
-                (false, _) => product / step * factor,
-            };
+        while step <= factors {
+            // Dividing first keeps every step below the result. Dividing by 1 only tidies the pair.
+            let quotient = pair::divide(product, if ordered { 1.0 } else { step });
+            product = pair::multiply(quotient, pair::add(n.into(), 1.0 - step));
+            if !pair::sum(product).is_finite() {
+                return one(f64::INFINITY);
+            }
             step += 1.0;
         }
-        one(round(product))
+        one(round(pair::sum(product)))
     }
 
     pub(super) fn bits(&mut self, combine: fn(i64, i64) -> i64) -> Results {
@@ -133,9 +130,16 @@ impl Call<'_> {
     /// steps make a minute, 60 for real seconds and 100 for the digits of H.MMSS.
     pub(super) fn sexagesimal(&mut self, from: f64, to: f64) -> Results {
         self.require(self.x.is_finite(), "a finite number")?;
-        let steps = to_microseconds(self.x.abs() * from * from);
-        let (minutes, seconds) = (truncate(steps / from), fmod(steps, from));
-        let (hours, minutes) = (truncate(minutes / from), fmod(minutes, from));
+        // Whole hours read the same either way, and the largest would overflow as seconds.
+        if self.x == truncate(self.x) {
+            return one(self.x);
+        }
+        let divide = |steps: f64| {
+            let rest = fmod(steps, from);
+            (round((steps - rest) / from), rest)
+        };
+        let (minutes, seconds) = divide(tidy_seconds(self.x.abs() * (from * from), from));
+        let (hours, minutes) = divide(minutes);
         one((((hours * to + minutes) * to + seconds) / (to * to)).copysign(self.x))
     }
 }

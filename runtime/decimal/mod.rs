@@ -1,13 +1,17 @@
 //! Mouse-2002: doubles in cells, and the functions that `&name` calls.
 
+mod angles;
 mod files;
 mod format;
 mod maths;
+mod pair;
 pub mod platform;
 mod power_tables;
 mod powers;
 mod short_format;
 mod table;
+
+use core::f64::consts::FRAC_PI_2;
 
 use self::files::Files;
 pub use self::format::Format;
@@ -30,8 +34,8 @@ pub trait Host: Input + Output {
 /// The modes and files that Mouse-2002's functions keep between calls.
 pub struct Calculator {
     pub format: Format,
-    /// The radians in one unit of angle.
-    angle_unit: f64,
+    /// A right angle in the current unit.
+    right_angle: f64,
     word_size: u32,
     /// `None` until the program seeds it or asks for a number.
     random_state: Option<u64>,
@@ -40,7 +44,13 @@ pub struct Calculator {
 
 impl Default for Calculator {
     fn default() -> Self {
-        Self { format: Format::default(), angle_unit: 1.0, word_size: 32, random_state: None, files: Files::default() }
+        Self {
+            format: Format::default(),
+            right_angle: FRAC_PI_2,
+            word_size: 32,
+            random_state: None,
+            files: Files::default(),
+        }
     }
 }
 

@@ -1,11 +1,6 @@
 //! The tables of `powers.rs`, computed at compile time from Taylor series in fixed point.
 
-/// A number with more precision than a double has: the sum of a large part and a small one.
-#[derive(Clone, Copy)]
-pub struct Pair {
-    pub high: f64,
-    pub low: f64,
-}
+use super::pair::Pair;
 
 /// A number times 2^100.
 type Fixed = i128;

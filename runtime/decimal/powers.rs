@@ -2,18 +2,25 @@
 //! one, for which a short Taylor series is enough.
 //!
 //! `libm` has these functions too, but takes two to three times as long, and rounds up to a tenth
-//! of its results the wrong way. It still gets all arguments that are not ordinary.
+//! of its results the wrong way. Its `pow` also loses digits near the ends of the range, so
+//! it gets only the powers that are 0, 1, infinite or undefined.
 //!
 //! Only additions and multiplications of doubles occur, never fused, so every processor gives the
 //! same bits. The tables are computed at compile time, in fixed point.
 
-use super::power_tables::{self as tables, INVERSE_LN_2, INVERSE_LN_10, LN_2, LOGARITHMS, POWERS_OF_TWO, Pair};
+use super::maths::truncate;
+use super::pair::{Pair, add, divide, multiply, sum, upper_half};
+use super::power_tables::{self as tables, INVERSE_LN_2, INVERSE_LN_10, LN_2, LOGARITHMS, POWERS_OF_TWO};
 
 /// Up to this size of `x`, e^x and every step on the way to it are normal doubles.
 const ORDINARY_EXPONENT: f64 = 660.0;
+/// From this size of `x` on, no double times e^x is in range: all of them lie within e^±745.
+const HOPELESS_EXPONENT: f64 = 1500.0;
+/// From here on, not every whole number is a double, and every double is even.
+const EXACT_INTEGERS: f64 = (1_u64 << 53) as f64;
 
 pub fn exp(x: f64) -> f64 {
-    if x.abs() < ORDINARY_EXPONENT { exp_of(Pair { high: x, low: 0.0 }) } else { libm::exp(x) }
+    if x.abs() < ORDINARY_EXPONENT { exp_of(x.into()) } else { libm::exp(x) }
 }
 
 pub fn log(x: f64) -> f64 {
@@ -35,16 +42,60 @@ pub fn log10(x: f64) -> f64 {
 }
 
 pub fn pow(base: f64, exponent: f64) -> f64 {
-    const EXACT_INTEGERS: f64 = (1_u64 << 53) as f64;
-    if is_ordinary(base.abs()) && exponent.abs() < EXACT_INTEGERS {
-        let product = multiply(precise_log(base.abs()), Pair { high: exponent, low: 0.0 });
-        let whole = exponent as i64;
-        if product.high.abs() < ORDINARY_EXPONENT && (base > 0.0 || whole as f64 == exponent) {
-            let magnitude = exp_of(product);
-            return if base < 0.0 && whole % 2 != 0 { -magnitude } else { magnitude };
+    if is_ordinary(base) && exponent.abs() < EXACT_INTEGERS {
+        let product = multiply(precise_log(base), exponent.into());
+        if product.high.abs() < ORDINARY_EXPONENT {
+            return exp_of(product);
         }
     }
-    libm::pow(base, exponent)
+    let is_whole = exponent == truncate(exponent);
+    if base == 0.0 || !base.is_finite() || !exponent.is_finite() || (base < 0.0 && !is_whole) {
+        return libm::pow(base, exponent);
+    }
+    let is_odd = exponent.abs() < EXACT_INTEGERS && exponent as i64 % 2 != 0;
+    times_power(if base < 0.0 && is_odd { -1.0 } else { 1.0 }, base.abs(), exponent.into())
+}
+
+/// `base` to the power 1 / `degree`. Rounding that quotient would cost up to three digits.
+pub fn root(base: f64, degree: f64) -> f64 {
+    let exponent = divide(1.0.into(), degree);
+    // No double is a tenth, but a degree of 0.1 stands for the tenth power all the same.
+    let is_whole = exponent.high == truncate(exponent.high);
+    if base > 0.0 && base.is_finite() && !is_whole {
+        times_power(1.0, base, exponent)
+    } else {
+        pow(base, exponent.high)
+    }
+}
+
+/// `factor` times `base` to the power `exponent`, for a base of 2 or 10.
+pub fn scale(factor: f64, base: f64, exponent: f64) -> f64 {
+    if !exponent.is_finite() {
+        factor * libm::pow(base, exponent)
+    } else if factor == 0.0 || !factor.is_finite() {
+        factor
+    } else {
+        times_power(factor, base, exponent.into())
+    }
+}
+
+/// `factor` times `base` to the power `exponent`, for finite numbers other than 0 and a positive
+/// base. Powers of two are kept apart until the end, so only the result can leave the range.
+fn times_power(factor: f64, base: f64, exponent: Pair) -> f64 {
+    let logarithm = if is_ordinary(base) { precise_log(base) } else { subnormal_log(base) };
+    let estimate = sum(logarithm) * exponent.high;
+    if estimate.abs() >= HOPELESS_EXPONENT {
+        return factor * libm::exp(estimate);
+    }
+    let (fraction, twos) = split_exp(multiply(logarithm, exponent));
+    let (mantissa, more_twos) = libm::frexp(factor);
+    libm::scalbn(sum(multiply(mantissa.into(), fraction)), twos + more_twos)
+}
+
+/// The logarithm of the normal number x · 2^52, less 52 · ln 2.
+fn subnormal_log(x: f64) -> Pair {
+    let Pair { high, low } = precise_log(x / f64::EPSILON);
+    add(Pair { high, low: low - 52.0 * LN_2.low }, -52.0 * LN_2.high)
 }
 
 /// Positive, finite and not subnormal.
@@ -52,34 +103,19 @@ fn is_ordinary(x: f64) -> bool {
     (f64::MIN_POSITIVE..=f64::MAX).contains(&x)
 }
 
-fn sum(Pair { high, low }: Pair) -> f64 {
-    high + low
-}
-
-/// The first 26 bits of `x`. The product of two such numbers is exact.
-fn upper_half(x: f64) -> f64 {
-    f64::from_bits(x.to_bits() & u64::MAX << 27)
-}
-
-#[inline]
-fn multiply(a: Pair, b: Pair) -> Pair {
-    let a_upper = upper_half(a.high);
-    let b_upper = upper_half(b.high);
-    let a_rest = a.high - a_upper + a.low;
-    let b_rest = b.high - b_upper + b.low;
-    Pair { high: a_upper * b_upper, low: a_upper * b_rest + a_rest * sum(b) }
-}
-
-/// Adds `small`, which must not be larger than `pair.high` unless that is 0, and keeps what the
-/// addition rounds away.
-fn add(pair: Pair, small: f64) -> Pair {
-    let high = pair.high + small;
-    Pair { high, low: pair.high - high + small + pair.low }
-}
-
-/// With x = k · ln 2 / 128 + r, e^x = 2^(k / 128) · e^r, and |r| < 0.003.
+/// e^x, for an `x` within [`ORDINARY_EXPONENT`].
 #[inline]
 fn exp_of(x: Pair) -> f64 {
+    let (fraction, twos) = split_exp(x);
+    // The power of two goes straight into the exponent field.
+    f64::from_bits(sum(fraction).to_bits().wrapping_add_signed(i64::from(twos) << 52))
+}
+
+/// e^x as a number from about 1 to 2, and the power of two that multiplies it.
+///
+/// With x = k · ln 2 / 128 + r, e^x = 2^(k / 128) · e^r, and |r| < 0.003.
+#[inline]
+fn split_exp(x: Pair) -> (Pair, i32) {
     const STEPS: f64 = POWERS_OF_TWO.len() as f64;
     // Adding this rounds to a whole number, and leaves that number in the lowest bits.
     const ROUNDER: f64 = (3_u64 << 51) as f64;
@@ -93,11 +129,9 @@ fn exp_of(x: Pair) -> f64 {
     let square = r * r;
     let series = r + square * ((0.5 + r * (1.0 / 6.0)) + square * (1.0 / 24.0 + r * (1.0 / 120.0)));
 
-    let k = rounded.to_bits();
+    let k = rounded.to_bits() as i32;
     let Pair { high, low } = POWERS_OF_TWO[k as usize % POWERS_OF_TWO.len()];
-    let fraction = high + (low + high * series);
-    // The rest of k goes straight into the exponent field.
-    f64::from_bits(fraction.to_bits().wrapping_add(k >> POWERS_OF_TWO.len().ilog2() << 52))
+    (Pair { high, low: low + high * series }, k >> POWERS_OF_TWO.len().ilog2())
 }
 
 /// With x = 2^k · c · (1 + r) for the nearest c in the table, this gives k · ln 2 + ln c + r, and r.
@@ -118,7 +152,7 @@ fn reduce_logarithm(x: f64) -> (Pair, f64) {
     (add(Pair { high: k * LN_2.high + logarithm.high, low: k * LN_2.low + logarithm.low }, r), r)
 }
 
-/// The logarithm to about 68 bits, since a power multiplies its error by up to 660.
+/// The logarithm to about 68 bits, since a power multiplies its error by up to 745.
 #[inline]
 fn precise_log(x: f64) -> Pair {
     let (start, r) = reduce_logarithm(x);

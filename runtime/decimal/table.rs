@@ -140,16 +140,13 @@ table! {
         "cubert" "x → n" "cube root, for x ≥ 0" => run(|f| one(libm::cbrt(f.require(f.x >= 0.0, "a number that is not negative")?.x)));
         "4thrt" "x → n" "fourth root, for x ≥ 0" => Mouse("&sqrt &sqrt");
         "recip" "x → n" "1/x, for x ≠ 0" => Mouse("1 &swap /");
-        "pow" "y x → n" "y to the power x; not 0 to a power ≤ 0, nor y < 0 to a fraction" => run(|f| f.power(f.y, f.x));
-        "root" "y x → n" "y to the power 1/x, for x ≠ 0, with the limits of &pow" => run(|f| {
-            f.require(f.x != 0.0, "a degree other than 0")?;
-            f.power(f.y, 1.0 / f.x)
-        });
+        "pow" "y x → n" "y to the power x; not 0 to a power ≤ 0, nor y < 0 to a fraction" => run(|f| f.power());
+        "root" "y x → n" "y to the power 1/x, for x ≠ 0, with the limits of &pow" => run(|f| f.root());
         "2x" "x → n" "2 to the power x" => run(|f| one(powers::pow(2.0, f.x)));
         "10x" "x → n" "10 to the power x" => run(|f| one(powers::pow(10.0, f.x)));
         "exp" "x → n" "e to the power x" => run(|f| one(powers::exp(f.x)));
-        "y2x" "y x → n" "y times 2 to the power x" => Mouse("&2x *");
-        "eex" "y x → n" "y times 10 to the power x" => Mouse("&10x *");
+        "y2x" "y x → n" "y times 2 to the power x" => run(|f| one(powers::scale(f.y, 2.0, f.x)));
+        "eex" "y x → n" "y times 10 to the power x" => run(|f| one(powers::scale(f.y, 10.0, f.x)));
     }
     "Logarithms" {
         "ln" "x → n" "natural logarithm, for x > 0" => run(|f| f.logarithm(powers::log));
@@ -163,24 +160,24 @@ table! {
         "pnr" "n r → p" "permutations of r out of n, for 0 ≤ r ≤ n" => run(|f| f.count(f.y, f.x, true));
     }
     "Angle unit" {
-        "rad" "→" "measure angles in radians, as at the start" => run(|f| f.set_angle_unit(1.0));
-        "deg" "→" "measure angles in degrees" => run(|f| f.set_angle_unit(PI / 180.0));
-        "grad" "→" "measure angles in grads" => run(|f| f.set_angle_unit(PI / 200.0));
-        "rev" "→" "measure angles in revolutions" => run(|f| f.set_angle_unit(TAU));
+        "rad" "→" "measure angles in radians, as at the start" => run(|f| f.set_angle_unit(FRAC_PI_2));
+        "deg" "→" "measure angles in degrees" => run(|f| f.set_angle_unit(90.0));
+        "grad" "→" "measure angles in grads" => run(|f| f.set_angle_unit(100.0));
+        "rev" "→" "measure angles in revolutions" => run(|f| f.set_angle_unit(0.25));
     }
     "Trigonometry, in the angle unit" {
-        "sin" "θ → n" "sine" => run(|f| one(libm::sin(f.radians(f.x)?)));
-        "cos" "θ → n" "cosine" => run(|f| one(libm::cos(f.radians(f.x)?)));
-        "tan" "θ → n" "tangent" => run(|f| one(libm::tan(f.radians(f.x)?)));
+        "sin" "θ → n" "sine" => run(|f| one(f.angle(f.x)?.sin()));
+        "cos" "θ → n" "cosine" => run(|f| one(f.angle(f.x)?.cos()));
+        "tan" "θ → n" "tangent" => run(|f| one(f.angle(f.x)?.tan()));
         "asin" "x → θ" "inverse sine, for −1 ≤ x ≤ 1" => run(|f| f.inverse(libm::asin));
         "acos" "x → θ" "inverse cosine, for −1 ≤ x ≤ 1" => run(|f| f.inverse(libm::acos));
-        "atan" "x → θ" "inverse tangent" => run(|f| one(f.angle(libm::atan(f.x))));
-        "atan2" "y x → θ" "the angle of the point (x, y)" => run(|f| one(f.angle(libm::atan2(f.y, f.x))));
+        "atan" "x → θ" "inverse tangent" => run(|f| one(f.in_unit(libm::atan(f.x))));
+        "atan2" "y x → θ" "the angle of the point (x, y)" => run(|f| one(f.direction()));
         "p>r" "θ r → x y" "polar to rectangular: r·cos θ, then r·sin θ" => run(|f| {
-            let angle = f.radians(f.y)?;
-            Ok([f.x * libm::cos(angle), f.x * libm::sin(angle)])
+            let angle = f.angle(f.y)?;
+            Ok([f.x * angle.cos(), f.x * angle.sin()])
         });
-        "r>p" "y x → θ r" "rectangular to polar" => run(|f| Ok([f.angle(libm::atan2(f.y, f.x)), libm::hypot(f.y, f.x)]));
+        "r>p" "y x → θ r" "rectangular to polar" => run(|f| Ok([f.direction(), libm::hypot(f.y, f.x)]));
     }
     "Hyperbolic" {
         "sinh" "x → n" "hyperbolic sine" => run(|f| one(libm::sinh(f.x)));
@@ -203,10 +200,11 @@ table! {
         });
     }
     "Conversion" {
-        "d>r" "x → n" "degrees to radians" => Mouse("&pi * 180 /");
-        "r>d" "x → n" "radians to degrees" => Mouse("180 * &pi /");
-        "c>f" "x → n" "Celsius to Fahrenheit" => Mouse("9 * 5 / 32 +");
-        "f>c" "x → n" "Fahrenheit to Celsius" => Mouse("32 - 5 * 9 /");
+        "d>r" "x → n" "degrees to radians" => Mouse("0.017453292519943295 *");
+        "r>d" "x → n" "radians to degrees" => Mouse("57.29577951308232 *");
+        // These factors are 9 / 16 and 5 / 16. They round as 9 and 5 would, and cannot overflow.
+        "c>f" "x → n" "Celsius to Fahrenheit" => Mouse("0.5625 * 0.3125 / 32 +");
+        "f>c" "x → n" "Fahrenheit to Celsius" => Mouse("32 - 0.3125 * 0.5625 /");
         "in>cm" "x → n" "inches to centimetres" => Mouse("2.54 *");
         "cm>in" "x → n" "centimetres to inches" => Mouse("2.54 /");
         "lb>kg" "x → n" "pounds to kilograms" => Mouse("0.45359237 *");

@@ -1,6 +1,7 @@
 //! The `mousec` command as a user meets it, on this machine. These tests need a C compiler, as
 //! Rust itself does, and bash.
 
+mod accuracy;
 mod backtraces;
 mod calculator;
 mod command_line;
