@@ -167,7 +167,7 @@ fn run_starts_again_with_the_same_file_and_breakpoints() {
 fn a_mistyped_command_changes_nothing() {
     let folder = Folder::with("p.mou", CALLS);
     let look = "i b; bt; frame; p stack; info locals; c";
-    let expected = debug_in(&folder, &["p.mou"], &format!("b G; c; up; {look}")).quiet();
+    let expected = debug_in(&folder, &["p.mou"], &format!("b G; c; up; {look}")).ok();
     for (mistake, words) in [
         ("stpe", "did you mean `step`"),
         ("3 n:", "there is no command `3`"),
