@@ -8,7 +8,7 @@ typedef struct mouse_vm mouse_vm;
 enum { MOUSE_OK = 0, MOUSE_ERROR = 1 };
 
 /* Where a machine's bytes come from and go to. A null hook means the standard stream.
- * A hook must return, and must not use the machine that called it. */
+ * A hook must return, and must not use the machine that called it, except to interrupt it. */
 typedef struct mouse_io {
     void *context;
     /* Both give the number of bytes handled, or -1 on failure. `read` gives 0 at the end. */

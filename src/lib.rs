@@ -40,3 +40,8 @@ pub use self::cli::main;
 pub use self::front::Dialect;
 pub use self::ir::Limits;
 pub use self::ir::arithmetic::CellBits;
+
+/// Makes the example in that page a test.
+#[cfg(doctest)]
+#[doc = include_str!("../docs/embedding.md")]
+struct EmbeddingPage;

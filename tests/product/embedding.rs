@@ -1,5 +1,6 @@
 //! Object files and libraries, in C and Rust hosts.
 
+use crate::support::dialogue::Dialogue;
 use crate::support::{Folder, project};
 
 fn copy_of(folder: &str) -> Folder {
@@ -136,8 +137,25 @@ fn in_a_library_every_macro_can_be_reached() {
 fn the_example_c_host_runs() {
     let line =
         "mousec build statistics.mou --emit lib && cc -Wall -Wextra -Werror host.c libstatistics.a -o host && ./host";
-    let expected = "too early: statistics.mou:9:12: error: division by zero\n10 numbers, the largest 100\n";
+    let expected = "too early: statistics.mou:9:12: error: division by zero\n10 numbers, the largest 100\n\
+                    a negative number ended the list\n2 numbers, with the sum 13\n";
     assert_eq!(copy_of("examples/c-host").shell(line).quiet(), expected);
+}
+
+#[test]
+fn ctrl_c_stops_only_the_macro_in_the_examples() {
+    let folder = copy_of("examples/c-host");
+    let build = "mousec build search.mou --emit lib --interruptible && cc -Wall -Wextra -Werror ctrl_c.c libsearch.a && \
+                 cc -shared -Wl,-u,search_main libsearch.a -o libsearch.so";
+    folder.shell(build).quiet();
+    for host in ["./a.out", "python3 ctrl_c.py"] {
+        let mut terminal = Dialogue::on_terminal(&folder, host);
+        terminal.expect("Press Ctrl-C");
+        // Python's main thread may still be on its way to the `try`.
+        std::thread::sleep(std::time::Duration::from_millis(500));
+        terminal.say("\x03").expect("error: interrupted").expect("the largest prime so far");
+        assert!(terminal.child.wait().unwrap().success(), "{host}");
+    }
 }
 
 #[test]
