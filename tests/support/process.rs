@@ -1,7 +1,6 @@
 //! Running a process to its end, within a time limit.
 
 use std::io::{Read, Seek, Write};
-use std::os::unix::process::CommandExt;
 use std::process::{Command, Stdio};
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::thread;
@@ -27,7 +26,9 @@ pub fn finish_within(limit: Duration, command: &mut Command, input: &[u8]) -> Op
     let mut file = tempfile::tempfile().unwrap();
     file.write_all(input).unwrap();
     file.rewind().unwrap();
-    let started = command.stdin(file).stdout(Stdio::piped()).stderr(Stdio::piped()).process_group(0).spawn();
+    #[cfg(unix)]
+    std::os::unix::process::CommandExt::process_group(command, 0);
+    let started = command.stdin(file).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn();
     let mut child = started
         .unwrap_or_else(|error| panic!("cannot run {:?}, which this test needs: {error}", command.get_program()));
 
@@ -36,7 +37,7 @@ pub fn finish_within(limit: Duration, command: &mut Command, input: &[u8]) -> Op
     let watchdog = thread::spawn(move || {
         let is_late = ended.recv_timeout(limit) == Err(RecvTimeoutError::Timeout);
         if is_late {
-            Command::new("bash").args(["-c", &format!("kill -KILL -- -{group}")]).status().unwrap();
+            kill_group(group);
         }
         is_late
     });
@@ -47,6 +48,14 @@ pub fn finish_within(limit: Duration, command: &mut Command, input: &[u8]) -> Op
     let status = child.wait().unwrap().code();
     drop(running);
     if watchdog.join().unwrap() { None } else { Some(Outcome { status, stdout, stderr }) }
+}
+
+fn kill_group(leader: u32) {
+    if cfg!(windows) {
+        Command::new("taskkill").args(["/f", "/t", "/pid", &leader.to_string()]).status().unwrap();
+    } else {
+        Command::new("bash").args(["-c", &format!("kill -KILL -- -{leader}")]).status().unwrap();
+    }
 }
 
 fn read_all(stream: impl Read) -> Vec<u8> {
