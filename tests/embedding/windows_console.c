@@ -19,5 +19,6 @@ int main(void) {
     CHECK(GetConsoleOutputCP() == 850 && mode() == (classic | ENABLE_VIRTUAL_TERMINAL_PROCESSING));
     CHECK(_pclose(input) == 0);
     CHECK(GetConsoleOutputCP() == 850 && mode() == classic);
-    printf("unchanged\n");
+    /* Wine puts escape sequences between the letters that `printf` writes one by one. */
+    CHECK(WriteConsoleA(GetStdHandle(STD_OUTPUT_HANDLE), "unchanged", 9, &(DWORD){0}, NULL));
 }

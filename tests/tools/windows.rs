@@ -121,10 +121,10 @@ fn console() {
     let (_folder, mut terminal) = start("\"key:\" ?' ! \",\" ?' ! \",\" ? 1 + ! \";\"", "keys");
     terminal.expect("key:").say("y").expect("121,").say("\r").expect("10,").say("19\x7F2\r").expect("13;");
 
-    // The read sends the first byte of `ö` by itself. The long text is cut within a character too.
-    let long = "→".repeat(400);
-    let (_folder, mut terminal) = start(&format!("\"Gr\" 195 !' ?' x: 182 !' 255 !' \"e!{long}ß;\""), "lines");
-    terminal.expect("Gr").say("\r").expect("ö\u{FFFD}e").expect("→→→ß;");
+    // The read sends the first byte of `ö` by itself. The end of a piece of 1,024 bytes cuts `ß` in two.
+    let long = "x".repeat(1021);
+    let (_folder, mut terminal) = start(&format!("\"Gr\" 195 !' ?' x: 182 !' 255 !' \"e!{long}ß\""), "lines");
+    terminal.expect("Gr").say("\r").expect("ö\u{FFFD}e").expect("ß");
 
     let (_folder, mut terminal) = start("\"Working\" ( 1 ^ )", "lines");
     terminal.expect("Working").say("\x03").child.wait().unwrap();

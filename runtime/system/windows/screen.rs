@@ -2,15 +2,16 @@
 //! must not change that: it belongs to the console, which the programs of a pipeline share.
 
 use core::ffi::c_void;
+use core::ptr;
 use core::sync::atomic::AtomicU32;
 use core::sync::atomic::Ordering::Relaxed;
-use core::{mem, ptr, str};
 
 use super::{GetConsoleMode, Handle, SetConsoleMode, handle, is_terminal, last_cause, write_file};
 use crate::error::Cause;
 use crate::system::Stream;
 
 unsafe extern "system" {
+    fn MultiByteToWideChar(page: u32, flags: u32, bytes: *const u8, length: i32, units: *mut u16, room: i32) -> i32;
     fn WriteConsoleW(console: Handle, units: *const u16, count: u32, done: *mut u32, reserved: *mut c_void) -> i32;
 }
 
@@ -29,6 +30,7 @@ pub struct Screen {
 }
 
 impl Screen {
+    #[inline(never)]
     pub fn write(&mut self, stream: Stream, bytes: &[u8]) -> Result<usize, Cause> {
         #[cfg(not(part = "standalone"))]
         super::flush_host_output();
@@ -45,30 +47,32 @@ impl Screen {
 
     /// Gives the number of units. Bytes that are not UTF-8 become the replacement character.
     fn convert(&mut self, piece: &[u8], units: &mut [u16; HELD_BYTES + PIECE_BYTES]) -> usize {
-        let held_count = usize::from(mem::take(&mut self.held_count));
-        let mut text = [0; HELD_BYTES + PIECE_BYTES];
-        text[..HELD_BYTES].copy_from_slice(&self.held);
-        text[held_count..][..piece.len()].copy_from_slice(piece);
+        const UTF_8: u32 = 65001;
+        let mut buffer = [0; HELD_BYTES + PIECE_BYTES];
+        let held_count = usize::from(self.held_count);
+        buffer[..HELD_BYTES].copy_from_slice(&self.held);
+        buffer[held_count..][..piece.len()].copy_from_slice(piece);
+        let text = &buffer[..held_count + piece.len()];
 
-        let mut count = 0;
-        let mut chunks = text[..held_count + piece.len()].utf8_chunks().peekable();
-        while let Some(chunk) = chunks.next() {
-            for unit in chunk.valid().encode_utf16() {
-                units[count] = unit;
-                count += 1;
-            }
-            let rest = chunk.invalid();
-            let Err(error) = str::from_utf8(rest) else { continue };
-            if error.error_len().is_none() && chunks.peek().is_none() {
-                self.held[..rest.len()].copy_from_slice(rest);
-                self.held_count = rest.len() as u8;
-            } else {
-                units[count] = char::REPLACEMENT_CHARACTER as u16;
-                count += 1;
-            }
-        }
-        count
+        let (whole, unfinished) = text.split_at(text.len() - unfinished_bytes(text));
+        self.held[..unfinished.len()].copy_from_slice(unfinished);
+        self.held_count = unfinished.len() as u8;
+        let (length, room) = (whole.len() as i32, units.len() as i32);
+        // SAFETY: the system stays within both slices. It gives 0 for an empty one.
+        unsafe { MultiByteToWideChar(UTF_8, 0, whole.as_ptr(), length, units.as_mut_ptr(), room) as usize }
     }
+}
+
+/// How many bytes at the end begin a character that needs more.
+fn unfinished_bytes(text: &[u8]) -> usize {
+    for (found, byte) in (1..=HELD_BYTES).zip(text.iter().rev()) {
+        // A character's first byte has a leading one for each of its bytes, and a later byte has just one.
+        let needed = byte.leading_ones() as usize;
+        if needed != 1 {
+            return if needed > found { found } else { 0 };
+        }
+    }
+    0
 }
 
 fn write_units(stream: Stream, mut units: &[u16]) -> Result<(), Cause> {

@@ -16,7 +16,7 @@ use super::relocations::{DISTANCE, IMAGE_OFFSET};
 const LIBRARIES: [(&str, &str); 2] = [
     (
         "kernel32.dll",
-        "CreateThread ExitProcess GetConsoleMode GetLastError GetStdHandle ReadConsoleW ReadFile \
+        "CreateThread ExitProcess GetConsoleMode GetLastError GetStdHandle MultiByteToWideChar ReadConsoleW ReadFile \
          SetConsoleCtrlHandler SetConsoleMode SetLastError Sleep VirtualAlloc VirtualFree WriteConsoleW WriteFile",
     ),
     ("msvcrt.dll", "_errno _localtime64_s _time64 clock fclose ferror fflush fgetc fopen fwrite rewind"),
