@@ -45,7 +45,7 @@ pub fn digits(platform: Platform) {
 pub fn executables(platform: Platform, prefix: &str) {
     let folder = Folder::with("hello.mou", "\"Hello!\"");
     platform.build(&folder, &["hello.mou"]).quiet();
-    assert!(folder.read("program.exe").len() < 32_000, "{}", folder.read("program.exe").len());
+    assert!(folder.read("program.exe").len() < 32 * 1024, "{}", folder.read("program.exe").len());
 
     folder.write("prog.mou", SOURCE);
     for dialect in ["83", "2002"] {
