@@ -123,11 +123,12 @@ impl Namesakes<'_> {
         let is_handed_on = self.frame_sharers().any(|other| {
             scopes[other].fetched_first.contains(self.letter) && !scopes[other].stored.contains(self.letter)
         });
-        if !self.shared_is_read() || is_handed_on {
+        if !self.shared_is_read() {
             return false;
         }
         match self.context.symbol(operands.sibling(store.token)) {
             _ if self.shared_is_never_set() => true,
+            _ if is_handed_on => false,
             // Mouse-83 cannot drop a value, so programs store it in a spare letter.
             None | Some(Symbol::Call(_) | Symbol::ReadByte) => false,
             // It may just be a parameter that the macro no longer needs.

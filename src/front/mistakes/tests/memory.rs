@@ -136,6 +136,7 @@ fn global_capital() {
     let texts = [
         "7 G: #B; G. ! $B ›G. 1 + G: G. ! @",
         "#S; T. ! $S 42 ›T: @",
+        "#S; #P; T. ! $S 42 ›T: @ $P T. ! @",
         "7 g: #B; $B ›G. ! @",
         "7 G: #A; #B; $A 1 g: g. ! @ $B ›G. ! @",
     ];
