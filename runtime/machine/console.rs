@@ -45,11 +45,12 @@ pub struct Console {
 }
 
 impl Machine {
-    /// Points the shared cursors at the empty buffers.
+    /// Points the shared cursors at the empty buffers, and forgets what has been written.
     pub(super) fn open_console(&mut self) {
         let console = &mut self.console;
         console.line_by_line = console.hooks.write.is_none() && system::is_terminal(Stream::Output);
         console.within_line = false;
+        console.screen = Screen::NEW;
         // On a terminal compiled code gets no room, so that every line break passes through here.
         let room = if console.line_by_line { 0 } else { BUFFER_BYTES };
         let (output, input) = (console.output.as_mut_ptr(), console.input[UNREAD_BYTES..].as_mut_ptr());

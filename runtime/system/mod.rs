@@ -55,6 +55,8 @@ pub struct Screen;
 
 #[cfg(unix)]
 impl Screen {
+    pub const NEW: Self = Self;
+
     pub fn write(&mut self, stream: Stream, bytes: &[u8]) -> Result<usize, Cause> {
         write(stream, bytes)
     }

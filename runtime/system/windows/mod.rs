@@ -101,7 +101,8 @@ fn flush_host_output() {
 
 /// For text that ends with a whole character.
 pub fn write(stream: Stream, bytes: &[u8]) -> Result<usize, Cause> {
-    Screen::default().write(stream, bytes)
+    let mut screen = Screen::NEW;
+    screen.write(stream, bytes)
 }
 
 fn write_file(stream: Stream, bytes: &[u8]) -> Result<usize, Cause> {

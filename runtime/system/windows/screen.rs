@@ -21,7 +21,6 @@ const PIECE_BYTES: usize = 1024;
 const HELD_BYTES: usize = 3;
 
 /// Writes text that may come in pieces which cut a character in two. All zero bytes hold nothing.
-#[derive(Default)]
 #[repr(C)]
 pub struct Screen {
     /// The start of a character whose end has not been written yet.
@@ -30,6 +29,8 @@ pub struct Screen {
 }
 
 impl Screen {
+    pub const NEW: Self = Self { held: [0; _], held_count: 0 };
+
     #[inline(never)]
     pub fn write(&mut self, stream: Stream, bytes: &[u8]) -> Result<usize, Cause> {
         #[cfg(not(part = "standalone"))]
