@@ -23,7 +23,7 @@ use crate::ir::arithmetic::Relation;
 use crate::ir::ssa::{Edge, Exit, ExitKind, Function, Instruction, Op, Operand, Type, Value};
 use crate::opt::analysis::control_flow::ControlFlow;
 use crate::opt::analysis::definitions::Definitions;
-use crate::opt::analysis::effects::{Effects, Location};
+use crate::opt::analysis::effects::{Effects, Location, Name};
 use crate::opt::edit::builder::Builder;
 
 /// Each round handles one more level of nested conditions.
@@ -105,13 +105,11 @@ impl Diamond {
                 diamond.take(function, effects, instruction, side)?;
             }
         }
-        for store in diamond.stores.iter_mut().filter(|store| store.location.owner.is_none()) {
-            let is_read = diamond.code.iter().any(|one| effects.may_read(function, one, &store.location));
-            if !is_read && let Some(index) = last_unread_store(function, effects, head, &store.location) {
-                let earlier = &function.blocks[head].code[index];
-                store.values = store.values.map(|value| value.or(Some(earlier.inputs[1])));
-                store.location = effects.location(function, earlier)?;
-                diamond.overwritten.push(index);
+        diamond.take_over_from_head(function, effects);
+        // What an arm knows of an index holds only there. By now each location holds on both ways.
+        for (index, store) in diamond.stores.iter().enumerate() {
+            if diamond.stores[..index].iter().any(|other| effects.may_alias(&other.location, &store.location)) {
+                return None;
             }
         }
         // Only a letter can be loaded, to be stored again, where the program does not touch it.
@@ -157,10 +155,6 @@ impl Diamond {
                     values[side] = Some(instruction.inputs[1]);
                     self.stores.push(Store { location, values });
                 }
-                let mut others = self.stores.iter().filter(|store| store.location.name() != location.name());
-                if others.any(|store| effects.may_alias(&store.location, &location)) {
-                    return None;
-                }
             }
             _ => {
                 let mut delayed = self.stores.iter().filter(|store| store.values[side].is_some());
@@ -171,6 +165,21 @@ impl Diamond {
             }
         }
         Some(())
+    }
+
+    /// Where the head has just stored to the cell of an arm's store, one store can do for both.
+    fn take_over_from_head(&mut self, function: &Function, effects: Effects<'_>) {
+        for store in self.stores.iter_mut().filter(|store| store.location.owner.is_none()) {
+            let Some((index, location)) = last_unread_store(function, effects, self.head, store.location.name()) else {
+                continue;
+            };
+            if !self.code.iter().any(|one| effects.may_read(function, one, &location)) {
+                let earlier = function.blocks[self.head].code[index].inputs[1];
+                store.values = store.values.map(|value| value.or(Some(earlier)));
+                store.location = location;
+                self.overwritten.push(index);
+            }
+        }
     }
 
     /// The pairs of values that need a select. `None` is what a cell held before.
@@ -247,11 +256,17 @@ impl Diamond {
     }
 }
 
-/// The place of a block's last store to a cell, if nothing in the block touches that cell afterwards.
-fn last_unread_store(function: &Function, effects: Effects<'_>, block: BlockId, cell: &Location) -> Option<usize> {
+/// A block's last store to a cell, with its place, if nothing in the block touches that cell afterwards.
+fn last_unread_store(
+    function: &Function,
+    effects: Effects<'_>,
+    block: BlockId,
+    cell: Name,
+) -> Option<(usize, Location)> {
     let code = &function.blocks[block].code;
-    let touches = |one: &Instruction| effects.may_write(function, one, cell) || effects.may_read(function, one, cell);
-    let index = code.iter().rposition(touches)?;
-    let is_same_cell = effects.location(function, &code[index])?.name() == cell.name();
-    if is_same_cell && matches!(code[index].op, Op::Store(_)) { Some(index) } else { None }
+    let location = |one: &Instruction| effects.location(function, one).filter(|location| location.name() == cell);
+    let index = code.iter().rposition(|one| matches!(one.op, Op::Store(_)) && location(one).is_some())?;
+    let location = location(&code[index])?;
+    let touches = |one| effects.may_write(function, one, &location) || effects.may_read(function, one, &location);
+    if code[index + 1..].iter().any(touches) { None } else { Some((index, location)) }
 }
