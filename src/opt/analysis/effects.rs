@@ -70,6 +70,13 @@ impl<'a> Effects<'a> {
         Location { access: Access::new(Area::Letter, offset), base, pointer: None, owner, cells }
     }
 
+    /// One location for a letter of the function's own, and for the same letter in every frame above it.
+    pub fn letter_and_those_above(&self, function: &Function, offset: i64) -> Location {
+        let lowest = self.letter(function, FRAME.into(), offset);
+        let owner = Some(Owner::Own(offset.max(self.fence)));
+        Location { owner, cells: Interval::new(lowest.cells.low, i64::MAX), ..lowest }
+    }
+
     /// Whether two locations may be the same cell, while a base that they share has one value.
     pub fn may_alias(&self, one: &Location, other: &Location) -> bool {
         if one.base == other.base && one.pointer == other.pointer {

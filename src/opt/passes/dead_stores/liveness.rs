@@ -89,8 +89,9 @@ impl<'a> LiveCells<'a> {
         }
         let main =
             (0..FRAME_CELLS).map(|letter| effects.letter(function, Operand::Address(context.first_frame), letter));
-        let own = (0..end + FRAME_CELLS).map(|offset| effects.letter(function, FRAME.into(), offset));
-        Self { id, function, graph: function.graph(), effects, cells: main.chain(own).collect() }
+        let own = (0..end).map(|offset| effects.letter(function, FRAME.into(), offset));
+        let above = (end..end + FRAME_CELLS).map(|offset| effects.letter_and_those_above(function, offset));
+        Self { id, function, graph: function.graph(), effects, cells: main.chain(own).chain(above).collect() }
     }
 
     /// Each of the function's own cells: its number, and its offset from the frame.
