@@ -1,6 +1,6 @@
 //! That the passes do their work, as the IR shows it. Speed itself is for the benchmarks.
 
-use crate::support::Folder;
+use crate::support::{Folder, MOUSEC};
 
 fn ir(source: &str, options: &[&str]) -> String {
     Folder::with("p.mou", source).mousec(&[&["build", "p.mou", "--emit", "ir"], options].concat()).quiet()
@@ -131,4 +131,18 @@ fn budgets_bound_the_code_of_macros_that_each_call_the_next_twice() {
     let calls = |(letter, next)| format!("${letter} #{next},1% 1 +,2% \"x\"; #{next},?,2% 2%; @\n");
     let source: String = ('A'..='Y').zip('B'..).map(calls).collect();
     assert!(ir(&format!("#A,1,2;\n{source}$Z 1% ! 2% @"), &[]).lines().count() < 20_000);
+}
+
+#[test]
+fn a_constant_that_bind_negates_still_fits_a_narrow_cell() {
+    let source = "#F,a. 0 *,a. 1 + a:; $\n$F 2% #G,1% 32768 -,2%; @\n$G ? [ 2% #G,1%,2%; @ ] 1% ! @\n";
+    let outcome = Folder::with("p.mou", source).run(MOUSEC, &["run", "--cell-bits=16", "p.mou"], b"0");
+    assert_eq!(outcome.text(), "-32768");
+}
+
+#[test]
+fn a_loop_with_many_accesses_gets_no_test_for_each_two() {
+    let rows = "0 x. : x. w. + x: ".repeat(60);
+    let code = ir(&format!("? n: ? w: 0 i: ( i. n. < ^ i. 1000 + x: {rows} i. 1 + i: )"), &[]);
+    assert!(code.lines().count() < 60 * 30, "{} lines", code.lines().count());
 }

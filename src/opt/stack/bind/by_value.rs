@@ -76,7 +76,9 @@ pub fn relay(parameter: RoutineId, program: &Program) -> Option<Relay> {
         // Sums of doubles depend on their order.
         [addend, operator] if cell == Type::Integer => match (&addend.op, &operator.op) {
             (&Op::Number(addend), Op::Binary(Binary::Add)) => Some(Relay::Offset(number, addend)),
-            (&Op::Number(addend), Op::Binary(Binary::Subtract)) => Some(Relay::Offset(number, addend.wrapping_neg())),
+            (&Op::Number(addend), Op::Binary(Binary::Subtract)) => {
+                Some(Relay::Offset(number, program.context.cell_bits.wrap(addend.wrapping_neg())))
+            }
             _ => None,
         },
         _ => None,
