@@ -9,7 +9,7 @@ use super::blocks::split_block;
 use super::builder::Builder;
 use super::cloning::Copy;
 use crate::ir::ssa::{
-    Call, Chain, Chains, Edge, Exit, ExitKind, FRAME, Function, Instruction, Link, Op, Operand, Origin, Step, Type,
+    Area, Call, Chain, Chains, Edge, Exit, ExitKind, Function, Instruction, Link, Op, Operand, Origin, Step, Type,
 };
 use crate::ir::stack::Callee;
 use crate::ir::{BlockId, Kind, RoutineId, START};
@@ -26,8 +26,10 @@ pub fn inline_call(
     let instruction = caller.blocks[block].code.pop().expect("the call is there");
     let Op::Call(call) = instruction.op else { unreachable!("only a call can be inlined") };
     caller.blocks[continuation].parameters = instruction.outputs.to_vec();
-    let lowest_offset = if instruction.inputs[0] == FRAME.into() { call.offset } else { 0 };
-    caller.fence = caller.fence.min(lowest_offset + callee.fence);
+    // The callee's fenced cells lie above its own fence, and so above any that is as near to a lower frame.
+    if callee.instructions().any(|one| one.op.access().is_some_and(|access| access.area == Area::Fenced)) {
+        caller.fence = caller.fence.min(callee.fence);
+    }
 
     let mut arguments = instruction.inputs.to_vec();
     arguments[0] = Builder::at_end(caller, block).add(arguments[0], call.offset);
@@ -44,6 +46,11 @@ pub fn inline_call(
         }
         let copied = &mut caller.blocks[id];
         for inner in &mut copied.code {
+            // A guard that failed used to leave for good. In the copy it comes back to the continuation,
+            // which must then allow for stray stores.
+            if let Op::Call(call) = &mut inner.op {
+                call.is_guarded = false;
+            }
             match &mut inner.op {
                 // The call that a head ends in is the one that the source shows.
                 Op::Call(rest) if callee.heading.kind == Kind::Head && is_rest(rest, inner.origin) => {
