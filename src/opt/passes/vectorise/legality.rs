@@ -9,6 +9,9 @@ use crate::opt::analysis::effects::{Effects, Location};
 use crate::opt::analysis::induction::Induction;
 use crate::opt::costs::VectorCosts;
 
+/// Each two accesses may need a test before the loop. With more than this, those outweigh the loop.
+const MOST_ACCESSES: usize = 12;
+
 pub struct Candidate {
     /// What the vector loop does, in order: the accesses to arrays, and what their values need.
     pub code: Vec<Instruction>,
@@ -57,7 +60,11 @@ impl Candidate {
                 }
                 (op, Some(cell)) => {
                     let has_pointer = instruction.inputs.len() + instruction.outputs.len() > 2;
-                    if induction.linear(cell.base).is_none() || has_pointer || cell.access.is_pair {
+                    if induction.linear(cell.base).is_none()
+                        || has_pointer
+                        || cell.access.is_pair
+                        || arrays.len() == MOST_ACCESSES
+                    {
                         return None;
                     }
                     arrays.push(cell);
