@@ -21,6 +21,7 @@ mod origin;
 #[cfg(test)]
 mod parse;
 mod print;
+mod views;
 mod words;
 
 pub use self::function::{Block, Edge, Exit, ExitKind, Function, Program, Purpose};
@@ -29,3 +30,4 @@ pub use self::operand::{FRAME, Operand, Operands, Type, Value};
 pub use self::origin::{Chain, Chains, Link, Origin, Removal, Step};
 #[cfg(test)]
 pub use self::parse::parse;
+pub use self::views::{Bound, Branch, CallSite, Check, Load, Select, Store, Target, Test};
