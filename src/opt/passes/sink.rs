@@ -11,40 +11,49 @@
 //! It is safe because the new place is dominated by the old one, and dominates every use. Nothing
 //! moves into a loop, where it would run more often.
 
+use std::collections::VecDeque;
+
 use cranelift_entity::SecondaryMap;
 
 use crate::ir::BlockId;
 use crate::ir::ssa::{Function, Instruction, Op, Operand, Value};
 use crate::opt::analysis::control_flow::ControlFlow;
 
-/// For each value, the blocks that use it, as far as they have been seen.
-type Users = SecondaryMap<Value, Vec<BlockId>>;
+/// How far into a block an operation moves toward its first use. That is more than most loops are
+/// long, and it keeps the search linear in a long block.
+const FARTHEST_MOVE: usize = 64;
+
+struct Sinker<'a> {
+    function: &'a mut Function,
+    flow: ControlFlow,
+    /// For each value, the blocks that use it, as far as they have been seen.
+    users: SecondaryMap<Value, Vec<BlockId>>,
+    /// The new code of each block, which grows at its front.
+    code: SecondaryMap<BlockId, VecDeque<Instruction>>,
+}
 
 pub fn run(function: &mut Function) -> bool {
     let flow = ControlFlow::new(function);
-    let mut users = Users::new();
+    let order = flow.graph.order.clone();
+    let mut sinker = Sinker { function, flow, users: SecondaryMap::new(), code: SecondaryMap::new() };
     // Backward, so that all uses of a value have been seen, and have moved, before its definition.
-    for &id in flow.graph.order.iter().rev() {
-        note_uses(&mut users, function.blocks[id].exit.operands(), id);
-        for instruction in std::mem::take(&mut function.blocks[id].code).into_iter().rev() {
+    for &id in order.iter().rev() {
+        let operands = Vec::from_iter(sinker.function.blocks[id].exit.operands());
+        sinker.note_uses(&operands, id);
+        for instruction in std::mem::take(&mut sinker.function.blocks[id].code).into_iter().rev() {
             if instruction.op.is_pure() {
-                sink(function, &flow, &mut users, instruction, id);
+                sinker.sink(instruction, id);
             } else if !matches!(instruction.op, Op::Assume(_)) {
-                note_uses(&mut users, instruction.inputs.iter().copied(), id);
-                function.blocks[id].code.insert(0, instruction);
+                sinker.note_uses(&instruction.inputs, id);
+                sinker.code[id].push_front(instruction);
             }
         }
     }
+    for id in order {
+        sinker.function.blocks[id].code = std::mem::take(&mut sinker.code[id]).into();
+    }
     // Simplifying would only merge the copies that have been made for cold blocks.
     false
-}
-
-fn note_uses(users: &mut Users, operands: impl Iterator<Item = Operand>, block: BlockId) {
-    for value in operands.filter_map(Operand::value) {
-        if users[value].last() != Some(&block) {
-            users[value].push(block);
-        }
-    }
 }
 
 /// With one value for its input, an operation takes no more registers in one place than in another.
@@ -52,69 +61,80 @@ fn has_one_value(instruction: &Instruction) -> bool {
     instruction.inputs.iter().filter(|input| input.value().is_some()).count() == 1
 }
 
-fn sink(function: &mut Function, flow: &ControlFlow, users: &mut Users, instruction: Instruction, home: BlockId) {
-    let mut blocks = std::mem::take(&mut users[instruction.outputs[0]]);
-    blocks.sort_unstable();
-    blocks.dedup();
-    let can_be_copied = has_one_value(&instruction) && !instruction.op.is_division() && !function.blocks[home].is_cold;
-    let (cold, others): (Vec<BlockId>, Vec<BlockId>) =
-        blocks.into_iter().partition(|&block| can_be_copied && function.blocks[block].is_cold);
-
-    let wanted_at = others.into_iter().reduce(|one, other| flow.dominators.common(one, other));
-    let place = wanted_at.map(|wanted_at| best_place(function, flow, &instruction, home, wanted_at));
-    for block in cold {
-        if !place.is_some_and(|place| flow.dominators.dominates(place, block)) {
-            let copy = copy_for(function, &instruction, block);
-            insert(function, users, copy, block);
+impl Sinker<'_> {
+    fn note_uses(&mut self, operands: &[Operand], block: BlockId) {
+        for value in operands.iter().filter_map(|operand| operand.value()) {
+            if self.users[value].last() != Some(&block) {
+                self.users[value].push(block);
+            }
         }
     }
-    if let Some(place) = place {
-        insert(function, users, instruction, place);
-    }
-}
 
-/// A copy of an instruction, whose result a block uses from now on.
-fn copy_for(function: &mut Function, instruction: &Instruction, block: BlockId) -> Instruction {
-    let original = instruction.outputs[0];
-    let output = function.types.push(function.types[original]);
-    for operand in function.blocks[block].operands_mut().filter(|operand| **operand == original.into()) {
-        *operand = output.into();
+    fn is_cold(&self, block: BlockId) -> bool {
+        self.function.blocks[block].is_cold
     }
-    Instruction::new(instruction.op, &instruction.inputs, &[output], instruction.origin)
-}
 
-/// Puts an instruction ahead of all that the block has so far, or just ahead of its first use. Then
-/// a counter's old value is dead when its new one is made, and the two can share a register.
-fn insert(function: &mut Function, users: &mut Users, instruction: Instruction, block: BlockId) {
-    note_uses(users, instruction.inputs.iter().copied(), block);
-    let code = &mut function.blocks[block].code;
-    let mut index = 0;
-    if has_one_value(&instruction) {
-        let output = instruction.outputs[0].into();
-        index = code.iter().position(|other| other.inputs.contains(&output)).unwrap_or(code.len());
-    }
-    code.insert(index, instruction);
-}
+    fn sink(&mut self, instruction: Instruction, home: BlockId) {
+        let mut blocks = std::mem::take(&mut self.users[instruction.output()]);
+        blocks.sort_unstable();
+        blocks.dedup();
+        let can_be_copied = has_one_value(&instruction) && !instruction.op.is_division() && !self.is_cold(home);
+        let (cold, others): (Vec<BlockId>, Vec<BlockId>) =
+            blocks.into_iter().partition(|&block| can_be_copied && self.is_cold(block));
 
-/// The lowest block on the way from `home` down to `wanted_at` that is in the same loop. Only an
-/// operation on one value also leaves its loop, since two would then take a register where one did.
-fn best_place(
-    function: &Function,
-    flow: &ControlFlow,
-    instruction: &Instruction,
-    home: BlockId,
-    wanted_at: BlockId,
-) -> BlockId {
-    let around = |block| flow.loops.around(block).map(|around| around.id);
-    let mut place = wanted_at;
-    while place != home {
-        let is_outside =
-            flow.loops.around(place).map_or(!flow.loops.repeats(place), |outer| flow.loops.contains(outer, home));
-        let is_beside = around(place) == around(home) && flow.loops.repeats(place) == flow.loops.repeats(home);
-        if is_beside || (is_outside && (has_one_value(instruction) || function.blocks[place].is_cold)) {
-            break;
+        let wanted_at = others.into_iter().reduce(|one, other| self.flow.dominators.common(one, other));
+        let place = wanted_at.map(|wanted_at| self.best_place(&instruction, home, wanted_at));
+        for block in cold {
+            if !place.is_some_and(|place| self.flow.dominators.dominates(place, block)) {
+                let copy = self.copy_for(&instruction, block);
+                self.insert(copy, block);
+            }
         }
-        place = flow.dominators.parent(place).unwrap_or(home);
+        if let Some(place) = place {
+            self.insert(instruction, place);
+        }
     }
-    place
+
+    /// A copy of an instruction, whose result a block uses from now on.
+    fn copy_for(&mut self, instruction: &Instruction, block: BlockId) -> Instruction {
+        let original = instruction.output();
+        let output = self.function.types.push(self.function.types[original]);
+        let inputs = self.code[block].iter_mut().flat_map(|user| &mut user.inputs);
+        for operand in inputs.chain(self.function.blocks[block].exit.operands_mut()) {
+            if *operand == original.into() {
+                *operand = output.into();
+            }
+        }
+        Instruction::new(instruction.op, &instruction.inputs, &[output], instruction.origin)
+    }
+
+    /// Puts an instruction ahead of all that the block has so far, or just ahead of its first use. Then
+    /// a counter's old value is dead when its new one is made, and the two can share a register.
+    fn insert(&mut self, instruction: Instruction, block: BlockId) {
+        self.note_uses(&instruction.inputs, block);
+        let code = &mut self.code[block];
+        let mut index = 0;
+        if has_one_value(&instruction) {
+            let output = instruction.output().into();
+            index = code.iter().take(FARTHEST_MOVE).take_while(|other| !other.inputs.contains(&output)).count();
+        }
+        code.insert(index, instruction);
+    }
+
+    /// The lowest block on the way from `home` down to `wanted_at` that is in the same loop. Only an
+    /// operation on one value also leaves its loop, since two would then take a register where one did.
+    fn best_place(&self, instruction: &Instruction, home: BlockId, wanted_at: BlockId) -> BlockId {
+        let loops = &self.flow.loops;
+        let loop_of = |block| loops.around(block).map(|around| around.id);
+        let mut place = wanted_at;
+        while place != home {
+            let is_outside = loops.around(place).map_or(!loops.repeats(place), |outer| loops.contains(outer, home));
+            let is_beside = loop_of(place) == loop_of(home) && loops.repeats(place) == loops.repeats(home);
+            if is_beside || (is_outside && (has_one_value(instruction) || self.is_cold(place))) {
+                break;
+            }
+            place = self.flow.dominators.parent(place).unwrap_or(home);
+        }
+        place
+    }
 }
