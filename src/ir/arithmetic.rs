@@ -30,6 +30,10 @@ pub enum Bitwise {
 }
 
 impl Bitwise {
+    pub fn is_shift(self) -> bool {
+        matches!(self, Self::ShiftLeft | Self::ShiftRight)
+    }
+
     pub fn apply(self, y: i64, x: i64) -> i64 {
         match self {
             Self::And => y & x,

@@ -54,7 +54,7 @@ impl Emitter<'_> {
         exports.any(|entry| self.program.functions[entry.routine].heading.site == site)
     }
 
-    pub fn exit(&mut self, Exit { kind, inputs, edges, origin }: &Exit, at: &Surroundings<'_>, is_entry: bool) {
+    pub fn exit(&mut self, Exit { kind, inputs, edges, origin, .. }: &Exit, at: &Surroundings<'_>, is_entry: bool) {
         self.go_to(*origin);
         match *kind {
             ExitKind::Jump => self.jump(&edges[0], at),

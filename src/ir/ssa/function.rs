@@ -50,7 +50,7 @@ pub enum Purpose {
     General,
 }
 
-#[derive(Clone)]
+#[derive(Clone, Hash)]
 pub struct Block {
     pub parameters: Vec<Value>,
     pub code: Vec<Instruction>,
@@ -59,21 +59,23 @@ pub struct Block {
     pub is_cold: bool,
 }
 
-#[derive(Clone)]
+#[derive(Clone, Hash)]
 pub struct Exit {
     pub kind: ExitKind,
     pub inputs: Operands,
     pub edges: SmallVec<[Edge; 2]>,
+    /// It is a branch that a guard has become. Its second edge leads to the general copy.
+    pub is_guard: bool,
     pub origin: Origin,
 }
 
-#[derive(Clone, PartialEq)]
+#[derive(Clone, PartialEq, Eq, Hash)]
 pub struct Edge {
     pub target: BlockId,
     pub arguments: Vec<Operand>,
 }
 
-#[derive(Clone, PartialEq)]
+#[derive(Clone, PartialEq, Eq, Hash)]
 pub enum ExitKind {
     Jump,
     /// Takes the first edge if the relation holds between the inputs, else the second.
@@ -100,15 +102,15 @@ impl From<BlockId> for Edge {
 impl Exit {
     /// An exit that leaves the function.
     pub fn leave(kind: ExitKind, inputs: &[Operand], origin: Origin) -> Self {
-        Self { kind, inputs: Operands::from_slice(inputs), edges: SmallVec::new(), origin }
+        Self { kind, inputs: Operands::from_slice(inputs), edges: SmallVec::new(), is_guard: false, origin }
     }
 
     pub fn jump(edge: Edge, origin: Origin) -> Self {
-        Self { kind: ExitKind::Jump, inputs: Operands::new(), edges: smallvec![edge], origin }
+        Self { edges: smallvec![edge], ..Self::leave(ExitKind::Jump, &[], origin) }
     }
 
     pub fn branch(relation: Relation, inputs: [Operand; 2], edges: [Edge; 2], origin: Origin) -> Self {
-        Self { kind: ExitKind::Branch(relation), inputs: inputs.into(), edges: edges.into(), origin }
+        Self { edges: edges.into(), ..Self::leave(ExitKind::Branch(relation), &inputs, origin) }
     }
 
     pub fn targets(&self) -> impl Iterator<Item = BlockId> {

@@ -9,7 +9,7 @@ use crate::ir::interval::Interval;
 use crate::ir::stack::{Callee, Service};
 use crate::ir::{Fault, RoutineId};
 
-#[derive(Clone)]
+#[derive(Clone, Hash)]
 pub struct Instruction {
     pub op: Op,
     pub inputs: Operands,

@@ -207,13 +207,14 @@ impl<'a> Printer<'a> {
         if edge.arguments.is_empty() { target } else { format!("{target}({})", self.operands(&edge.arguments)) }
     }
 
-    fn exit(&self, Exit { kind, inputs, edges, .. }: &Exit) -> String {
+    fn exit(&self, Exit { kind, inputs, edges, is_guard, .. }: &Exit) -> String {
         let all = self.operands(inputs);
         match kind {
             ExitKind::Jump => format!("jump {}", self.edge(&edges[0])),
             ExitKind::Branch(relation) => {
                 format!(
-                    "if {} then {} else {}",
+                    "{} {} then {} else {}",
+                    if *is_guard { "expect" } else { "if" },
                     self.test(*relation, inputs),
                     self.edge(&edges[0]),
                     self.edge(&edges[1])

@@ -96,6 +96,11 @@ fn drop_flag_guards(program: &mut Program) {
         let flags = flag_guards(function);
         for block in function.blocks.values_mut() {
             block.code.retain(|one| !(matches!(one.op, Op::Guard(_)) && flags.contains(&one.inputs[0])));
+            for instruction in &mut block.code {
+                if let Op::Call(call) = &mut instruction.op {
+                    call.is_guarded = false;
+                }
+            }
         }
     }
 }
@@ -270,5 +275,6 @@ fn branch_unless_within(builder: &mut Builder<'_>, mut operand: Operand, interva
     let blocks = &mut builder.function.blocks;
     blocks[passed].is_cold = blocks[builder.block].is_cold;
     blocks[builder.block].exit = Exit::branch(relation, inputs, [passed.into(), failed.into()], builder.origin);
+    blocks[builder.block].exit.is_guard = true;
     builder.block = passed;
 }

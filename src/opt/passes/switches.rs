@@ -46,7 +46,13 @@ pub fn run(function: &mut Function) -> bool {
             edges.push(otherwise.clone());
             let inputs = [first.on].into_iter().collect();
             let exit = &mut function.blocks[head].exit;
-            *exit = Exit { kind: ExitKind::Switch(cases), inputs, edges: edges.into(), origin: exit.origin };
+            *exit = Exit {
+                kind: ExitKind::Switch(cases),
+                inputs,
+                edges: edges.into(),
+                is_guard: false,
+                origin: exit.origin,
+            };
             changed = true;
         }
     }

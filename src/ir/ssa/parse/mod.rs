@@ -231,11 +231,7 @@ impl<'t> Reader<'_, 't> {
                 (if word == "guard" { Op::Guard(interval) } else { Op::Assume(interval) }, vec![operand])
             }
             "checkpoint" => (Op::Checkpoint(self.line.number()?), self.arguments()?),
-            "save" => {
-                let slot = self.line.number()?;
-                self.line.expect(",")?;
-                (Op::Save(slot), Vec::new())
-            }
+            "save" => (Op::Save(self.line.number()?), Vec::new()),
             "restore" => (Op::Restore(self.line.number()?), Vec::new()),
             "load" => self.access().map(|(access, inputs)| (Op::Load(access), inputs))?,
             "store" => self.access().map(|(access, inputs)| (Op::Store(access), inputs))?,
@@ -260,10 +256,11 @@ impl<'t> Reader<'_, 't> {
     /// `None` if the line is no exit.
     fn exit(&mut self) -> Result<Option<Exit>> {
         let mut edges = Vec::new();
+        let is_guard = self.line.eat("expect");
         let (kind, inputs) = if self.line.eat("jump") {
             edges.push(self.edge()?);
             (ExitKind::Jump, Vec::new())
-        } else if self.line.eat("if") {
+        } else if is_guard || self.line.eat("if") {
             let (relation, inputs) = self.test()?;
             for word in ["then", "else"] {
                 self.line.expect(word)?;
@@ -296,7 +293,7 @@ impl<'t> Reader<'_, 't> {
             return Ok(None);
         };
         let origin = self.function.heading.site.into();
-        Ok(Some(Exit { kind, inputs: inputs.into(), edges: edges.into(), origin }))
+        Ok(Some(Exit { kind, inputs: inputs.into(), edges: edges.into(), is_guard, origin }))
     }
 }
 

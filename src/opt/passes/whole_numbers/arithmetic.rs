@@ -89,7 +89,7 @@ pub fn bitwise(builder: &mut Builder<'_>, bitwise: Bitwise, y: Operand, x: Opera
         (Bitwise::ShiftLeft, Operand::Integer(count @ 0..=53)) => {
             return compute(builder, Op::MULTIPLY, y, (1 << count).into(), false);
         }
-        (Bitwise::ShiftLeft | Bitwise::ShiftRight, _) => builder.guard(x, Interval::new(0, 63)),
+        _ if bitwise.is_shift() => builder.guard(x, Interval::new(0, 63)),
         _ => {}
     }
     let result = builder.compute(Op::Bitwise(bitwise), &[y, x]);
