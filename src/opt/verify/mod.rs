@@ -1,30 +1,55 @@
 //! The verifier: holds SSA code to its rules. Debug builds, and so all tests, run it after each pass.
+//!
+//! - Every block can be reached, and no edge leads to the first, which takes the frame.
+//! - Each value is defined once, and that definition dominates each of its uses.
+//! - Each instruction, exit and edge has operands of the right number and types.
+//! - A checkpoint comes before each guard, with no side effect between them.
+//! - Each checkpoint matches that of the general copy.
+//! - The cells of a fenced access lie above the fence.
+//! - A guard on the flag for stray stores follows each call that is marked as guarded.
+//! - A slot has been saved on every way to where it is restored.
+//!
+//! What only a run can show is left to `src/checker`.
 
+mod guards;
+mod saves;
 mod types;
 
 use cranelift_entity::SecondaryMap;
 
 use super::analysis::dominators::Dominators;
-use crate::ir::ssa::{Block, FRAME, Function, Op, Operand, Program, Value};
+use crate::ir::graph::Graph;
+use crate::ir::ssa::{FRAME, Function, Operand, Program, Value};
 use crate::ir::{BlockId, START};
 
 /// The first rule that the program breaks.
 pub fn program(program: &Program) -> Result<(), String> {
-    for (id, function) in &program.functions {
-        let name = format!("{}.{}", function.heading.name, id.as_u32());
-        dominance(function).map_err(|flaw| format!("in {name}: {flaw}"))?;
-        for (id, block) in &function.blocks {
-            let checked = types::block(program, function, block).and_then(|()| guards(function, block));
-            checked.map_err(|flaw| format!("in {name}, {id}: {flaw}"))?;
-        }
+    for (id, one) in &program.functions {
+        function(program, one).map_err(|flaw| format!("{flaw}, in {}.{}", one.heading.name, id.as_u32()))?;
     }
     Ok(())
 }
 
-/// Each value is defined once, and that definition dominates each of its uses.
-fn dominance(function: &Function) -> Result<(), String> {
+fn function(program: &Program, function: &Function) -> Result<(), String> {
     let graph = function.graph();
-    let dominators = Dominators::new(&graph);
+    dominance(function, &graph)?;
+    for (id, block) in &function.blocks {
+        types::block(program, function, block).map_err(|flaw| format!("{flaw} in {id}"))?;
+    }
+    for (id, block) in &function.blocks {
+        guards::follow_checkpoints(function, block)?;
+        guards::fences_hold(function, block)?;
+        guards::follow_guarded_calls(function, id)?;
+    }
+    if let Some(general) = function.general {
+        guards::checkpoints_match(function, &program.functions[general])?;
+    }
+    saves::precede_restores(function, &graph)
+}
+
+/// Each value is defined once, and that definition dominates each of its uses.
+fn dominance(function: &Function, graph: &Graph<BlockId>) -> Result<(), String> {
+    let dominators = Dominators::new(graph);
     if function.parameters().first() != Some(&FRAME) || !graph.predecessors[START].is_empty() {
         return Err("the first block must take the frame, and no edge may lead to it".into());
     }
@@ -53,22 +78,6 @@ fn dominance(function: &Function) -> Result<(), String> {
                 Some((home, _)) if home != id && dominators.dominates(home, id) => {}
                 _ => return Err(format!("no definition of {value} dominates its use in {id}")),
             }
-        }
-    }
-    Ok(())
-}
-
-/// A checkpoint comes before each guard, with no side effect between them.
-fn guards(function: &Function, block: &Block) -> Result<(), String> {
-    let mut can_go_back = false;
-    for instruction in &block.code {
-        match instruction.op {
-            Op::Checkpoint(_) => can_go_back = true,
-            Op::Guard(_) if !can_go_back || function.general.is_none() => {
-                return Err("a guard has no checkpoint to go back to".into());
-            }
-            op if op.has_side_effect() => can_go_back = false,
-            _ => {}
         }
     }
     Ok(())

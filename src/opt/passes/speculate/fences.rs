@@ -144,7 +144,7 @@ impl Fencer<'_> {
             None if start >= LOWEST_ARRAY => start - start / 8,
             None => frames.low + fence,
         };
-        let Some(cells) = access.cells.meet(Interval::new(lowest, highest)) else { return };
+        let Some(cells) = access.cells.meet(Interval::new(lowest.max(frames.low + fence), highest)) else { return };
         // A narrow sum that is a valid address before it is wrapped is not changed by that.
         if self.context.cell_bits != CellBits::SixtyFour && access.offset == 0 {
             *index = unwrapped(self.definitions, *index);
