@@ -19,6 +19,9 @@
 #![warn(missing_docs, clippy::undocumented_unsafe_blocks)]
 
 mod api;
+#[cfg(any(test, feature = "checker"))]
+#[doc(hidden)]
+pub mod checker;
 mod cli;
 mod codegen;
 mod debugger;

@@ -18,8 +18,9 @@ pub use self::activation::{Activation, Position, Step};
 pub use self::console::Console;
 pub use self::failure::{Failure, interruption};
 pub use self::machine::{Machine, show};
-use self::operations::Trap;
-pub use self::operations::{address, cell_count};
+#[cfg(any(test, feature = "checker"))]
+pub use self::memory::Memory;
+pub use self::operations::{Trap, address, cell_count};
 use self::streams::NO_INPUT_YET;
 pub use self::system::{Reading, System};
 use crate::ir::Fault;

@@ -13,7 +13,7 @@ use crate::runtime::error::Error;
 
 /// A fault, and the address or the index if it has one. Unlike an [`Error`], it fits in two registers.
 #[derive(Clone, Copy)]
-pub struct Trap(Fault, i64);
+pub struct Trap(pub Fault, pub i64);
 
 impl From<Fault> for Trap {
     fn from(fault: Fault) -> Self {

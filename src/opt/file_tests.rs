@@ -9,6 +9,8 @@
 //! ```
 //!
 //! The passes on stack code, and `slots`, begin with `--- source 83` and Mouse instead.
+//! Each case is also run, before the pass and after it, and must do the same. A function that has
+//! checkpoints may leave out its general copy, and then gets the same code without the guards.
 //! `SNAPSHOTS=overwrite cargo test --lib` rewrites what stands after `--- after`.
 
 use std::fs;
@@ -18,10 +20,27 @@ use clap::ValueEnum;
 
 use super::options::{Options, Pass};
 use super::{Costs, pipeline, verify};
+use crate::checker;
 use crate::front::{self, Dialect};
+use crate::ir::ssa::{Access, Area, Function, Op, Purpose};
 use crate::ir::{ssa, stack};
 use crate::source::{SourceFile, Sources};
 use crate::target::Processor;
+
+/// Small numbers, indices at the ends of the arrays in the cases, and numbers that are out of any range.
+const INPUTS: [&str; 8] = [
+    "0 0 0 0 0 0 0 0 0",
+    "1 2 3 4 5 6 7 8 0",
+    "3 1 4 1 5 9 2 6 0",
+    "12 7 30 2 1 0 0 0 0",
+    "40 1030 27 26 3 0 0",
+    "1001 2000 9 5 0 0 0",
+    "100 200 300",
+    "-1 -2 -3 99999999999 0",
+];
+
+/// The name of a general copy that a case leaves out.
+const IMPLIED: &str = "implied";
 
 fn project(path: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join(path)
@@ -31,16 +50,47 @@ fn options() -> Options {
     Options::new(true, Costs::of(Processor::X86_64))
 }
 
+fn dialect_named(flag: &str) -> Dialect {
+    Dialect::ALL.into_iter().find(|known| known.flag() == flag).expect("it names a dialect")
+}
+
 fn stack_code(source: &str, dialect: &str) -> stack::Program {
-    let dialect = Dialect::ALL.into_iter().find(|known| known.flag() == dialect).expect("it names a dialect");
+    let dialect = dialect_named(dialect);
     let mut sources = Sources::from_iter([SourceFile::decode("case", source.as_bytes(), None).unwrap()]);
     let options = front::Options { dialect, ..front::Options::default() };
     front::parse(&mut sources, options, &mut |_| Err("nothing can be chained".into())).program.expect("it compiles")
 }
 
-fn parse(text: &str, dialect: &str) -> Result<ssa::Program, String> {
-    let program = ssa::parse(text, stack_code("1", dialect).context)?;
+pub fn parse(text: &str, dialect: &str) -> Result<ssa::Program, String> {
+    let mut program = ssa::parse(text, stack_code("1", dialect).context)?;
+    for id in program.functions.keys() {
+        let function = &program.functions[id];
+        let has_checkpoints = function.instructions().any(|one| matches!(one.op, Op::Checkpoint(_)));
+        if has_checkpoints && function.purpose == Purpose::Usual && function.general.is_none() {
+            let general = implied_general_copy(function);
+            program.functions[id].general = Some(program.functions.push(general));
+        }
+    }
     verify::program(&program).map(|()| program)
+}
+
+/// The same code without its guards and its fence.
+fn implied_general_copy(function: &Function) -> Function {
+    let mut general = Function { purpose: Purpose::General, fence: 0, ..function.clone() };
+    general.heading.name = IMPLIED.into();
+    for block in general.blocks.values_mut() {
+        block.code.retain(|instruction| !matches!(instruction.op, Op::Guard(_)));
+        for access in block.code.iter_mut().filter_map(|instruction| instruction.op.access_mut()) {
+            *access = Access::new(if access.area == Area::Fenced { Area::Memory } else { access.area }, access.offset);
+        }
+    }
+    general
+}
+
+fn without_implied_copies(program: &ssa::Program) -> String {
+    let listing = format!("{program:#}");
+    let is_implied = |function: &&str| function.split(' ').nth(1).is_some_and(|name| name.starts_with(IMPLIED));
+    Vec::from_iter(listing.trim_end().split("\n\n").filter(|function| !is_implied(function))).join("\n\n") + "\n"
 }
 
 fn without_places(listing: &str) -> String {
@@ -49,27 +99,51 @@ fn without_places(listing: &str) -> String {
     lines.flat_map(|line| [line, "\n"]).collect()
 }
 
-/// The code before and after a pass.
-fn run(pass: Pass, form: &str, dialect: &str, input: &str) -> (String, String) {
-    if form == "source" {
-        let mut listings = Vec::new();
-        pipeline::run(stack_code(input, dialect), &options(), &mut |ran, code| listings.push((ran, code.to_string())));
-        let place = listings.iter().position(|(ran, _)| *ran == pass).expect("the pass runs");
-        return (without_places(&listings[place - 1].1), without_places(&listings[place].1));
+/// The code before and after a pass on stack code.
+fn run_on_source(pass: Pass, dialect: &str, source: &str) -> Result<(String, String), String> {
+    let case = checker::Case::new(source, dialect_named(dialect), &INPUTS);
+    if checker::check(&case).map_err(|failure| failure.to_string())?.inputs == 0 {
+        return Err("it ends on no input".into());
     }
-    let mut program = parse(input, dialect).unwrap_or_else(|flaw| panic!("{pass:?}: {flaw}\n{input}"));
+    let mut listings = Vec::new();
+    pipeline::run(stack_code(source, dialect), &options(), &mut |ran, code| listings.push((ran, code.to_string())));
+    let place = listings.iter().position(|(ran, _)| *ran == pass).expect("the pass runs");
+    Ok((without_places(&listings[place - 1].1), without_places(&listings[place].1)))
+}
+
+/// The code before and after a pass on SSA code. A second run of the pass must be right too.
+fn run_on_ssa(pass: Pass, dialect: &str, text: &str) -> Result<(String, String), String> {
+    let (original, mut program) = (parse(text, dialect)?, parse(text, dialect)?);
     let options = Options { piece_size: 4, ..options() };
-    let before = format!("{program:#}");
-    pipeline::run_pass(pass, &mut program, &options, &mut None);
-    let after = format!("{program:#}");
-    assert_eq!(verify::program(&program), Ok(()), "{after}");
-    pipeline::run_pass(pass, &mut program, &options, &mut None);
-    assert_eq!(verify::program(&program), Ok(()), "after a second run:\n{program:#}");
-    (before, after)
+    let mut run_once = || {
+        pipeline::run_pass(pass, &mut program, &options, &mut None);
+        let checked =
+            verify::program(&program).and_then(|()| checker::compare_before_and_after(&original, &program, &INPUTS));
+        checked.map(|()| without_implied_copies(&program)).map_err(|problem| format!("{problem}\n{program:#}"))
+    };
+    let after = run_once()?;
+    run_once()?;
+    Ok((without_implied_copies(&original), after))
+}
+
+/// The text of a case, with what the pass really makes of it.
+fn run_case(pass: Pass, case: &str) -> Result<String, String> {
+    let [title, input, expected] = case.splitn(3, "\n--- ").collect::<Vec<_>>()[..] else { panic!("{case}") };
+    let (heading, code) = input.split_once('\n').expect("code follows the heading");
+    let (form, dialect) = heading.split_once(' ').expect("the heading names a dialect");
+    let (before, after) =
+        if form == "source" { run_on_source(pass, dialect, code)? } else { run_on_ssa(pass, dialect, code)? };
+    match (expected.starts_with("unchanged"), before == after) {
+        (true, true) => Ok(format!("=== {title}\n--- {input}\n--- unchanged\n")),
+        (false, false) => Ok(format!("=== {title}\n--- {input}\n--- after\n{after}")),
+        (true, false) => Err(format!("it has changed:\n{after}")),
+        (false, true) => Err("nothing has changed".into()),
+    }
 }
 
 #[test]
 fn each_pass_fires_and_holds_back() {
+    let mut failures = String::new();
     for &pass in Pass::value_variants().iter().filter(|&&pass| pass != Pass::Parse) {
         let name = pass.to_possible_value().expect("each pass has a name");
         let path = project(&format!("tests/passes/{}.txt", name.get_name()));
@@ -78,20 +152,16 @@ fn each_pass_fires_and_holds_back() {
 
         let mut actual = Vec::new();
         for case in text.split("=== ").skip(1) {
-            let [title, input, expected] = case.splitn(3, "\n--- ").collect::<Vec<_>>()[..] else { panic!("{case}") };
-            let (heading, code) = input.split_once('\n').expect("code follows the heading");
-            let (form, dialect) = heading.split_once(' ').expect("the heading names a dialect");
-            let (before, after) = run(pass, form, dialect, code);
-            if expected.starts_with("unchanged") {
-                assert!(before == after, "{pass:?} {title}\n{after}");
-                actual.push(format!("=== {title}\n--- {input}\n--- unchanged\n"));
-            } else {
-                assert!(before != after, "{pass:?} {title}: nothing changed");
-                actual.push(format!("=== {title}\n--- {input}\n--- after\n{after}"));
+            match run_case(pass, case) {
+                Ok(text) => actual.push(text),
+                Err(problem) => failures += &format!("{pass:?} {}: {problem}\n", case.lines().next().unwrap_or("")),
             }
         }
-        snapbox::assert_data_eq!(actual.join("\n"), snapbox::Data::read_from(&path, None).raw());
+        if failures.is_empty() {
+            snapbox::assert_data_eq!(actual.join("\n"), snapbox::Data::read_from(&path, None).raw());
+        }
     }
+    assert!(failures.is_empty(), "{failures}");
 }
 
 #[test]
@@ -136,8 +206,18 @@ fn the_verifier_finds_each_kind_of_flaw() {
         ("return 1", "the exit cannot take"),
         ("end\n b1:\n end", "cannot be reached"),
         ("checkpoint 1()\n write_number 1\n guard 1 in 0..1\n end", "no checkpoint"),
+        ("checkpoint 2()\n end", "checkpoint 2 does not match"),
+        ("checkpoint 1(7)\n end", "checkpoint 1 does not match"),
+        ("store fenced[30 in 25..99], 1\n end", "begin below the fence"),
+        ("call main.1() at frame + 26 guarded\n write_number 1\n end", "no guard on the flag"),
+        (
+            "if 1 < 2 then b1 else b2\n b1:\n save 1, 7\n jump b2\n b2:\n v1: integer = restore 1\n end",
+            "before it is saved",
+        ),
     ] {
-        let text = format!("entry main.0 -> () frames 0..0 resumes main.0\n b0(frame: address):\n {code}");
+        let heading = "entry main.0 -> () frames 0..0 fence 26 resumes main.1\n b0(frame: address):";
+        let general = "entry main.1 -> () frames 0..0 general\n b0(frame: address):\n checkpoint 1()\n end";
+        let text = format!("{heading}\n {code}\n{general}");
         let found = parse(&text, "83").err().unwrap_or_default();
         assert!(found.contains(flaw), "{code}: {found}");
     }

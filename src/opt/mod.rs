@@ -17,7 +17,7 @@ mod construct;
 mod costs;
 mod edit;
 #[cfg(test)]
-mod file_tests;
+pub mod file_tests;
 mod options;
 mod passes;
 mod pipeline;
@@ -28,3 +28,5 @@ mod verify;
 pub use self::costs::Costs;
 pub use self::options::{Options, Pass};
 pub use self::pipeline::run;
+#[cfg(any(test, feature = "checker"))]
+pub use self::{pipeline::Code, verify::program as verify};

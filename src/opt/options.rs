@@ -60,10 +60,19 @@ pub struct Options {
     pub repeated: Vec<Pass>,
     pub piece_size: usize,
     pub costs: Costs,
+    /// Whether to run the verifier after each pass.
+    pub verify: bool,
 }
 
 impl Options {
     pub fn new(optimise: bool, costs: Costs) -> Self {
-        Self { optimise, disabled: Vec::new(), repeated: Vec::new(), piece_size: PIECE_SIZE, costs }
+        Self {
+            optimise,
+            disabled: Vec::new(),
+            repeated: Vec::new(),
+            piece_size: PIECE_SIZE,
+            costs,
+            verify: cfg!(debug_assertions),
+        }
     }
 }

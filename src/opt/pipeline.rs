@@ -1,6 +1,6 @@
 //! Runs the passes, and cleans up and verifies after each.
 
-use std::fmt::Display;
+use std::fmt::{self, Display, Formatter};
 
 use super::analysis::summaries::Summaries;
 use super::edit::blocks::{remove_unreachable_blocks, remove_unreachable_functions};
@@ -13,33 +13,49 @@ use super::{construct, verify};
 use crate::ir::ssa::{Function, Program, Purpose};
 use crate::ir::{Context, stack};
 
+/// A program in either of its forms.
+#[derive(Clone, Copy)]
+pub enum Code<'a> {
+    Stack(&'a stack::Program),
+    Ssa(&'a Program),
+}
+
+impl Display for Code<'_> {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Stack(program) => program.fmt(f),
+            Self::Ssa(program) => program.fmt(f),
+        }
+    }
+}
+
 /// Sees the code after each pass that runs.
-pub type Observer<'a> = dyn FnMut(Pass, &dyn Display) + 'a;
+pub type Observer<'a> = dyn FnMut(Pass, Code<'_>) + 'a;
 
 pub fn run(mut program: stack::Program, options: &Options, observe: &mut Observer<'_>) -> Program {
     debug_assert!(table::schedule_is_in_order());
-    observe(Pass::Parse, &program);
+    observe(Pass::Parse, Code::Stack(&program));
     if runs(Pass::Heads, options) {
         for _ in 0..times(Pass::Heads, options) {
             heads::run(&mut program);
         }
-        observe(Pass::Heads, &program);
+        observe(Pass::Heads, Code::Stack(&program));
     }
     // The next two have to run in some form. Left out, they do the least that they can.
     let program = bind::run(program, runs(Pass::Bind, options));
-    observe(Pass::Bind, &program);
+    observe(Pass::Bind, Code::Stack(&program));
     let mut program = construct::run(program, !options.disabled.contains(&Pass::Slots));
     remove_unreachable_functions(&mut program);
-    verify_if_debugging(&program, Pass::Slots);
-    observe(Pass::Slots, &program);
+    verify_if_wanted(&program, Pass::Slots, options);
+    observe(Pass::Slots, Code::Ssa(&program));
 
     let mut summaries = None;
     for &pass in SCHEDULE.iter().filter(|&&pass| runs(pass, options)) {
         for _ in 0..times(pass, options) {
             run_pass(pass, &mut program, options, &mut summaries);
-            verify_if_debugging(&program, pass);
+            verify_if_wanted(&program, pass, options);
         }
-        observe(pass, &program);
+        observe(pass, Code::Ssa(&program));
     }
     remove_unreachable_functions(&mut program);
     program
@@ -97,8 +113,8 @@ fn clean_up(function: &mut Function, context: &Context, options: &Options) {
     }
 }
 
-fn verify_if_debugging(program: &Program, pass: Pass) {
-    if cfg!(debug_assertions)
+fn verify_if_wanted(program: &Program, pass: Pass, options: &Options) {
+    if options.verify
         && let Err(flaw) = verify::program(program)
     {
         panic!("after {pass:?}: {flaw}\n{program}");

@@ -7,6 +7,9 @@ use crate::ir::ssa::{Area, Call, ExitKind, FRAME, Function, Op, Operand, Program
 use crate::ir::stack::Callee;
 use crate::ir::{Context, FRAME_CELLS, RoutineId};
 
+/// How far above its frame an address such as `a 52 +` may lie, and still count as a letter.
+pub const FARTHEST_LETTER: i64 = 32 * FRAME_CELLS;
+
 /// A set of letters, whatever frame they are in. Bit 0 is `A`.
 pub type Letters = u32;
 

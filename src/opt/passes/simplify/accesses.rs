@@ -6,12 +6,10 @@ use crate::ir::arithmetic::Relation;
 use crate::ir::interval::Interval;
 use crate::ir::ssa::{Access, Area, FRAME, Instruction, Op, Operand, Type};
 use crate::ir::{Context, FRAME_CELLS};
-use crate::opt::analysis::frames;
+use crate::opt::analysis::frames::{self, FARTHEST_LETTER};
 
 /// The bytes of any offset fit the 32 bits that an instruction has for them.
 const LARGEST_OFFSET: u64 = 1 << 27;
-/// How far above its frame a function's own letters may lie.
-const FARTHEST_LETTER: i64 = 32 * FRAME_CELLS;
 
 /// Simplifies an instruction that is not pure, and says whether it is still needed.
 pub fn simplify(code: &mut impl Rewriter, instruction: &mut Instruction, context: &Context) -> bool {
