@@ -9,17 +9,13 @@
 
 mod support;
 
-use support::Platform;
 use support::generator::grammar::GRAMMAR;
 use support::generator::random::Random;
 use support::generator::sample::Sample;
 use support::generator::{Campaign, Kind};
+use support::{Platform, setting};
 
 const DIALECTS: [&str; 4] = ["83", "2002", "cpm", "79"];
-
-fn setting(name: &str, default: u64) -> u64 {
-    std::env::var(name).map_or(default, |value| value.parse().unwrap_or_else(|_| panic!("{name} must be a number")))
-}
 
 /// Runs this many in a hundred of all the programs.
 fn compare(percent: u64, kinds: &[Kind]) {
@@ -36,12 +32,12 @@ fn narrow_kinds() -> Vec<Kind> {
 
 #[test]
 fn integer_programs_agree() {
-    compare(35, &[Kind::executable("83")]);
+    compare(35, &[Kind::executable("83"), Kind::executable("83"), Kind::executable("83").tiny()]);
 }
 
 #[test]
 fn decimal_programs_agree() {
-    compare(40, &[Kind::executable("2002")]);
+    compare(40, &[Kind::executable("2002"), Kind::executable("2002"), Kind::executable("2002").tiny()]);
 }
 
 #[test]
@@ -68,8 +64,9 @@ fn narrow_programs_agree() {
 #[test]
 fn every_alternative_of_the_grammar_is_used() {
     let kinds = [&DIALECTS.map(Kind::executable)[..], &DIALECTS.map(Kind::library), &narrow_kinds()[..2]].concat();
+    let kinds = [kinds.clone(), kinds.into_iter().map(Kind::tiny).collect()].concat();
     let mut is_used = vec![false; GRAMMAR.alternatives.len()];
-    for seed in 0..20_000 {
+    for seed in 0..40_000 {
         let mut random = Random::new(seed);
         for index in Sample::new(random.pick(&kinds), &mut random).alternatives {
             is_used[index] = true;

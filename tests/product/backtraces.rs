@@ -2,7 +2,7 @@
 
 use crate::support::generator::random::Random;
 use crate::support::generator::sample::{Kind, MAIN_FILE, Sample};
-use crate::support::{Folder, MOUSEC, cases, notes};
+use crate::support::{Folder, MOUSEC, cases, notes, setting};
 
 /// What a program that fails writes on standard error.
 fn errors(source: &str, options: &str) -> String {
@@ -109,7 +109,6 @@ fn sabotage(sample: &mut Sample, random: &mut Random) {
 /// `MOUSEC_PROGRAMS`, `MOUSEC_SEED` and `MOUSEC_UNDER_TEST` work as for `tests/properties.rs`.
 #[test]
 fn generated_programs_name_the_callers_that_the_interpreter_does() {
-    let setting = |name, default: u64| std::env::var(name).map_or(default, |value| value.parse().unwrap());
     let (folder, wanted) = (Folder::new(), setting("MOUSEC_PROGRAMS", 100));
     let compiler = std::env::var("MOUSEC_UNDER_TEST").unwrap_or(MOUSEC.into());
     let (mut compared, mut with_gaps) = (0, 0);

@@ -6,6 +6,7 @@ use std::time::Duration;
 
 use super::random::Random;
 use super::sample::{MAIN_FILE, Sample};
+use super::variation::Variation;
 use crate::support::{Folder, MOUSEC, Outcome, Platform, cases, finish_within, project};
 
 /// Only a hang takes this long.
@@ -17,31 +18,16 @@ const AFTER_ERROR: &str = "(after the error)";
 static COMPILER: LazyLock<PathBuf> =
     LazyLock::new(|| std::env::var_os("MOUSEC_UNDER_TEST").map_or(MOUSEC.into(), PathBuf::from));
 
-/// The possible values of `--disable-pass`, as the help lists them.
-static PASSES: LazyLock<Vec<String>> = LazyLock::new(|| {
-    let help = Folder::new().run(&*COMPILER, &["build", "-h"], b"").quiet();
-    // A compiler from before this option is only tried at its two levels.
-    let Some((_, entry)) = help.split_once("--disable-pass <") else { return Vec::new() };
-    let (_, values) = entry.split_once("[possible values: ").expect("the help lists the passes");
-    values.split(']').next().unwrap().split(',').map(|name| name.trim().to_owned()).collect()
-});
-
 /// The options of each build of one program: optimised, and then either at `-O0` or with some passes
-/// left out or repeated. A pass must be right by itself, whatever has run before it.
+/// left out or repeated.
 pub fn choose(random: &mut Random, platform: Platform) -> [Vec<String>; 2] {
     let mut builds = [vec!["-O2".to_owned()], vec!["-O0".to_owned()]];
-    if random.one_in(2) && !PASSES.is_empty() {
-        let rarity = random.pick(&[2, 4, 10]);
-        let left_out = PASSES.iter().filter(|_| random.one_in(rarity));
-        builds[1] = left_out.map(|pass| format!("--disable-pass={pass}")).collect();
-        if random.one_in(2) {
-            builds[1].push(format!("--repeat-pass={}", random.pick(&PASSES.iter().collect::<Vec<_>>())));
-        }
+    if random.one_in(2) {
+        builds[1] = Variation::of_passes(random).flags();
     }
     for options in &mut builds {
-        // With small pieces, a short function is cut as a very long one is.
-        if random.one_in(4) && !PASSES.is_empty() {
-            options.push(format!("--piece-size={}", random.pick(&[8, 12, 20, 50, 120])));
+        if random.one_in(4) {
+            options.extend(Variation::default().with_small_pieces(random).flags());
         }
         if random.one_in(8) && platform.target.is_none() {
             options.push("--cpu=native".into());

@@ -30,7 +30,7 @@ use std::sync::LazyLock;
 
 use super::random::Random;
 
-const RULES: [&str; 8] = [
+const RULES: [&str; 10] = [
     include_str!("rules/programs.txt"),
     include_str!("rules/statements.txt"),
     include_str!("rules/macros.txt"),
@@ -39,6 +39,8 @@ const RULES: [&str; 8] = [
     include_str!("rules/sweeps.txt"),
     include_str!("rules/frames.txt"),
     include_str!("rules/mouse79.txt"),
+    include_str!("rules/tiny.txt"),
+    include_str!("rules/subjects.txt"),
 ];
 
 pub static GRAMMAR: LazyLock<Grammar> = LazyLock::new(Grammar::read);
@@ -97,7 +99,8 @@ impl<'a> Writer<'a> {
     /// Each program all but leaves out some alternatives, and favours others. This is swarm testing:
     /// a fault often shows only when a few features meet many times, with nothing else in between.
     pub fn new(random: &'a mut Random) -> Self {
-        let weights = GRAMMAR.alternatives.iter().map(|one| one.weight * random.pick(&[1, 30, 30, 100])).collect();
+        let mut swarm = Random::new(random.within(0..=u32::MAX.into()));
+        let weights = GRAMMAR.alternatives.iter().map(|one| one.weight * swarm.pick(&[1, 30, 30, 100])).collect();
         let depth_left = random.pick(&[1, 2, 2, 3]);
         Self { random, weights, variables: Vec::new(), depth_left, used: Vec::new() }
     }

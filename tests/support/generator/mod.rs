@@ -4,10 +4,12 @@
 //! ways. Its output, its status and the first line of its error must be the interpreter's.
 
 mod builds;
+mod expectation;
 pub mod grammar;
 pub mod random;
 pub mod sample;
-mod shrink;
+pub mod shrink;
+pub mod variation;
 
 use std::collections::BTreeMap;
 use std::io::Write;
@@ -105,7 +107,10 @@ fn difference(sample: &Sample, options: &[String], expected: &Outcome, workbench
     }
     // The interpreter's interface does not show memory after an error, so `-O0` stands in for it.
     let memory = found.memory?;
-    let plain = workbench.try_out(sample, &["-O0".into()]).ok()?.memory?;
+    let plain = match workbench.try_out(sample, &["-O0".into()]) {
+        Ok(behaviour) => behaviour.memory.unwrap_or_else(|| "no error".into()),
+        Err(problem) => return Some(format!("at -O0, {problem}")),
+    };
     (memory != plain).then(|| format!("the memory differs\nat -O0: {plain}\nhere:   {memory}"))
 }
 

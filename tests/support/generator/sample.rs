@@ -1,18 +1,18 @@
-//! One generated program, with its limits and its input, and what the interpreter makes of it.
+//! One generated program, with its limits and its input.
 
 use std::collections::BTreeMap;
 use std::fmt;
 
-use mousec::{CellBits, Ending, Limits, Program};
+use mousec::checker::Case;
+use mousec::{CellBits, Dialect, Limits};
 
 use super::grammar::Writer;
 use super::random::Random;
-use crate::support::{Folder, Outcome, cases};
+use super::variation::Variation;
 
 /// A program that takes more steps counts as endless.
-const STEPS: u64 = 60_000;
-/// What the host of a library prints between its calls of macros and that of the main program.
-const HOST_IS_DONE: &str = "(main)";
+pub const STEPS: u64 = 60_000;
+const TINY_STEPS: u64 = 5_000;
 
 pub const MAIN_FILE: &str = "case.mse";
 const CHAINED_FILES: [&str; 2] = ["second.mse", "third.mse"];
@@ -25,11 +25,13 @@ pub struct Kind {
     /// As for `--cell-bits`.
     pub cell_bits: u32,
     pub is_library: bool,
+    /// Whether it is written from `rules/tiny.txt`.
+    pub is_tiny: bool,
 }
 
 impl Kind {
     pub fn executable(dialect: &'static str) -> Self {
-        Self { dialect, cell_bits: 64, is_library: false }
+        Self { dialect, cell_bits: 64, is_library: false, is_tiny: false }
     }
 
     pub fn library(dialect: &'static str) -> Self {
@@ -38,6 +40,35 @@ impl Kind {
 
     pub fn with_cell_bits(self, cell_bits: u32) -> Self {
         Self { cell_bits, ..self }
+    }
+
+    /// There are no tiny programs in Mouse-79.
+    pub fn tiny(self) -> Self {
+        Self { is_tiny: self.dialect != "79", ..self }
+    }
+
+    /// Any kind, with the plain ones of Mouse-83 and Mouse-2002 the most often.
+    pub fn any(random: &mut Random) -> Self {
+        let dialect = random.pick(&["83", "83", "83", "2002", "2002", "2002", "cpm", "cpm"]);
+        let cell_bits = if dialect == "2002" { 64 } else { random.pick(&[64, 64, 64, 64, 32, 16]) };
+        Self { dialect, cell_bits, is_library: random.one_in(16), is_tiny: false }
+    }
+
+    pub fn dialect(self) -> Dialect {
+        match self.dialect {
+            "79" => Dialect::Mouse79,
+            "cpm" => Dialect::Cpm,
+            "2002" => Dialect::Mouse2002,
+            _ => Dialect::Mouse83,
+        }
+    }
+
+    pub fn width(self) -> CellBits {
+        match self.cell_bits {
+            16 => CellBits::Sixteen,
+            32 => CellBits::ThirtyTwo,
+            _ => CellBits::SixtyFour,
+        }
     }
 }
 
@@ -56,20 +87,22 @@ pub struct Sample {
 
 impl Sample {
     pub fn new(kind: Kind, random: &mut Random) -> Self {
-        let limits = limits(random);
+        let limits = limits(kind, random);
         let largest = u64::MAX >> (65 - kind.cell_bits);
         let end = limits.memory.min(largest + 1);
-        let chains = kind.dialect == "cpm" && !kind.is_library && random.one_in(2);
+        let chains = kind.dialect == "cpm" && !kind.is_library && random.one_in(if kind.is_tiny { 8 } else { 2 });
         // Without some kinds of trouble, more of the optimiser gets to work.
         let flags = [
             ("decimal", kind.dialect == "2002"),
             ("globals", matches!(kind.dialect, "2002" | "cpm")),
             ("library", kind.is_library),
             ("chains", chains),
+            ("tiny", kind.is_tiny),
             ("sixteen", kind.cell_bits == 16),
             ("roomy", end == Limits::default().memory),
             ("pointers", random.one_in(2)),
             ("effects", random.one_in(2)),
+            ("fetches", !random.one_in(3)),
             ("uneven", random.one_in(4)),
         ];
         let mut writer = Writer::new(random);
@@ -81,8 +114,15 @@ impl Sample {
             }
         }
 
-        let prefix = if kind.dialect == "79" { "old-" } else { "" };
-        let host_calls = if kind.is_library { writer.rule("host-calls") } else { String::new() };
+        let size = if kind.is_tiny { "tiny-" } else { "" };
+        let prefix = if kind.dialect == "79" { "old-" } else { size };
+        if kind.is_tiny {
+            for name in ["at", "base", "bound", "place", "other"] {
+                let text = writer.rule(&format!("tiny-{name}"));
+                writer.set(name, text);
+            }
+        }
+        let host_calls = if kind.is_library { writer.rule(&format!("{size}host-calls")) } else { String::new() };
         // The host calls Y to see the memory that an error has left.
         let called = if kind.is_library { format!("{host_calls} #Y;") } else { String::new() };
         let mut files = vec![(MAIN_FILE, file(&mut writer, prefix, &called))];
@@ -91,64 +131,40 @@ impl Sample {
                 files.push((name, file(&mut writer, prefix, "")));
             }
         }
-        let input = writer.rule("input");
+        let input = writer.rule(&format!("{size}input"));
         Self { kind, files, host_calls, limits, input, alternatives: writer.used }
     }
 
-    pub fn write_to(&self, folder: &Folder) {
-        for (name, text) in &self.files {
-            folder.write(name, text);
-        }
+    /// Tiny programs find the most in a second, and the others reach what takes a longer pattern.
+    pub fn for_checker(random: &mut Random) -> Self {
+        let kind = match random.within(1..=200) {
+            1 => Kind::executable("79"),
+            2..=8 => Kind::any(random),
+            _ => Kind::any(random).tiny(),
+        };
+        Self::new(kind, random)
     }
 
-    /// What the program must do, or `None` if the interpreter cannot tell. The files must be in the
-    /// folder.
-    ///
-    /// The main file's first line is empty. The calls of a library's host are put there, which
-    /// leaves every symbol in its place.
-    pub fn interpret(&self, folder: &Folder) -> Result<Option<Outcome>, mousec::Error> {
-        let mut source = self.files[0].1.clone();
-        if self.kind.is_library {
-            source = format!("{} \"{HOST_IS_DONE}\"{source}", self.host_calls);
-        }
-        let dialect = cases::dialect(self.kind.dialect);
-        let cell_bits = match self.kind.cell_bits {
-            16 => CellBits::Sixteen,
-            32 => CellBits::ThirtyTwo,
-            _ => CellBits::SixtyFour,
+    /// The same program for the checker. Each line of the input is an input of its own there.
+    pub fn case(&self, variation: &Variation) -> Case {
+        let call = |text: &str| {
+            let parameters = text.trim_end_matches(';').split(',').skip(1).filter_map(|number| number.parse().ok());
+            Some((text.chars().nth(1)?, parameters.collect()))
         };
-        let program =
-            Program::parse_with_cell_bits(folder.path(MAIN_FILE), source.as_bytes(), dialect, self.limits, cell_bits)?;
-        let run = program.interpret(self.input.as_bytes(), STEPS);
-        if run.ending == Ending::OutOfSteps {
-            return Ok(None);
+        let host_calls = self.host_calls.split_whitespace().filter_map(call).collect();
+        Case {
+            files: self.files.iter().map(|(name, text)| (name.to_string(), text.clone())).collect(),
+            dialect: self.kind.dialect(),
+            cell_bits: self.kind.width(),
+            limits: self.limits,
+            host_calls: self.kind.is_library.then_some(host_calls),
+            inputs: self.input.trim_end().split('\n').map(String::from).collect(),
+            most_steps: if self.kind.is_tiny { TINY_STEPS } else { STEPS },
+            disabled: variation.disabled.clone(),
+            repeated: variation.repeated.clone(),
+            piece_size: variation.piece_size,
+            for_aarch64: variation.for_aarch64,
         }
-        let outcome = Outcome::from(run).relative_to(&folder.path(""));
-        // A real host has no place for its errors, and goes on after a macro's `$`.
-        let failed_in_host = outcome.stderr.contains(&format!("{MAIN_FILE}:1:"));
-        let ended_in_host = self.kind.is_library && outcome.status == Some(0) && !outcome.text().contains(HOST_IS_DONE);
-        Ok(if failed_in_host || ended_in_host { None } else { Some(outcome) })
-    }
-
-    /// Lowers the limit on the stack or on calls to about what the program needs, so that it only
-    /// just passes, or fails at its deepest point.
-    pub fn tighten(&mut self, random: &mut Random, folder: &Folder) {
-        let is_stack = random.one_in(2);
-        let complaint = if is_stack { "stack overflow" } else { "nested too deep" };
-        let mut set_limit_and_run = |limit| {
-            *(if is_stack { &mut self.limits.stack } else { &mut self.limits.calls }) = limit;
-            self.interpret(folder).ok().flatten()
-        };
-        let (mut too_low, mut enough) = (0, 128);
-        while enough - too_low > 1 {
-            let middle = (too_low + enough) / 2;
-            match set_limit_and_run(middle) {
-                Some(outcome) if outcome.stderr.contains(complaint) => too_low = middle,
-                Some(_) => enough = middle,
-                None => return,
-            }
-        }
-        set_limit_and_run(enough.saturating_sub(random.pick(&[0, 0, 1, 1, 2, 5])).max(1));
     }
 }
 
@@ -188,13 +204,15 @@ fn callees(text: &str) -> Vec<char> {
 }
 
 /// Small limits let programs reach them, and check that each strikes at the same symbol.
-fn limits(random: &mut Random) -> Limits {
+fn limits(kind: Kind, random: &mut Random) -> Limits {
     let usual = Limits::default();
     match random.within(1..=20) {
         // Every frame fits in the memory, as with the usual limits.
         1..=4 => Limits { memory: random.within(1100..=1200), calls: random.within(8..=35), ..usual },
         5 => Limits { memory: random.within(40..=1100), ..usual },
         6 => Limits { stack: random.within(28..=36), calls: random.within(3..=8), ..usual },
+        7 if kind.is_tiny => Limits { stack: random.within(2..=8), ..usual },
+        8 | 9 if kind.is_tiny => Limits { calls: random.within(1..=6), ..usual },
         _ => usual,
     }
 }
