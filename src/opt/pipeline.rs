@@ -6,7 +6,7 @@ use super::analysis::summaries::Summaries;
 use super::edit::blocks::{remove_unreachable_blocks, remove_unreachable_functions};
 use super::options::{Options, Pass};
 use super::passes::environment::Environment;
-use super::passes::simplify;
+use super::passes::values::simplify;
 use super::stack::{bind, heads};
 use super::table::{self, SCHEDULE, Work};
 use super::{construct, verify};

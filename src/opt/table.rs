@@ -2,7 +2,7 @@
 
 use super::options::{Options, Pass};
 use super::passes::environment::Environment;
-use super::passes::*;
+use super::passes::{branches::*, calls::*, guards::*, loops::*, memory::*, values::*};
 use crate::ir::ssa::{Function, Program};
 
 /// A pass may be left out, and may run again. Any order that keeps to each `after` is correct.

@@ -19,7 +19,6 @@ use std::collections::BTreeMap;
 
 use cranelift_entity::SecondaryMap;
 
-use super::simplify::remove_trivial_parameters;
 use crate::ir::BlockId;
 use crate::ir::ssa::{Function, Instruction, Op, Operand, Value};
 use crate::opt::analysis::control_flow::ControlFlow;
@@ -27,6 +26,7 @@ use crate::opt::analysis::dataflow::{self, Problem};
 use crate::opt::analysis::liveness::{self, LiveSet, Liveness};
 use crate::opt::edit::blocks::split_edge;
 use crate::opt::edit::builder::Builder;
+use crate::opt::passes::values::simplify::remove_trivial_parameters;
 
 pub fn run(function: &mut Function) -> bool {
     if !function.instructions().any(is_call) {

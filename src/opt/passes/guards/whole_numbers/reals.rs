@@ -7,7 +7,7 @@ use crate::ir::arithmetic::Unary;
 use crate::ir::ssa::{Instruction, Op, Operand, Program, Type};
 use crate::ir::stack::Service;
 use crate::opt::analysis::value_flow::{Flows, Marks, Nodes};
-use crate::opt::passes::simplify::whole_constant;
+use crate::opt::passes::values::simplify::whole_constant;
 
 /// A product with a larger constant is most likely a random number generator's, and passes 2^53.
 const LARGEST_FACTOR: u64 = 1 << 21;

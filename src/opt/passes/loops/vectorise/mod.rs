@@ -19,11 +19,11 @@ mod legality;
 mod widening;
 
 use self::legality::Candidate;
-use super::environment::Environment;
 use crate::ir::ssa::Function;
 use crate::opt::analysis::definitions::Definitions;
 use crate::opt::analysis::induction::Induction;
 use crate::opt::edit::blocks::add_preheaders;
+use crate::opt::passes::environment::Environment;
 
 pub fn run(function: &mut Function, environment: Environment<'_>) -> bool {
     let Some(costs) = environment.costs.vectors else { return false };

@@ -16,8 +16,8 @@ mod partial;
 
 use rustc_hash::FxHashMap;
 
-use super::environment::Environment;
-use super::{promote, pure_calls, ranges, simplify, tail_calls};
+use super::pure_calls;
+use super::tail_calls;
 use crate::ir::ssa::{Chains, Function, Op, Program, Purpose};
 use crate::ir::stack::Service;
 use crate::ir::{BlockId, RoutineId};
@@ -27,6 +27,10 @@ use crate::opt::costs::Costs;
 use crate::opt::edit::cloning::duplicate_for;
 use crate::opt::edit::inlining::inline_call;
 use crate::opt::edit::variables::repair;
+use crate::opt::passes::environment::Environment;
+use crate::opt::passes::memory::promote;
+use crate::opt::passes::values::ranges;
+use crate::opt::passes::values::simplify;
 
 /// The largest function that is inlined, and the size to which one may grow.
 const LARGEST_BODY: usize = 50;

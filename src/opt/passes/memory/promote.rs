@@ -19,7 +19,6 @@ use cranelift_entity::SecondaryMap;
 use fixedbitset::FixedBitSet;
 use rustc_hash::FxHashMap;
 
-use super::environment::Environment;
 use crate::ir::BlockId;
 use crate::ir::ssa::{Area, Function, Instruction, Op, Operand, Type};
 use crate::opt::analysis::control_flow::ControlFlow;
@@ -30,6 +29,7 @@ use crate::opt::edit::blocks::add_preheaders;
 use crate::opt::edit::builder::Builder;
 use crate::opt::edit::substitution::Substitution;
 use crate::opt::edit::variables::{Merge, Variable, Variables};
+use crate::opt::passes::environment::Environment;
 
 /// The largest loop that stores are worth sinking out of.
 pub const LARGEST_TIGHT_LOOP: usize = 150;

@@ -9,8 +9,6 @@
 //! It is safe because it only puts copies of the loop in front of it, tests and all. `simplify` then
 //! finds each test decided, and the loop itself out of reach.
 
-use super::environment::Environment;
-use super::simplify;
 use crate::ir::arithmetic::Binary;
 use crate::ir::ssa::{Function, Op};
 use crate::ir::{BlockId, Type};
@@ -20,6 +18,8 @@ use crate::opt::analysis::loops::Loop;
 use crate::opt::edit::blocks::add_preheaders;
 use crate::opt::edit::cloning::Copy;
 use crate::opt::edit::variables::{Redefinition, repair};
+use crate::opt::passes::environment::Environment;
+use crate::opt::passes::values::simplify;
 
 const MOST_ITERATIONS: usize = 8;
 /// The size of all the copies of one loop, and the size past which a function gets no more.

@@ -11,7 +11,6 @@
 
 use rustc_hash::FxHashMap;
 
-use super::environment::Environment;
 use super::promote::LARGEST_TIGHT_LOOP;
 use crate::ir::BlockId;
 use crate::ir::ssa::{Function, Instruction, Op, Operand};
@@ -21,6 +20,7 @@ use crate::opt::analysis::effects::{Effects, Location};
 use crate::opt::analysis::loops::Loop;
 use crate::opt::edit::blocks::split_edge;
 use crate::opt::edit::builder::Builder;
+use crate::opt::passes::environment::Environment;
 
 /// A bound on the code that the exits of one loop gain.
 const MOST_COPIES: usize = 96;

@@ -4,7 +4,7 @@ use crate::ir::ssa::{Area, Call, Exit, ExitKind, Function, Instruction, Op, Oper
 use crate::ir::stack::Callee;
 use crate::ir::{BlockId, RoutineId, START};
 use crate::opt::passes::environment::Environment;
-use crate::opt::passes::simplify;
+use crate::opt::passes::values::simplify;
 
 /// The most code in a first test together with the return that it leads to.
 const LONGEST_PATH: usize = 18;

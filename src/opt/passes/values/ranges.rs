@@ -13,7 +13,6 @@
 //!
 //! It is safe because each interval holds on every path to the place where it is used.
 
-use super::environment::Environment;
 use crate::ir::BlockId;
 use crate::ir::arithmetic::Binary;
 use crate::ir::interval::Interval;
@@ -21,6 +20,7 @@ use crate::ir::ssa::{Area, Conversion, Exit, ExitKind, Function, Instruction, Op
 use crate::opt::analysis::control_flow::ControlFlow;
 use crate::opt::analysis::ranges::{self, Facts, Visitor, unsigned_bits};
 use crate::opt::edit::substitution::Substitution;
+use crate::opt::passes::environment::Environment;
 
 enum Change {
     Remove,

@@ -20,7 +20,7 @@ use crate::opt::edit::blocks::split_block;
 use crate::opt::edit::builder::Builder;
 use crate::opt::edit::inlining::{Origins, call_instead_of_continuing};
 use crate::opt::edit::substitution::Substitution;
-use crate::opt::passes::simplify;
+use crate::opt::passes::values::simplify;
 
 pub fn run(program: &mut Program) {
     let summaries = Summaries::new(program);

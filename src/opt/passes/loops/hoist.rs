@@ -12,7 +12,6 @@
 //! report an error that never happens, so each of them moves only under a guard of its own. A load
 //! also needs that nothing in the loop may write its cell.
 
-use super::environment::Environment;
 use crate::ir::BlockId;
 use crate::ir::arithmetic::Relation;
 use crate::ir::interval::Interval;
@@ -23,6 +22,7 @@ use crate::opt::analysis::effects::Effects;
 use crate::opt::analysis::loops::Loop;
 use crate::opt::edit::blocks::add_preheaders;
 use crate::opt::edit::builder::Builder;
+use crate::opt::passes::environment::Environment;
 
 pub fn run(function: &mut Function, environment: Environment<'_>) -> bool {
     let flow = add_preheaders(function);

@@ -11,11 +11,11 @@
 //! It is safe because both comparisons have been made already, with whatever checks their operands
 //! need, and a few sums and products of 0 and 1 cannot wrap.
 
-use super::simplify::is_truth;
 use crate::ir::BlockId;
 use crate::ir::arithmetic::Relation;
 use crate::ir::ssa::{Area, Edge, Exit, ExitKind, Function, Op, Operand, Origin};
 use crate::opt::analysis::definitions::Definitions;
+use crate::opt::passes::values::simplify::is_truth;
 
 /// How deeply sums and products may nest.
 const DEEPEST: usize = 4;

@@ -12,7 +12,7 @@ use crate::ir::{BlockId, RoutineId, START};
 use crate::opt::analysis::control_flow::ControlFlow;
 use crate::opt::analysis::definitions::Definitions;
 use crate::opt::analysis::value_flow::{Flows, Marks, Nodes};
-use crate::opt::passes::simplify::whole_constant;
+use crate::opt::passes::values::simplify::whole_constant;
 
 /// A value that is tested against so many constants deserves a jump table.
 const MANY_CASES: usize = 4;

@@ -9,7 +9,7 @@ use crate::opt::analysis::control_flow::ControlFlow;
 use crate::opt::analysis::definitions::Definitions;
 use crate::opt::analysis::frames::Owner;
 use crate::opt::edit::builder::Builder;
-use crate::opt::passes::simplify::unwrapped;
+use crate::opt::passes::values::simplify::unwrapped;
 
 /// A guess at the arrays' start that is below this would leave too little room for frames if it were wrong.
 const LOWEST_GUESS: i64 = 4096;

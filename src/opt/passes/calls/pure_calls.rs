@@ -11,12 +11,12 @@
 
 use rustc_hash::FxHashMap;
 
-use super::environment::Environment;
 use crate::ir::BlockId;
 use crate::ir::ssa::{Function, Op, Operands, Value};
 use crate::ir::stack::Callee;
 use crate::opt::analysis::dominators::Dominators;
 use crate::opt::edit::substitution::Substitution;
+use crate::opt::passes::environment::Environment;
 
 struct KeptCall {
     block: BlockId,

@@ -15,7 +15,6 @@
 
 use rustc_hash::FxHashSet;
 
-use super::environment::Environment;
 use super::promote;
 use crate::ir::BlockId;
 use crate::ir::ssa::{Access, Area, ExitKind, FRAME, Function, Instruction, Op, Operand, Program, Purpose};
@@ -23,6 +22,7 @@ use crate::opt::analysis::frames::may_be_read;
 use crate::opt::analysis::summaries::Summaries;
 use crate::opt::costs::Costs;
 use crate::opt::edit::builder::Builder;
+use crate::opt::passes::environment::Environment;
 
 /// A bound on the stores that one function gains.
 const MOST_STORES: usize = 400;

@@ -16,8 +16,7 @@ mod profit;
 use cranelift_entity::EntitySet;
 
 use self::profit::{SELECT, cost, index_sources, is_loaded, is_lopsided};
-use super::environment::Environment;
-use super::{conditions, simplify};
+use super::conditions;
 use crate::ir::BlockId;
 use crate::ir::arithmetic::Relation;
 use crate::ir::ssa::{Edge, Exit, ExitKind, Function, Instruction, Op, Operand, Type, Value};
@@ -25,6 +24,8 @@ use crate::opt::analysis::control_flow::ControlFlow;
 use crate::opt::analysis::definitions::Definitions;
 use crate::opt::analysis::effects::{Effects, Location, Name};
 use crate::opt::edit::builder::Builder;
+use crate::opt::passes::environment::Environment;
+use crate::opt::passes::values::simplify;
 
 /// Each round handles one more level of nested conditions.
 const ROUNDS: usize = 3;

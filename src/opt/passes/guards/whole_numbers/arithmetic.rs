@@ -4,7 +4,7 @@ use crate::ir::arithmetic::{Bitwise, Relation, bits};
 use crate::ir::interval::Interval;
 use crate::ir::ssa::{Conversion, Op, Operand};
 use crate::opt::edit::builder::Builder;
-use crate::opt::passes::simplify::whole_constant;
+use crate::opt::passes::values::simplify::whole_constant;
 
 /// Every whole number in this range is a double. They have 54 bits, so "and" and "or" cannot leave it.
 pub const EXACT: Interval = Interval::new(-(1 << 53), (1 << 53) - 1);

@@ -12,7 +12,6 @@
 //! between the header and the load. And nothing can fail there, so the first iteration's load would
 //! have been made anyway.
 
-use super::environment::Environment;
 use crate::ir::ssa::{Function, Instruction, Op, Operand};
 use crate::opt::analysis::control_flow::ControlFlow;
 use crate::opt::analysis::definitions::Definitions;
@@ -23,6 +22,7 @@ use crate::opt::edit::blocks::add_preheaders;
 use crate::opt::edit::builder::Builder;
 use crate::opt::edit::evolution::{Evolution, Evolutions};
 use crate::opt::edit::substitution::Substitution;
+use crate::opt::passes::environment::Environment;
 
 pub fn run(function: &mut Function, environment: Environment<'_>) -> bool {
     let effects = environment.effects(function);

@@ -13,7 +13,6 @@
 
 use rustc_hash::FxHashMap;
 
-use super::environment::Environment;
 use crate::ir::ssa::{Area, Function, Instruction, Op, Operand, Type, Value};
 use crate::opt::analysis::definitions::Definitions;
 use crate::opt::analysis::induction::{Induction, Linear};
@@ -21,6 +20,7 @@ use crate::opt::analysis::loops::Loop;
 use crate::opt::edit::blocks::add_preheaders;
 use crate::opt::edit::builder::Builder;
 use crate::opt::edit::evolution::{Evolution, Evolutions};
+use crate::opt::passes::environment::Environment;
 
 /// The registers that are left for the machine, the frame, the bound and what a loop computes.
 const RESERVED_REGISTERS: usize = 5;

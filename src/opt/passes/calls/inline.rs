@@ -12,12 +12,12 @@
 
 use cranelift_entity::SecondaryMap;
 
-use super::simplify;
 use crate::ir::graph::Graph;
 use crate::ir::ssa::{Function, Program, Purpose, Type};
 use crate::ir::{Kind, RoutineId};
 use crate::opt::analysis::control_flow::ControlFlow;
 use crate::opt::edit::inlining::inline_call;
+use crate::opt::passes::values::simplify;
 
 /// Sizes of a callee: no larger than a call; worth it in any macro; worth it in a loop.
 const TINY: usize = 10;

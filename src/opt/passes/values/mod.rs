@@ -1,0 +1,6 @@
+//! Passes that improve single instructions.
+
+pub mod division_pairs;
+pub mod ranges;
+pub mod simplify;
+pub mod sink;
