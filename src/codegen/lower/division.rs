@@ -45,7 +45,7 @@ impl Emitter<'_> {
             return self.narrow_if_possible(binary, dividend, y, x, |this| this.divide_signed(binary, y, x));
         };
         // A square is negative only if it wrapped, and a running sum keeps its sign for long. So a
-        // branch on the sign is foreseen, and saves the steps that round toward 0.
+        // branch on the sign is predictable, and saves the steps that round toward 0.
         let is_square = self.factors(dividend).is_some_and(|[a, b]| a == b);
         if self.is_hot && constant > 1 && (is_square || (is_carried && self.is_running_sum(dividend, 8))) {
             let is_natural = self.builder.ins().icmp_imm_s(IntCC::SignedGreaterThanOrEqual, y, 0);

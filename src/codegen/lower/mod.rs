@@ -85,9 +85,12 @@ pub fn function(
         }
         emitter.is_cold = block.is_cold;
         emitter.is_hot = options.passes.optimise && flow.is_hot(function, id);
-        let tight_loop =
-            flow.loops.around(id).filter(|around| emitter.is_hot && around.is_innermost && !around.has_calls(function));
-        emitter.before_loop = tight_loop.and_then(|around| endings[flow.dominators.parent(around.header)?]);
+        let tight_loop = flow
+            .loops
+            .innermost_at(id)
+            .filter(|natural_loop| emitter.is_hot && natural_loop.is_innermost && !natural_loop.has_calls(function));
+        emitter.before_loop =
+            tight_loop.and_then(|natural_loop| endings[flow.dominators.parent(natural_loop.header)?]);
         if id == START && function.is_piece && options.is_for_stepping() {
             emitter.anchor_piece();
         }
@@ -112,8 +115,8 @@ pub fn function(
 /// What goes round a loop, and the sums and quotients that it is made of. An unrolled loop has several.
 fn carried_values(function: &Function, flow: &ControlFlow, definitions: &Definitions) -> EntitySet<Value> {
     let mut waiting = Vec::new();
-    for around in flow.loops.all() {
-        for edge in around.latches.iter().flat_map(|&latch| &function.blocks[latch].exit.edges) {
+    for natural_loop in flow.loops.all() {
+        for edge in natural_loop.latches.iter().flat_map(|&latch| &function.blocks[latch].exit.edges) {
             waiting.extend(edge.arguments.iter().filter_map(|argument| argument.value()));
         }
     }

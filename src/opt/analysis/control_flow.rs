@@ -28,23 +28,23 @@ impl ControlFlow {
     }
 
     /// The block that leads into a loop and nowhere else, if it is the only way in.
-    pub fn preheader(&self, of: &Loop) -> Option<BlockId> {
-        let parent = self.dominators.parent(of.header)?;
-        let is_only_way_in = self.graph.predecessors[of.header].len() == of.latches.len() + 1;
-        if is_only_way_in && self.graph.successors[parent][..] == [of.header] { Some(parent) } else { None }
+    pub fn preheader(&self, natural_loop: &Loop) -> Option<BlockId> {
+        let parent = self.dominators.parent(natural_loop.header)?;
+        let is_only_way_in = self.graph.predecessors[natural_loop.header].len() == natural_loop.latches.len() + 1;
+        if is_only_way_in && self.graph.successors[parent][..] == [natural_loop.header] { Some(parent) } else { None }
     }
 
     /// Whether a block of a loop runs in every iteration that goes on to another.
-    pub fn runs_every_iteration(&self, of: &Loop, block: BlockId) -> bool {
-        of.latches.iter().all(|&latch| self.dominators.dominates(block, latch))
+    pub fn runs_every_iteration(&self, natural_loop: &Loop, block: BlockId) -> bool {
+        natural_loop.latches.iter().all(|&latch| self.dominators.dominates(block, latch))
     }
 
     /// The edges that leave a loop, each as its block and its index there.
-    pub fn exits(&self, of: &Loop) -> Vec<(BlockId, usize)> {
+    pub fn exits(&self, natural_loop: &Loop) -> Vec<(BlockId, usize)> {
         let mut exits = Vec::new();
-        for &block in &of.blocks {
+        for &block in &natural_loop.blocks {
             for (index, &target) in self.graph.successors[block].iter().enumerate() {
-                if !self.loops.contains(of, target) {
+                if !self.loops.contains(natural_loop, target) {
                     exits.push((block, index));
                 }
             }

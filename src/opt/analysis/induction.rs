@@ -37,7 +37,7 @@ pub struct Test {
 pub struct Induction<'a> {
     flow: &'a ControlFlow,
     definitions: &'a Definitions,
-    of: &'a Loop,
+    natural_loop: &'a Loop,
     pub preheader: BlockId,
     pub latch: BlockId,
     linear: FxHashMap<Value, Linear>,
@@ -45,10 +45,16 @@ pub struct Induction<'a> {
 }
 
 impl<'a> Induction<'a> {
-    pub fn new(function: &Function, flow: &'a ControlFlow, definitions: &'a Definitions, of: &'a Loop) -> Option<Self> {
-        let preheader = flow.preheader(of)?;
-        let [latch] = of.latches[..] else { return None };
-        let mut induction = Self { flow, definitions, of, preheader, latch, linear: FxHashMap::default(), test: None };
+    pub fn new(
+        function: &Function,
+        flow: &'a ControlFlow,
+        definitions: &'a Definitions,
+        natural_loop: &'a Loop,
+    ) -> Option<Self> {
+        let preheader = flow.preheader(natural_loop)?;
+        let [latch] = natural_loop.latches[..] else { return None };
+        let mut induction =
+            Self { flow, definitions, natural_loop, preheader, latch, linear: FxHashMap::default(), test: None };
         induction.find_basic(function);
         induction.find_derived(function);
         induction.test = induction.find_test(function);
@@ -56,7 +62,7 @@ impl<'a> Induction<'a> {
     }
 
     pub fn is_invariant(&self, operand: Operand) -> bool {
-        !self.definitions.block(operand).is_some_and(|block| self.flow.loops.contains(self.of, block))
+        !self.definitions.block(operand).is_some_and(|block| self.flow.loops.contains(self.natural_loop, block))
     }
 
     /// `None` for an invariant, and for a value that changes in another way.
@@ -66,13 +72,13 @@ impl<'a> Induction<'a> {
 
     pub fn back_edge<'f>(&self, function: &'f Function) -> &'f Edge {
         let mut edges = function.blocks[self.latch].exit.edges.iter();
-        edges.find(|edge| edge.target == self.of.header).expect("a latch goes back to its header")
+        edges.find(|edge| edge.target == self.natural_loop.header).expect("a latch goes back to its header")
     }
 
     fn find_basic(&mut self, function: &Function) {
         let entering = &function.blocks[self.preheader].exit.edges[0].arguments;
         let returning = &self.back_edge(function).arguments;
-        for (index, &parameter) in function.blocks[self.of.header].parameters.iter().enumerate() {
+        for (index, &parameter) in function.blocks[self.natural_loop.header].parameters.iter().enumerate() {
             let own = Operand::from(parameter);
             let (by, step) = match self.definitions.operation(returning[index]) {
                 Some((Op::ADD, &[y, step] | &[step, y])) if y == own => (Binary::Add, step),
@@ -86,7 +92,7 @@ impl<'a> Induction<'a> {
     }
 
     fn find_derived(&mut self, function: &Function) {
-        for instruction in self.of.instructions(function) {
+        for instruction in self.natural_loop.instructions(function) {
             let (Op::Binary(binary), &[y, x]) = (instruction.op, &instruction.inputs[..]) else { continue };
             let is_known = |operand| self.is_invariant(operand) || self.linear(operand).is_some();
             let is_linear = match binary {
@@ -104,11 +110,11 @@ impl<'a> Induction<'a> {
         let exit = &function.blocks[self.latch].exit;
         let (&ExitKind::Branch(mut relation), &[y, x]) = (&exit.kind, &exit.inputs[..]) else { return None };
         let mut leaving = exit.edges[1].target;
-        if exit.edges[0].target != self.of.header {
+        if exit.edges[0].target != self.natural_loop.header {
             relation = relation.negated(ir::Type::Integer)?;
             leaving = exit.edges[0].target;
         }
-        if self.flow.loops.contains(self.of, leaving) {
+        if self.flow.loops.contains(self.natural_loop, leaving) {
             None
         } else if self.linear(y).is_some() && self.is_invariant(x) {
             Some(Test { counter: y, relation, bound: x })

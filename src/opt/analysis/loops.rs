@@ -51,10 +51,10 @@ impl Loops {
             }
         }
         for &block in &graph.order {
-            let mut around = tree.innermost[block];
-            while let Some(id) = around {
+            let mut natural_loop = tree.innermost[block];
+            while let Some(id) = natural_loop {
                 tree.loops[id].blocks.push(block);
-                around = tree.loops[id].parent;
+                natural_loop = tree.loops[id].parent;
             }
         }
         if !irreducible.is_empty() {
@@ -103,23 +103,23 @@ impl Loops {
     }
 
     /// The smallest loop that holds a block.
-    pub fn around(&self, block: BlockId) -> Option<&Loop> {
+    pub fn innermost_at(&self, block: BlockId) -> Option<&Loop> {
         Some(&self.loops[self.innermost[block]?])
     }
 
     pub fn contains(&self, outer: &Loop, block: BlockId) -> bool {
-        let mut around = self.innermost[block];
+        let mut natural_loop = self.innermost[block];
         // A parent's number is above its children's.
-        while let Some(id) = around
+        while let Some(id) = natural_loop
             && id.as_u32() < outer.id.as_u32()
         {
-            around = self.loops[id].parent;
+            natural_loop = self.loops[id].parent;
         }
-        around == Some(outer.id)
+        natural_loop == Some(outer.id)
     }
 
     pub fn is_header(&self, block: BlockId) -> bool {
-        self.around(block).is_some_and(|around| around.header == block)
+        self.innermost_at(block).is_some_and(|natural_loop| natural_loop.header == block)
     }
 
     /// Whether a block lies on a cycle of either kind.

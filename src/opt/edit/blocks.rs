@@ -56,11 +56,14 @@ fn checkpoint_on_edge(function: &Function, edge: &Edge) -> Option<Instruction> {
 pub fn add_preheaders(function: &mut Function) -> ControlFlow {
     let flow = ControlFlow::new(function);
     let blocks_before = function.blocks.len();
-    for around in flow.loops.all().filter(|around| flow.preheader(around).is_none()) {
+    for natural_loop in flow.loops.all().filter(|natural_loop| flow.preheader(natural_loop).is_none()) {
         let mut ways_in = Vec::new();
-        for &from in &flow.graph.predecessors[around.header] {
+        for &from in &flow.graph.predecessors[natural_loop.header] {
             for (index, target) in function.blocks[from].exit.targets().enumerate() {
-                if target == around.header && !around.latches.contains(&from) && !ways_in.contains(&(from, index)) {
+                if target == natural_loop.header
+                    && !natural_loop.latches.contains(&from)
+                    && !ways_in.contains(&(from, index))
+                {
                     ways_in.push((from, index));
                 }
             }
@@ -68,7 +71,7 @@ pub fn add_preheaders(function: &mut Function) -> ControlFlow {
         if let [(from, index)] = ways_in[..] {
             split_edge(function, from, index);
         } else {
-            merge_edges(function, around.header, &ways_in);
+            merge_edges(function, natural_loop.header, &ways_in);
         }
     }
     if function.blocks.len() == blocks_before { flow } else { ControlFlow::new(function) }

@@ -10,14 +10,14 @@ use crate::ir::ssa::{Block, Function, Operand, Type, Value};
 
 /// What each value and block of the original has become.
 #[derive(Default)]
-pub struct Copy {
+pub struct BlockCopy {
     pub values: FxHashMap<Value, Operand>,
     pub blocks: FxHashMap<BlockId, BlockId>,
     /// Each value that a copied block defines, with its copy.
     pub redefinitions: Vec<Redefinition>,
 }
 
-impl Copy {
+impl BlockCopy {
     /// Copies some blocks of a function within it. Edges among them lead to the copies, and all
     /// other edges and values stay as they are.
     pub fn within(function: &mut Function, ids: &[BlockId]) -> Self {
@@ -69,7 +69,7 @@ impl Copy {
 
 /// Gives some edges to a block a copy of that block to themselves. SSA form must then be repaired.
 pub fn duplicate_for(function: &mut Function, block: BlockId, edges: &[(BlockId, usize)]) -> Vec<Redefinition> {
-    let copy = Copy::within(function, &[block]);
+    let copy = BlockCopy::within(function, &[block]);
     for &(from, index) in edges {
         function.blocks[from].exit.edges[index].target = copy.blocks[&block];
     }

@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::blocks::split_block;
 use super::builder::Builder;
-use super::cloning::Copy;
+use super::cloning::BlockCopy;
 use crate::ir::ssa::{
     Area, Call, Chain, Chains, Edge, Exit, ExitKind, Function, Instruction, Link, Op, Operand, Origin, Step, Type,
 };
@@ -34,7 +34,7 @@ pub fn inline_call(
     let mut arguments = instruction.inputs.to_vec();
     arguments[0] = Builder::at_end(caller, block).add(arguments[0], call.offset);
     let originals: Vec<BlockId> = callee.blocks.keys().collect();
-    let mut copy = Copy::default();
+    let mut copy = BlockCopy::default();
     copy.import(caller, callee, &originals);
     caller.blocks[block].exit = Exit::jump(Edge { target: copy.blocks[&START], arguments }, instruction.origin);
 

@@ -8,7 +8,7 @@
 //!   switch v1 [0: b1] else b2
 //! ```
 
-use super::cloning::Copy;
+use super::cloning::BlockCopy;
 use super::variables::{self, Redefinition};
 use crate::ir::ssa::{Edge, Exit, ExitKind, FRAME, Function, Operand, Type, Value};
 use crate::ir::{BlockId, START};
@@ -70,7 +70,7 @@ impl Entrances {
 
         // A value that only comes from outside gets a name that nothing defines. `repair` then
         // replaces each use of it with the parameter that brought it.
-        let mut copy = Copy::default();
+        let mut copy = BlockCopy::default();
         copy.values.insert(FRAME, FRAME.into());
         let own: rustc_hash::FxHashSet<Value> =
             blocks.iter().flat_map(|&block| source.blocks[block].values()).collect();

@@ -22,7 +22,9 @@ const DEEPEST: usize = 4;
 
 /// Leaves alone the branches that if-conversion may be able to do without.
 pub fn run(function: &mut Function) -> bool {
-    split(function, |function, definitions, exit| !meet_at_once(function, exit) || is_dear(definitions, exit.inputs[0]))
+    split(function, |function, definitions, exit| {
+        !meet_at_once(function, exit) || is_costly(definitions, exit.inputs[0])
+    })
 }
 
 pub fn split(function: &mut Function, is_wanted: impl Fn(&Function, &Definitions, &Exit) -> bool) -> bool {
@@ -41,20 +43,21 @@ pub fn split(function: &mut Function, is_wanted: impl Fn(&Function, &Definitions
             Relation::Equal => [exit.edges[1].clone(), exit.edges[0].clone()],
             _ => continue,
         };
-        let chain = Chain { definitions: &definitions, origin: exit.origin, is_cold: function.blocks[id].is_cold };
-        function.blocks[id].exit = chain.branch_on(function, truth, edges);
+        let circuit =
+            ShortCircuit { definitions: &definitions, origin: exit.origin, is_cold: function.blocks[id].is_cold };
+        function.blocks[id].exit = circuit.branch_on(function, truth, edges);
         changed = true;
     }
     changed
 }
 
-struct Chain<'a> {
+struct ShortCircuit<'a> {
     definitions: &'a Definitions,
     origin: Origin,
     is_cold: bool,
 }
 
-impl Chain<'_> {
+impl ShortCircuit<'_> {
     /// The first of a chain of branches that ends in `then` or in `otherwise`.
     fn branch_on(&self, function: &mut Function, truth: Operand, [then, otherwise]: [Edge; 2]) -> Exit {
         let Some((op @ (Op::ADD | Op::MULTIPLY), &[first, second])) = self.definitions.operation(truth) else {
@@ -70,7 +73,7 @@ impl Chain<'_> {
 
 /// Whether a condition has more than two comparisons, or its second is slow: it divides, or takes the
 /// several instructions that equality to a double does.
-fn is_dear(definitions: &Definitions, truth: Operand) -> bool {
+fn is_costly(definitions: &Definitions, truth: Operand) -> bool {
     let compared = |part| match definitions.operation(part) {
         Some((Op::Compare(_), sides)) => Some(sides),
         _ => None,

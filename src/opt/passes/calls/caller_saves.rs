@@ -134,7 +134,8 @@ impl<'a> Splitter<'a> {
             earlier.retain(|&from| !function.blocks[from].is_cold);
         }
         let arriving: Vec<&Places> = earlier.iter().filter_map(|&from| self.at_end[from].as_ref()).collect();
-        let loop_calls = is_header && self.flow.loops.around(id).is_some_and(|around| around.has_calls(function));
+        let loop_calls =
+            is_header && self.flow.loops.innermost_at(id).is_some_and(|natural_loop| natural_loop.has_calls(function));
 
         let mut places = Places::default();
         for &value in &self.live[id] {
@@ -217,7 +218,8 @@ struct NearUses<'a> {
 
 impl NearUses<'_> {
     fn is_near(&self, from: BlockId, to: BlockId) -> bool {
-        let leaves_loop = self.flow.loops.around(from).is_some_and(|around| !self.flow.loops.contains(around, to));
+        let leaves_loop =
+            self.flow.loops.innermost_at(from).is_some_and(|natural_loop| !self.flow.loops.contains(natural_loop, to));
         !leaves_loop && !self.function.blocks[to].is_cold
     }
 }

@@ -30,11 +30,11 @@ pub fn run(function: &mut Function) -> bool {
     let flow = add_preheaders(function);
     let mut definitions = Definitions::new(function);
     let mut changed = false;
-    for around in flow.loops.all() {
-        let Some(induction) = Induction::new(function, &flow, &definitions, around) else { continue };
+    for natural_loop in flow.loops.all() {
+        let Some(induction) = Induction::new(function, &flow, &definitions, natural_loop) else { continue };
         let preheader = induction.preheader;
         let mut guards = Vec::new();
-        for &block in around.blocks.iter().filter(|&&block| flow.runs_every_iteration(around, block)) {
+        for &block in natural_loop.blocks.iter().filter(|&&block| flow.runs_every_iteration(natural_loop, block)) {
             for (index, instruction) in function.blocks[block].code.iter().enumerate() {
                 if let Op::Guard(interval) = instruction.op
                     && let Some(near) = interval.meet(Interval::within(FARTHEST_FIRST))

@@ -29,18 +29,27 @@ pub fn run(function: &mut Function, environment: Environment<'_>) -> bool {
     let effects = environment.effects(function);
     let mut homes = homes(function);
     let mut changed = false;
-    for around in flow.loops.all() {
-        let Some(preheader) = flow.preheader(around) else { continue };
-        let writers =
-            around.instructions(function).filter(|instruction| instruction.op.has_side_effect()).cloned().collect();
+    for natural_loop in flow.loops.all() {
+        let Some(preheader) = flow.preheader(natural_loop) else { continue };
+        let writers = natural_loop
+            .instructions(function)
+            .filter(|instruction| instruction.op.has_side_effect())
+            .cloned()
+            .collect();
         let can_guard = function.blocks[preheader].can_end_in_guard();
-        let hoister =
-            Hoister { flow: &flow, around, effects, writers, can_guard, has_calls: around.has_calls(function) };
-        for &block in &around.blocks {
+        let hoister = Hoister {
+            flow: &flow,
+            natural_loop,
+            effects,
+            writers,
+            can_guard,
+            has_calls: natural_loop.has_calls(function),
+        };
+        for &block in &natural_loop.blocks {
             let mut kept = Vec::new();
             for instruction in std::mem::take(&mut function.blocks[block].code) {
                 let mut input_homes = instruction.inputs.iter().filter_map(|input| homes[input.value()?]);
-                if input_homes.any(|home| flow.loops.contains(around, home))
+                if input_homes.any(|home| flow.loops.contains(natural_loop, home))
                     || !hoister.should_move(function, block, &instruction)
                 {
                     kept.push(instruction);
@@ -62,7 +71,7 @@ pub fn run(function: &mut Function, environment: Environment<'_>) -> bool {
 
 struct Hoister<'a> {
     flow: &'a ControlFlow,
-    around: &'a Loop,
+    natural_loop: &'a Loop,
     effects: Effects<'a>,
     writers: Vec<Instruction>,
     can_guard: bool,
@@ -72,7 +81,7 @@ struct Hoister<'a> {
 impl Hoister<'_> {
     /// Whether an instruction whose inputs are invariant can move, and gains by that.
     fn should_move(&self, function: &Function, block: BlockId, instruction: &Instruction) -> bool {
-        let always_runs = self.flow.runs_every_iteration(self.around, block);
+        let always_runs = self.flow.runs_every_iteration(self.natural_loop, block);
         if function.blocks[block].is_cold {
             return false;
         }
@@ -80,7 +89,7 @@ impl Hoister<'_> {
             // A moved value takes a register all through the loop, or a place in memory across a call.
             let is_cheap =
                 matches!(instruction.op, Op::ADD | Op::SUBTRACT | Op::Compare(_) | Op::Convert(Conversion::ToInteger));
-            let is_crowded = self.has_calls || !self.around.is_innermost;
+            let is_crowded = self.has_calls || !self.natural_loop.is_innermost;
             return match instruction.op {
                 Op::TO_DOUBLE => !is_crowded,
                 _ if is_cheap => always_runs || !is_crowded,

@@ -28,11 +28,11 @@ const LONGEST_TEST: usize = 30;
 pub fn run(function: &mut Function) -> bool {
     let flow = add_preheaders(function);
     let mut nests = Vec::new();
-    for around in flow.loops.all().filter(|around| flow.is_hot(function, around.header)) {
-        if let (Some(preheader), &[latch]) = (flow.preheader(around), &around.latches[..])
-            && let Some(skip) = skipping_edge(function, &flow, around, latch)
+    for natural_loop in flow.loops.all().filter(|natural_loop| flow.is_hot(function, natural_loop.header)) {
+        if let (Some(preheader), &[latch]) = (flow.preheader(natural_loop), &natural_loop.latches[..])
+            && let Some(skip) = skipping_edge(function, &flow, natural_loop, latch)
         {
-            nests.push((preheader, around.header, latch, skip));
+            nests.push((preheader, natural_loop.header, latch, skip));
         }
     }
     if nests.is_empty() {
@@ -49,23 +49,28 @@ pub fn run(function: &mut Function) -> bool {
 }
 
 /// The edge to the latch from the loop's first test, if only a call or another loop lies the other way.
-fn skipping_edge(function: &Function, flow: &ControlFlow, around: &Loop, latch: BlockId) -> Option<(BlockId, usize)> {
-    let is_large = around.has_calls(function) || !around.is_innermost;
+fn skipping_edge(
+    function: &Function,
+    flow: &ControlFlow,
+    natural_loop: &Loop,
+    latch: BlockId,
+) -> Option<(BlockId, usize)> {
+    let is_large = natural_loop.has_calls(function) || !natural_loop.is_innermost;
     let calls = |id: BlockId| function.blocks[id].code.iter().any(|one| matches!(one.op, Op::Call(_) | Op::Service(_)));
-    if !is_large || latch == around.header || function.blocks[latch].size() > LONGEST_LATCH || calls(latch) {
+    if !is_large || latch == natural_loop.header || function.blocks[latch].size() > LONGEST_LATCH || calls(latch) {
         return None;
     }
-    let mut current = around.header;
+    let mut current = natural_loop.header;
     let mut size = 0;
     loop {
         let block = &function.blocks[current];
         size += block.size();
-        let is_own = flow.loops.around(current).is_some_and(|inner| inner.id == around.id);
+        let is_own = flow.loops.innermost_at(current).is_some_and(|inner| inner.id == natural_loop.id);
         if size > LONGEST_TEST || calls(current) || !is_own || !matches!(block.exit.kind, ExitKind::Branch(_)) {
             return None;
         }
         let staying: Vec<BlockId> =
-            block.exit.targets().filter(|&target| flow.loops.contains(around, target)).collect();
+            block.exit.targets().filter(|&target| flow.loops.contains(natural_loop, target)).collect();
         match staying[..] {
             // A guard, or a way out of the loop.
             [next] if next != latch => current = next,

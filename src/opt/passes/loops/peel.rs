@@ -16,7 +16,7 @@ use crate::opt::analysis::definitions::Definitions;
 use crate::opt::analysis::induction::{Induction, Linear};
 use crate::opt::analysis::loops::Loop;
 use crate::opt::edit::blocks::add_preheaders;
-use crate::opt::edit::cloning::Copy;
+use crate::opt::edit::cloning::BlockCopy;
 use crate::opt::edit::variables::{Redefinition, repair};
 use crate::opt::passes::environment::Environment;
 use crate::opt::passes::values::simplify;
@@ -33,16 +33,16 @@ pub fn run(function: &mut Function, environment: Environment<'_>) -> bool {
         let flow = add_preheaders(function);
         let definitions = Definitions::new(function);
         let mut redefinitions = Vec::new();
-        for around in flow.loops.innermost() {
-            let is_slow = around.instructions(function).any(|one| matches!(one.op, Op::Call(_) | Op::Service(_)));
+        for natural_loop in flow.loops.innermost() {
+            let is_slow = natural_loop.instructions(function).any(|one| matches!(one.op, Op::Call(_) | Op::Service(_)));
             if !is_slow
-                && let Some(induction) = Induction::new(function, &flow, &definitions, around)
+                && let Some(induction) = Induction::new(function, &flow, &definitions, natural_loop)
                 && flow.is_hot(function, induction.preheader)
-                && let Some(count) = iterations(function, around, &induction)
-                && count * around.size(function) <= PEELED_SIZE
+                && let Some(count) = iterations(function, natural_loop, &induction)
+                && count * natural_loop.size(function) <= PEELED_SIZE
                 && function.size() <= LARGEST_FUNCTION
             {
-                redefinitions.extend(peel(function, around, &induction, count));
+                redefinitions.extend(peel(function, natural_loop, &induction, count));
             }
         }
         if redefinitions.is_empty() {
@@ -55,10 +55,10 @@ pub fn run(function: &mut Function, environment: Environment<'_>) -> bool {
 }
 
 /// How often a loop runs at most, if that is a small constant.
-fn iterations(function: &Function, around: &Loop, induction: &Induction<'_>) -> Option<usize> {
+fn iterations(function: &Function, natural_loop: &Loop, induction: &Induction<'_>) -> Option<usize> {
     let test = induction.test?;
     let position = induction.back_edge(function).arguments.iter().position(|&next| next == test.counter)?;
-    let parameter = function.blocks[around.header].parameters[position];
+    let parameter = function.blocks[natural_loop.header].parameters[position];
     let Linear::Basic { first, by: Binary::Add, step } = induction.linear(parameter.into())? else { return None };
     let mut counter = first.integer()?;
     for count in 1..=MOST_ITERATIONS {
@@ -70,18 +70,18 @@ fn iterations(function: &Function, around: &Loop, induction: &Induction<'_>) -> 
     None
 }
 
-fn peel(function: &mut Function, around: &Loop, induction: &Induction<'_>, count: usize) -> Vec<Redefinition> {
+fn peel(function: &mut Function, natural_loop: &Loop, induction: &Induction<'_>, count: usize) -> Vec<Redefinition> {
     let mut redefinitions = Vec::new();
     // The block that leads to the next iteration, and the header that it names so far.
-    let mut way_in = (induction.preheader, around.header);
+    let mut way_in = (induction.preheader, natural_loop.header);
     for _ in 0..count {
-        let copy = Copy::within(function, &around.blocks);
-        let header = copy.blocks[&around.header];
+        let copy = BlockCopy::within(function, &natural_loop.blocks);
+        let header = copy.blocks[&natural_loop.header];
         redirect(function, way_in, header);
         way_in = (copy.blocks[&induction.latch], header);
         redefinitions.extend(copy.redefinitions);
     }
-    redirect(function, way_in, around.header);
+    redirect(function, way_in, natural_loop.header);
     redefinitions
 }
 

@@ -26,16 +26,16 @@ pub fn run(function: &mut Function) -> bool {
     let mut redefinitions = Vec::new();
     let mut changed = false;
     // Inner loops first, so that the copy of an outer header leads to the copy of an inner one.
-    for around in flow.loops.all() {
-        if !is_tested_at_top(function, &flow, around) || begins_switch(function, &flow, around) {
+    for natural_loop in flow.loops.all() {
+        if !is_tested_at_top(function, &flow, natural_loop) || begins_switch(function, &flow, natural_loop) {
             continue;
         }
         let mut ways_in = Vec::new();
-        for (from, block) in function.blocks.iter().filter(|(from, _)| !around.latches.contains(from)) {
+        for (from, block) in function.blocks.iter().filter(|(from, _)| !natural_loop.latches.contains(from)) {
             let edges = block.exit.targets().enumerate();
-            ways_in.extend(edges.filter(|&(_, target)| target == around.header).map(|(index, _)| (from, index)));
+            ways_in.extend(edges.filter(|&(_, target)| target == natural_loop.header).map(|(index, _)| (from, index)));
         }
-        redefinitions.extend(duplicate_for(function, around.header, &ways_in));
+        redefinitions.extend(duplicate_for(function, natural_loop.header, &ways_in));
         changed = true;
     }
     if !redefinitions.is_empty() {
@@ -44,26 +44,26 @@ pub fn run(function: &mut Function) -> bool {
     changed
 }
 
-fn is_tested_at_top(function: &Function, flow: &ControlFlow, around: &Loop) -> bool {
+fn is_tested_at_top(function: &Function, flow: &ControlFlow, natural_loop: &Loop) -> bool {
     // What was a guard does not count as the loop's test.
-    let is_exit = |&target: &BlockId| !flow.loops.contains(around, target) && !function.blocks[target].is_cold;
+    let is_exit = |&target: &BlockId| !flow.loops.contains(natural_loop, target) && !function.blocks[target].is_cold;
     let leaves = |block| flow.graph.successors[block].iter().any(is_exit);
-    let header = &function.blocks[around.header];
+    let header = &function.blocks[natural_loop.header];
     let calls = header.code.iter().any(|instruction| matches!(instruction.op, Op::Call(_)));
     matches!(header.exit.kind, ExitKind::Branch(_))
-        && leaves(around.header)
-        && !around.latches.iter().all(|&latch| leaves(latch))
+        && leaves(natural_loop.header)
+        && !natural_loop.latches.iter().all(|&latch| leaves(latch))
         && header.size() <= LONGEST_TEST
         && !header.is_cold
         && !calls
 }
 
 /// Whether the header's test is the first of a chain against constants, which may become one jump.
-fn begins_switch(function: &Function, flow: &ControlFlow, around: &Loop) -> bool {
+fn begins_switch(function: &Function, flow: &ControlFlow, natural_loop: &Loop) -> bool {
     let next_case = |block: BlockId| {
         let exit = &function.blocks[block].exit;
         let is_case = exit.kind == ExitKind::Branch(Relation::Equal) && exit.inputs[1].value().is_none();
-        if is_case && flow.loops.contains(around, block) { Some(exit.edges[1].target) } else { None }
+        if is_case && flow.loops.contains(natural_loop, block) { Some(exit.edges[1].target) } else { None }
     };
-    next_case(around.header).and_then(next_case).and_then(next_case).is_some()
+    next_case(natural_loop.header).and_then(next_case).and_then(next_case).is_some()
 }

@@ -32,10 +32,10 @@ pub fn run(function: &mut Function, environment: Environment<'_>) -> bool {
     let flow = add_preheaders(function);
     let definitions = Definitions::new(function);
     let mut changed = false;
-    for around in flow.loops.innermost() {
-        if let Some(induction) = Induction::new(function, &flow, &definitions, around) {
-            let taken = RESERVED_REGISTERS + function.blocks[around.header].parameters.len();
-            changed |= reduce(function, around, &induction, environment.costs.registers.saturating_sub(taken));
+    for natural_loop in flow.loops.innermost() {
+        if let Some(induction) = Induction::new(function, &flow, &definitions, natural_loop) {
+            let taken = RESERVED_REGISTERS + function.blocks[natural_loop.header].parameters.len();
+            changed |= reduce(function, natural_loop, &induction, environment.costs.registers.saturating_sub(taken));
         }
     }
     changed
@@ -48,9 +48,9 @@ fn computed_index(instruction: &Instruction) -> Option<(Area, Operand)> {
     if has_pointer || matches!(area, Area::Letter | Area::Closure) { None } else { Some((area, instruction.inputs[0])) }
 }
 
-fn reduce(function: &mut Function, around: &Loop, induction: &Induction<'_>, registers: usize) -> bool {
+fn reduce(function: &mut Function, natural_loop: &Loop, induction: &Induction<'_>, registers: usize) -> bool {
     let mut indices: Vec<(Area, Operand)> = Vec::new();
-    for (area, index) in around.instructions(function).filter_map(computed_index) {
+    for (area, index) in natural_loop.instructions(function).filter_map(computed_index) {
         if matches!(induction.linear(index), Some(Linear::Derived(..))) && !indices.contains(&(area, index)) {
             indices.push((area, index));
         }
@@ -58,7 +58,7 @@ fn reduce(function: &mut Function, around: &Loop, induction: &Induction<'_>, reg
     if indices.is_empty() {
         return false;
     }
-    let parameters = function.blocks[around.header].parameters.clone();
+    let parameters = function.blocks[natural_loop.header].parameters.clone();
     let mut builder = Builder::at_end(function, induction.preheader);
     let mut evolutions = Evolutions::new(induction);
     let mut counters: Vec<(Value, Evolution)> = Vec::new();
@@ -75,14 +75,14 @@ fn reduce(function: &mut Function, around: &Loop, induction: &Induction<'_>, reg
                 (counter, Some(builder.compute(Op::Locate(area), &[difference])))
             }
             None => {
-                let counter = add_counter(builder.function, around, induction, evolution);
+                let counter = add_counter(builder.function, natural_loop, induction, evolution);
                 counters.push((counter, evolution));
                 (counter, None)
             }
         };
         replacements.insert((area, index), replacement);
     }
-    for &block in &around.blocks {
+    for &block in &natural_loop.blocks {
         for instruction in &mut function.blocks[block].code {
             if let Some(&(counter, pointer)) = computed_index(instruction).and_then(|index| replacements.get(&index)) {
                 instruction.inputs[0] = counter.into();
@@ -93,11 +93,12 @@ fn reduce(function: &mut Function, around: &Loop, induction: &Induction<'_>, reg
     true
 }
 
-fn add_counter(function: &mut Function, around: &Loop, induction: &Induction<'_>, evolution: Evolution) -> Value {
-    let counter = function.add_parameter(around.header, Type::Integer);
+fn add_counter(function: &mut Function, natural_loop: &Loop, induction: &Induction<'_>, evolution: Evolution) -> Value {
+    let counter = function.add_parameter(natural_loop.header, Type::Integer);
     function.blocks[induction.preheader].exit.edges[0].arguments.push(evolution.first);
     let next = Builder::at_end(function, induction.latch).add(counter, evolution.step);
-    for edge in function.blocks[induction.latch].exit.edges.iter_mut().filter(|edge| edge.target == around.header) {
+    for edge in function.blocks[induction.latch].exit.edges.iter_mut().filter(|edge| edge.target == natural_loop.header)
+    {
         edge.arguments.push(next);
     }
     counter

@@ -24,7 +24,7 @@ use crate::opt::analysis::induction::{Induction, Linear};
 use crate::opt::analysis::loops::Loop;
 use crate::opt::edit::blocks::add_preheaders;
 use crate::opt::edit::builder::Builder;
-use crate::opt::edit::cloning::Copy;
+use crate::opt::edit::cloning::BlockCopy;
 use crate::opt::edit::evolution::LARGEST_STEP;
 use crate::opt::edit::variables::{Redefinition, repair};
 
@@ -45,26 +45,26 @@ pub fn run(function: &mut Function) -> bool {
     let is_vector = |one: &&Instruction| one.op.access().is_some_and(|access| access.is_pair);
     let vectorised: FxHashSet<SiteId> = function.instructions().filter(is_vector).map(|one| one.origin.site).collect();
     let mut redefinitions = Vec::new();
-    for around in flow.loops.innermost() {
+    for natural_loop in flow.loops.innermost() {
         let gains_nothing =
             |one: &Instruction| is_slow(one) || (one.op.access().is_some() && vectorised.contains(&one.origin.site));
-        if !flow.is_hot(function, around.header) || around.instructions(function).any(gains_nothing) {
+        if !flow.is_hot(function, natural_loop.header) || natural_loop.instructions(function).any(gains_nothing) {
             continue;
         }
-        let size = around.size(function);
-        let induction = Induction::new(function, &flow, &definitions, around);
-        let counter = induction.as_ref().and_then(|induction| Counter::of(function, around, induction));
+        let size = natural_loop.size(function);
+        let induction = Induction::new(function, &flow, &definitions, natural_loop);
+        let counter = induction.as_ref().and_then(|induction| Counter::of(function, natural_loop, induction));
         // A search seldom goes far enough to pay for a second loop.
         let is_warm_exit =
             |&&(from, index): &&(BlockId, usize)| !function.blocks[flow.graph.successors[from][index]].is_cold;
-        let is_search = flow.exits(around).iter().filter(is_warm_exit).count() > 1;
+        let is_search = flow.exits(natural_loop).iter().filter(is_warm_exit).count() > 1;
         let copies = |unrolled_size: usize| (unrolled_size / size).min(MOST_COPIES);
         match counter {
             Some(counter) if counter.goes_a_short_way() => {}
             Some(counter) if !is_search && copies(COUNTED_SIZE) > 1 => {
-                redefinitions.extend(repeat_counted(function, around, &counter, copies(COUNTED_SIZE)));
+                redefinitions.extend(repeat_counted(function, natural_loop, &counter, copies(COUNTED_SIZE)));
             }
-            _ if copies(TESTED_SIZE) > 1 => redefinitions.extend(repeat(function, around, copies(TESTED_SIZE))),
+            _ if copies(TESTED_SIZE) > 1 => redefinitions.extend(repeat(function, natural_loop, copies(TESTED_SIZE))),
             _ => {}
         }
     }
@@ -93,10 +93,10 @@ struct Counter {
 }
 
 impl Counter {
-    fn of(function: &Function, around: &Loop, induction: &Induction<'_>) -> Option<Self> {
+    fn of(function: &Function, natural_loop: &Loop, induction: &Induction<'_>) -> Option<Self> {
         let test = induction.test?;
         let position = induction.back_edge(function).arguments.iter().position(|&next| next == test.counter)?;
-        let parameter = function.blocks[around.header].parameters[position];
+        let parameter = function.blocks[natural_loop.header].parameters[position];
         let Linear::Basic { first, by, step } = induction.linear(parameter.into())? else { return None };
         let goes_up = match (test.relation, step) {
             _ if Op::Binary(by) != Op::ADD => return None,
@@ -140,12 +140,12 @@ impl Counter {
     }
 }
 
-fn repeat_counted(function: &mut Function, around: &Loop, counter: &Counter, times: usize) -> Vec<Redefinition> {
+fn repeat_counted(function: &mut Function, natural_loop: &Loop, counter: &Counter, times: usize) -> Vec<Redefinition> {
     let (relation, limit) = counter.room_for(&mut Builder::at_end(function, counter.preheader), times);
-    let copies: Vec<Copy> = (0..times).map(|_| Copy::within(function, &around.blocks)).collect();
+    let copies: Vec<BlockCopy> = (0..times).map(|_| BlockCopy::within(function, &natural_loop.blocks)).collect();
     let choose_loop = |exit: &mut Exit, arguments: Vec<Operand>| {
         let inputs = [arguments[counter.position], limit];
-        let edges = [copies[0].blocks[&around.header], around.header]
+        let edges = [copies[0].blocks[&natural_loop.header], natural_loop.header]
             .map(|target| Edge { target, arguments: arguments.clone() });
         *exit = Exit::branch(relation, inputs, edges, exit.origin);
     };
@@ -153,22 +153,27 @@ fn repeat_counted(function: &mut Function, around: &Loop, counter: &Counter, tim
     choose_loop(entry, entry.edges[0].arguments.clone());
     for (number, copy) in copies.iter().enumerate() {
         let exit = &mut function.blocks[copy.blocks[&counter.latch]].exit;
-        let back = exit.edges.iter().find(|edge| edge.target == copy.blocks[&around.header]);
+        let back = exit.edges.iter().find(|edge| edge.target == copy.blocks[&natural_loop.header]);
         let arguments = back.expect("a latch goes back to its header").arguments.clone();
         match copies.get(number + 1) {
-            Some(next) => *exit = Exit::jump(Edge { target: next.blocks[&around.header], arguments }, exit.origin),
+            Some(next) => {
+                *exit = Exit::jump(Edge { target: next.blocks[&natural_loop.header], arguments }, exit.origin)
+            }
             None => choose_loop(exit, arguments),
         }
     }
     copies.into_iter().flat_map(|copy| copy.redefinitions).collect()
 }
 
-fn repeat(function: &mut Function, around: &Loop, times: usize) -> Vec<Redefinition> {
-    let copies: Vec<Copy> = (1..times).map(|_| Copy::within(function, &around.blocks)).collect();
+fn repeat(function: &mut Function, natural_loop: &Loop, times: usize) -> Vec<Redefinition> {
+    let copies: Vec<BlockCopy> = (1..times).map(|_| BlockCopy::within(function, &natural_loop.blocks)).collect();
     // The latches of each body, with its header.
-    let mut bodies: Vec<(Vec<BlockId>, BlockId)> = vec![(around.latches.clone(), around.header)];
+    let mut bodies: Vec<(Vec<BlockId>, BlockId)> = vec![(natural_loop.latches.clone(), natural_loop.header)];
     for copy in &copies {
-        bodies.push((around.latches.iter().map(|latch| copy.blocks[latch]).collect(), copy.blocks[&around.header]));
+        bodies.push((
+            natural_loop.latches.iter().map(|latch| copy.blocks[latch]).collect(),
+            copy.blocks[&natural_loop.header],
+        ));
     }
     for (number, (latches, header)) in bodies.iter().enumerate() {
         let (_, next_header) = bodies[(number + 1) % times];

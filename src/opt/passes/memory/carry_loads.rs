@@ -36,11 +36,11 @@ pub fn run(function: &mut Function, environment: Environment<'_>) -> bool {
     let definitions = Definitions::new(function);
     let mut substitution = Substitution::default();
     let mut changed = false;
-    for around in flow.loops.innermost() {
-        let Some(induction) = Induction::new(function, &flow, &definitions, around) else { continue };
+    for natural_loop in flow.loops.innermost() {
+        let Some(induction) = Induction::new(function, &flow, &definitions, natural_loop) else { continue };
         let mut evolutions = Evolutions::new(&induction);
-        for (load, cell) in first_loads(function, effects, around) {
-            let stores = last_stores_beside(function, &flow, effects, around, &cell);
+        for (load, cell) in first_loads(function, effects, natural_loop) {
+            let stores = last_stores_beside(function, &flow, effects, natural_loop, &cell);
             if stores.is_empty() || induction.linear(cell.base).is_none() {
                 continue;
             }
@@ -55,11 +55,11 @@ pub fn run(function: &mut Function, environment: Environment<'_>) -> bool {
             let before = builder.produce(load.op, &[first], kind);
             function.blocks[induction.preheader].exit.edges[0].arguments.push(before);
             for edge in
-                function.blocks[induction.latch].exit.edges.iter_mut().filter(|edge| edge.target == around.header)
+                function.blocks[induction.latch].exit.edges.iter_mut().filter(|edge| edge.target == natural_loop.header)
             {
                 edge.arguments.push(stored);
             }
-            substitution.replace(load.outputs[0], function.add_parameter(around.header, kind).into());
+            substitution.replace(load.outputs[0], function.add_parameter(natural_loop.header, kind).into());
         }
     }
     substitution.apply(function);
@@ -74,8 +74,8 @@ fn array_cell(function: &Function, effects: Effects<'_>, instruction: &Instructi
 }
 
 /// The header's loads that come before anything that may fail, or may write their cells.
-fn first_loads(function: &Function, effects: Effects<'_>, around: &Loop) -> Vec<(Instruction, Location)> {
-    let code = &function.blocks[around.header].code;
+fn first_loads(function: &Function, effects: Effects<'_>, natural_loop: &Loop) -> Vec<(Instruction, Location)> {
+    let code = &function.blocks[natural_loop.header].code;
     let mut loads = Vec::new();
     for (index, instruction) in code.iter().enumerate() {
         match instruction.op {
@@ -97,17 +97,17 @@ fn last_stores_beside(
     function: &Function,
     flow: &ControlFlow,
     effects: Effects<'_>,
-    around: &Loop,
+    natural_loop: &Loop,
     cell: &Location,
 ) -> Vec<(i64, Operand)> {
     let mut stores: Vec<(Location, Operand)> = Vec::new();
-    for &block in &around.blocks {
+    for &block in &natural_loop.blocks {
         for instruction in function.blocks[block].code.iter().filter(|one| one.op.has_side_effect()) {
             stores.retain(|(earlier, _)| !effects.may_write(function, instruction, earlier));
             if let Some(own) = array_cell(function, effects, instruction)
                 && (own.base, own.access.area) == (cell.base, cell.access.area)
                 && own.access.offset != cell.access.offset
-                && flow.runs_every_iteration(around, block)
+                && flow.runs_every_iteration(natural_loop, block)
             {
                 stores.push((own, instruction.inputs[1]));
             }

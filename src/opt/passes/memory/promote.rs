@@ -81,21 +81,21 @@ fn is_candidate(op: Op) -> bool {
 /// Loads in each preheader the letters that its loop loads, and changes only by name.
 fn load_before_loops(function: &mut Function, flow: &ControlFlow, effects: Effects<'_>, cell: Type) {
     let homes = homes(function);
-    for around in flow.loops.all() {
-        let Some(preheader) = flow.preheader(around) else { continue };
+    for natural_loop in flow.loops.all() {
+        let Some(preheader) = flow.preheader(natural_loop) else { continue };
         let mut letters: Vec<Location> = Vec::new();
-        for load in around.instructions(function).filter(|instruction| is_candidate(instruction.op)) {
+        for load in natural_loop.instructions(function).filter(|instruction| is_candidate(instruction.op)) {
             let Some(location) = effects.location(function, load) else { continue };
             let is_invariant = !location
                 .base
                 .value()
                 .and_then(|base| homes[base])
-                .is_some_and(|home| flow.loops.contains(around, home));
+                .is_some_and(|home| flow.loops.contains(natural_loop, home));
             if location.owner.is_some() && is_invariant && letters.iter().all(|known| known.name() != location.name()) {
                 letters.push(location);
             }
         }
-        for writer in around.instructions(function).filter(|instruction| instruction.op.has_side_effect()) {
+        for writer in natural_loop.instructions(function).filter(|instruction| instruction.op.has_side_effect()) {
             let written = effects.location(function, writer).map(|location| location.name());
             letters.retain(|letter| written == Some(letter.name()) || !effects.may_write(function, writer, letter));
         }
@@ -241,14 +241,14 @@ fn restate_letters(
     merges: &[Merge],
     locations: &FxHashMap<Variable, Location>,
 ) {
-    for around in flow.loops.innermost() {
-        if around.has_calls(function) || around.size(function) > LARGEST_TIGHT_LOOP {
+    for natural_loop in flow.loops.innermost() {
+        if natural_loop.has_calls(function) || natural_loop.size(function) > LARGEST_TIGHT_LOOP {
             continue;
         }
-        let stores = around.instructions(function).filter(|instruction| matches!(instruction.op, Op::Store(_)));
+        let stores = natural_loop.instructions(function).filter(|instruction| matches!(instruction.op, Op::Store(_)));
         let stored: Vec<Name> =
             stores.filter_map(|store| effects.location(function, store)).map(|one| one.name()).collect();
-        for merge in merges.iter().filter(|merge| flow.loops.contains(around, merge.block)) {
+        for merge in merges.iter().filter(|merge| flow.loops.contains(natural_loop, merge.block)) {
             let letter = locations[&merge.variable];
             if letter.owner.is_some() && stored.contains(&letter.name()) {
                 let block = &mut function.blocks[merge.block];

@@ -33,25 +33,28 @@ pub fn run(function: &mut Function, environment: Environment<'_>) -> bool {
     let definitions = Definitions::new(function);
     let effects = environment.effects(function);
     let mut changed = false;
-    for around in flow.loops.innermost() {
-        if around.has_calls(function)
-            || around.size(function) > 2 * LARGEST_TIGHT_LOOP
-            || function.blocks[around.header].is_cold
+    for natural_loop in flow.loops.innermost() {
+        if natural_loop.has_calls(function)
+            || natural_loop.size(function) > 2 * LARGEST_TIGHT_LOOP
+            || function.blocks[natural_loop.header].is_cold
         {
             continue;
         }
-        let exits = flow.exits(around);
+        let exits = flow.exits(natural_loop);
         let mut sunk: Vec<Vec<Instruction>> = vec![Vec::new(); exits.len()];
-        for letter in private_letters(function, around, effects).into_iter().take(MOST_COPIES / exits.len().max(1)) {
-            let is_invariant = !definitions.block(letter.base).is_some_and(|home| flow.loops.contains(around, home));
-            let last = last_stores(function, &flow, around, effects, &letter);
+        for letter in
+            private_letters(function, natural_loop, effects).into_iter().take(MOST_COPIES / exits.len().max(1))
+        {
+            let is_invariant =
+                !definitions.block(letter.base).is_some_and(|home| flow.loops.contains(natural_loop, home));
+            let last = last_stores(function, &flow, natural_loop, effects, &letter);
             if !is_invariant || !exits.iter().all(|(block, _)| last.contains_key(block)) {
                 continue;
             }
             for (stores, (block, _)) in sunk.iter_mut().zip(&exits) {
                 stores.push(last[block].clone());
             }
-            for &block in &around.blocks {
+            for &block in &natural_loop.blocks {
                 let mut code = std::mem::take(&mut function.blocks[block].code);
                 code.retain(|instruction| !names(function, effects, instruction, &letter));
                 function.blocks[block].code = code;
@@ -69,9 +72,9 @@ fn names(function: &Function, effects: Effects<'_>, instruction: &Instruction, l
 }
 
 /// The letters that a loop stores by name, and touches in no other way.
-fn private_letters(function: &Function, around: &Loop, effects: Effects<'_>) -> Vec<Location> {
+fn private_letters(function: &Function, natural_loop: &Loop, effects: Effects<'_>) -> Vec<Location> {
     let mut letters: Vec<Location> = Vec::new();
-    for store in around.instructions(function).filter(|instruction| matches!(instruction.op, Op::Store(_))) {
+    for store in natural_loop.instructions(function).filter(|instruction| matches!(instruction.op, Op::Store(_))) {
         if let Some(location) = effects.location(function, store)
             && location.owner.is_some()
             && letters.iter().all(|known| known.name() != location.name())
@@ -79,7 +82,7 @@ fn private_letters(function: &Function, around: &Loop, effects: Effects<'_>) -> 
             letters.push(location);
         }
     }
-    for instruction in around.instructions(function).filter(|instruction| !instruction.op.is_pure()) {
+    for instruction in natural_loop.instructions(function).filter(|instruction| !instruction.op.is_pure()) {
         letters.retain(|letter| {
             let touches =
                 effects.may_read(function, instruction, letter) || effects.may_write(function, instruction, letter);
@@ -93,15 +96,15 @@ fn private_letters(function: &Function, around: &Loop, effects: Effects<'_>) -> 
 fn last_stores(
     function: &Function,
     flow: &ControlFlow,
-    around: &Loop,
+    natural_loop: &Loop,
     effects: Effects<'_>,
     letter: &Location,
 ) -> FxHashMap<BlockId, Instruction> {
     let mut last: FxHashMap<BlockId, Instruction> = FxHashMap::default();
-    for &block in &around.blocks {
+    for &block in &natural_loop.blocks {
         let mut store =
             function.blocks[block].code.iter().rfind(|instruction| names(function, effects, instruction, letter));
-        if store.is_none() && block != around.header {
+        if store.is_none() && block != natural_loop.header {
             let predecessors = &flow.graph.predecessors[block];
             let first = last.get(&predecessors[0]);
             let value = |store: Option<&Instruction>| store.map(|store| store.inputs[1]);

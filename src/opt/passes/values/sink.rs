@@ -125,10 +125,11 @@ impl Sinker<'_> {
     /// operation on one value also leaves its loop, since two would then take a register where one did.
     fn best_place(&self, instruction: &Instruction, home: BlockId, wanted_at: BlockId) -> BlockId {
         let loops = &self.flow.loops;
-        let loop_of = |block| loops.around(block).map(|around| around.id);
+        let loop_of = |block| loops.innermost_at(block).map(|natural_loop| natural_loop.id);
         let mut place = wanted_at;
         while place != home {
-            let is_outside = loops.around(place).map_or(!loops.repeats(place), |outer| loops.contains(outer, home));
+            let is_outside =
+                loops.innermost_at(place).map_or(!loops.repeats(place), |outer| loops.contains(outer, home));
             let is_beside = loop_of(place) == loop_of(home) && loops.repeats(place) == loops.repeats(home);
             if is_beside || (is_outside && (has_one_value(instruction) || self.is_cold(place))) {
                 break;

@@ -15,7 +15,7 @@ mod profit;
 
 use cranelift_entity::EntitySet;
 
-use self::profit::{SELECT, cost, index_sources, is_loaded, is_lopsided};
+use self::profit::{SELECT, cost, index_sources, is_biased, is_loaded};
 use super::conditions;
 use crate::ir::BlockId;
 use crate::ir::arithmetic::Relation;
@@ -41,10 +41,10 @@ pub fn run(function: &mut Function, environment: Environment<'_>) -> bool {
             let definitions = Definitions::new(function);
             let indices = index_sources(function, &definitions);
             diamonds.retain(|diamond| {
-                let is_foreseen =
-                    is_lopsided(&definitions, diamond.relation, &function.blocks[diamond.head].exit.inputs);
-                let is_too_dear = is_foreseen && diamond.cost >= environment.costs.branch / 2;
-                !is_too_dear && !diamond.would_stall(function, &definitions, &indices)
+                let is_predictable =
+                    is_biased(&definitions, diamond.relation, &function.blocks[diamond.head].exit.inputs);
+                let is_too_costly = is_predictable && diamond.cost >= environment.costs.branch / 2;
+                !is_too_costly && !diamond.would_stall(function, &definitions, &indices)
             });
         }
         if diamonds.is_empty() {
@@ -121,7 +121,7 @@ impl Diamond {
             let is_double = pair.iter().flatten().any(|&value| function.type_of(value) == Type::Double);
             let is_extreme = matches!(relation, Relation::Less | Relation::Greater)
                 && pair.iter().all(|value| value.is_some_and(|value| exit.inputs.contains(&value)));
-            // Two numbers are seldom equal, so that branch is foreseen and cheaper.
+            // Two numbers are seldom equal, so that branch is predictable and cheaper.
             let is_count = relation != Relation::Equal && diamond.added_constant(function, pair).is_some();
             !is_double || is_extreme || is_count || environment.costs.selects_doubles
         };

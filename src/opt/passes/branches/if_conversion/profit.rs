@@ -10,8 +10,8 @@ use crate::opt::analysis::definitions::Definitions;
 pub const SELECT: usize = 2;
 
 /// Whether a branch asks if a plain number is one particular constant. It seldom is, so the processor
-/// will foresee the answer. A cell of an array, a remainder or some bits may well be.
-pub fn is_lopsided(definitions: &Definitions, relation: Relation, inputs: &[Operand]) -> bool {
+/// will predict the answer. A cell of an array, a remainder or some bits may well be.
+pub fn is_biased(definitions: &Definitions, relation: Relation, inputs: &[Operand]) -> bool {
     let is_plain = matches!(definitions.operation(inputs[0]), None | Some((Op::ADD | Op::SUBTRACT, _)));
     matches!(relation, Relation::Equal | Relation::NotEqual) && inputs[1].value().is_none() && is_plain
 }

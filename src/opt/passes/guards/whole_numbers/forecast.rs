@@ -214,8 +214,8 @@ impl Subject<'_> {
             *tests += usize::from(x.value().is_none());
             let counts = [y, x].iter().any(|side| side.value().is_some_and(|value| counters.contains(self.id, value)));
             // To turn a counter into a double costs less than to make sure that a cell is whole.
-            let is_dear = [y, x].iter().any(|&side| self.is_freshly_loaded(side, id, 3));
-            if (counts && !is_dear) || *tests >= MANY_CASES {
+            let is_costly = [y, x].iter().any(|&side| self.is_freshly_loaded(side, id, 3));
+            if (counts && !is_costly) || *tests >= MANY_CASES {
                 self.want(&[y, x], real, wanted);
             }
         }
@@ -223,10 +223,10 @@ impl Subject<'_> {
 
     /// Whether a value needs a cell of an array that is loaded as often as a block runs.
     fn is_freshly_loaded(&self, operand: Operand, block: BlockId, depth: usize) -> bool {
-        let around = |block| self.flow.loops.around(block).map(|around| around.id);
+        let loop_of = |block| self.flow.loops.innermost_at(block).map(|natural_loop| natural_loop.id);
         match self.definitions.operation(operand) {
             Some((Op::Load(access), _)) => {
-                access.area != Area::Letter && self.definitions.block(operand).map(around) == Some(around(block))
+                access.area != Area::Letter && self.definitions.block(operand).map(loop_of) == Some(loop_of(block))
             }
             Some((Op::ADD | Op::SUBTRACT | Op::MULTIPLY | Op::Unary(Unary::Absolute), inputs)) if depth > 0 => {
                 inputs.iter().any(|&input| self.is_freshly_loaded(input, block, depth - 1))

@@ -34,9 +34,9 @@ pub fn run(function: &mut Function, environment: Environment<'_>) -> bool {
     let definitions = Definitions::new(function);
     let effects = environment.effects(function);
     let mut changed = false;
-    for around in flow.loops.innermost().filter(|around| around.blocks.len() == 1) {
-        if flow.is_hot(function, around.header)
-            && let Some(induction) = Induction::new(function, &flow, &definitions, around)
+    for natural_loop in flow.loops.innermost().filter(|natural_loop| natural_loop.blocks.len() == 1) {
+        if flow.is_hot(function, natural_loop.header)
+            && let Some(induction) = Induction::new(function, &flow, &definitions, natural_loop)
             && let Some(candidate) = Candidate::new(function, &induction, &definitions, effects, costs)
         {
             widening::widen(function, &induction, &candidate, effects);
