@@ -32,7 +32,7 @@ struct Tally {
     runs: u64,
     forced_failures: u64,
     /// For each pass, how often it changed a program.
-    fired: BTreeMap<String, u64>,
+    fired: BTreeMap<&'static str, u64>,
     has_failed: bool,
 }
 
@@ -109,7 +109,7 @@ fn generated_programs_pass_the_checker_and_make_every_pass_fire() {
 fn shrink_and_describe(sample: Sample, variation: &Variation, failure: Failure) -> String {
     let judge = |sample: &Sample| checker::check(&sample.case(variation)).err();
     // A shorter program must go wrong in the same pass, and not just be refused.
-    let blamed = |failure: &Failure| if let Failure::Wrong { pass, .. } = failure { Some(pass.clone()) } else { None };
+    let blamed = |failure: &Failure| if let Failure::Wrong { pass, .. } = failure { Some(*pass) } else { None };
     let culprit = blamed(&failure);
     let sample =
         shrink(sample, |shorter| culprit.is_some() && judge(shorter).is_some_and(|other| blamed(&other) == culprit));

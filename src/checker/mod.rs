@@ -25,8 +25,6 @@ mod trial;
 use std::fmt;
 use std::panic::{self, AssertUnwindSafe};
 
-use clap::ValueEnum;
-
 #[cfg(test)]
 pub(crate) use self::trial::compare_before_and_after;
 use self::trial::{Effort, Trial};
@@ -53,9 +51,9 @@ pub struct Case {
     /// An input on which the stack interpreter takes more steps is left out.
     pub most_steps: u64,
     /// The names of the passes to leave out.
-    pub disabled: Vec<String>,
+    pub disabled: Vec<&'static str>,
     /// The names of the passes to run twice.
-    pub repeated: Vec<String>,
+    pub repeated: Vec<&'static str>,
     /// As for `--piece-size`.
     pub piece_size: Option<usize>,
     /// Whether to optimise for AArch64, which has more selects and vectors than x86-64.
@@ -91,7 +89,7 @@ pub struct Report {
     /// Those of them in which a guard was made to fail.
     pub forced_failures: u64,
     /// The names of the passes that changed something.
-    pub fired: Vec<String>,
+    pub fired: Vec<&'static str>,
 }
 
 /// Why a case did not pass.
@@ -101,7 +99,7 @@ pub enum Failure {
     /// The optimiser went wrong.
     Wrong {
         /// The first pass after which anything was wrong.
-        pass: String,
+        pass: &'static str,
         /// One line that says what.
         problem: String,
         /// The input, the guard that was made to fail, and the code.
@@ -119,12 +117,8 @@ impl fmt::Display for Failure {
 }
 
 /// The names of all passes, as `--disable-pass` takes them.
-pub fn pass_names() -> Vec<String> {
-    Pass::value_variants().iter().filter(|&&pass| pass != Pass::Parse).map(|&pass| name_of(pass)).collect()
-}
-
-fn name_of(pass: Pass) -> String {
-    pass.to_possible_value().expect("each pass has a name").get_name().into()
+pub fn pass_names() -> Vec<&'static str> {
+    Pass::ALL.iter().filter(|&&pass| pass != Pass::Parse).map(|pass| pass.name()).collect()
 }
 
 /// Optimises the program, and runs it after each pass that changes it.
@@ -140,14 +134,14 @@ fn blame(case: &Case, failure: Failure) -> Failure {
     let mut failure = check_with(case, Effort::Everything).err().unwrap_or(failure);
     // The passes on stack code show only once `slots` has made SSA code of their work.
     if let Failure::Wrong { pass, .. } = &mut failure
-        && *pass == name_of(Pass::Slots)
+        && *pass == Pass::Slots.name()
     {
-        let passes_without = |suspect: &String| {
+        let passes_without = |suspect: &&'static str| {
             let mut other = case.clone();
-            other.disabled.push(suspect.clone());
+            other.disabled.push(suspect);
             !matches!(check_with(&other, Effort::Everything), Err(Failure::Wrong { pass: blamed, .. }) if blamed == *pass)
         };
-        if let Some(culprit) = [Pass::Slots, Pass::Heads, Pass::Bind].map(name_of).into_iter().find(passes_without) {
+        if let Some(culprit) = [Pass::Slots, Pass::Heads, Pass::Bind].map(Pass::name).into_iter().find(passes_without) {
             *pass = culprit;
         }
     }
@@ -161,7 +155,8 @@ fn check_with(case: &Case, effort: Effort) -> Result<Report, Failure> {
     }
     let mut trial = Trial::new(case, expectations, effort);
     let options = options(case);
-    let optimise = || opt::run(program, &options, &mut |pass, code| trial.observe(pass, code));
+    let optimise =
+        || opt::run(program, &options, &mut |pass, code, has_changed| trial.observe(pass, code, has_changed));
     match panic::catch_unwind(AssertUnwindSafe(optimise)) {
         Ok(program) => trial.finish(&program),
         Err(panic) => {
@@ -172,8 +167,7 @@ fn check_with(case: &Case, effort: Effort) -> Result<Report, Failure> {
 }
 
 fn options(case: &Case) -> opt::Options {
-    let passes =
-        |names: &[String]| names.iter().map(|name| Pass::from_str(name, false).expect("it is a pass")).collect();
+    let passes = |names: &[&str]| names.iter().map(|name| Pass::named(name).expect("it is a pass")).collect();
     let processor = if case.for_aarch64 { Processor::Aarch64 } else { Processor::X86_64 };
     let mut options = opt::Options::new(true, Costs::of(processor));
     options.disabled = passes(&case.disabled);

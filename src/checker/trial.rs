@@ -8,9 +8,9 @@ use super::execution::{self, ForcedFailure, Record, Run};
 use super::facts::Claims;
 use super::machine::Outcome;
 use super::oracle::Expectation;
-use super::{Case, Failure, Report, name_of};
+use super::{Case, Failure, Report};
 use crate::ir::ssa::Program;
-use crate::ir::stack::{Routine, Store};
+use crate::ir::stack::Store;
 use crate::opt::analysis::frames::FARTHEST_LETTER;
 use crate::opt::{self, Code, Pass};
 
@@ -34,13 +34,13 @@ pub struct Trial<'a> {
     case: &'a Case,
     expectations: Vec<Expectation>,
     effort: Effort,
-    /// The last pass that has run, and the fingerprint of the code after it.
+    /// The last pass that has run.
     pass: Pass,
-    fingerprint: u64,
     /// `dead-stores` has not run yet, so even the letters must end up as the interpreter's do.
     keeps_all_stores: bool,
     /// The highest frame of any run so far. The first runs, where nothing is inlined, are on every input.
     highest_frame: i64,
+    has_expanded_guards: bool,
     /// No pass has drawn conclusions yet from the failure of a guard that has become a branch.
     can_force_failures: bool,
     report: Report,
@@ -55,28 +55,24 @@ impl<'a> Trial<'a> {
             expectations,
             effort,
             pass: Pass::Parse,
-            fingerprint: 0,
             keeps_all_stores: true,
             highest_frame: 0,
+            has_expanded_guards: false,
             can_force_failures: true,
             report,
             failure: None,
         }
     }
 
-    pub fn observe(&mut self, pass: Pass, code: Code<'_>) {
+    pub fn observe(&mut self, pass: Pass, code: Code<'_>, has_changed: bool) {
         self.pass = pass;
-        let fingerprint = match code {
-            Code::Stack(program) => hash(Vec::from_iter(program.routines.values().map(Routine::size))),
-            Code::Ssa(program) => fingerprint(program),
-        };
-        let has_changed = std::mem::replace(&mut self.fingerprint, fingerprint) != fingerprint;
         if has_changed {
-            self.report.fired.push(name_of(pass));
+            self.report.fired.push(pass.name());
         }
         let Code::Ssa(program) = code else { return };
         self.keeps_all_stores &= pass != Pass::DeadStores;
-        self.can_force_failures &= !(pass == Pass::Recursion && has_changed);
+        self.has_expanded_guards |= pass == Pass::ExpandGuards;
+        self.can_force_failures &= !(self.has_expanded_guards && pass == Pass::Ranges && has_changed);
         if pass == Pass::Slots {
             self.examine(program, u64::MAX);
         } else if pass == Pass::HoistGuards {
@@ -93,7 +89,7 @@ impl<'a> Trial<'a> {
 
     /// The failure to report when the optimiser has panicked.
     pub fn interrupted(self, message: &str) -> Failure {
-        let (pass, problem) = (name_of(self.pass), format!("the next pass panics: {message}"));
+        let (pass, problem) = (self.pass.name(), format!("the next pass panics: {message}"));
         self.failure.unwrap_or(Failure::Wrong { pass, problem, details: String::new() })
     }
 
@@ -104,15 +100,15 @@ impl<'a> Trial<'a> {
         let verified = opt::verify(program).map_err(|flaw| (flaw, String::new()));
         if let Err((problem, details)) = verified.and_then(|()| self.make_runs(program, budget)) {
             let details = format!("{details}--- the code\n{program}");
-            self.failure = Some(Failure::Wrong { pass: name_of(self.pass), problem, details });
+            self.failure = Some(Failure::Wrong { pass: self.pass.name(), problem, details });
         }
     }
 
     /// The error has the problem, and the run that showed it.
     fn make_runs(&mut self, program: &Program, budget: u64) -> Result<(), (String, String)> {
         let is_sample = self.effort == Effort::Sample;
-        // The fingerprint serves as a random number, so that a case always gets the same runs.
-        let luck = self.fingerprint >> 8;
+        // This serves as a random number, and yet a case always gets the same runs.
+        let luck = hash((&self.case.files, self.report.runs)) >> 8;
         let claims = Claims::new(program, !is_sample || luck.is_multiple_of(RANGES_RARITY));
         let mut forced = Vec::new();
         let mut steps = 0;
@@ -212,17 +208,6 @@ fn compare(found: &Outcome, expected: &Outcome, lowest: Option<i64>, program: &P
 fn hash(value: impl Hash) -> u64 {
     let mut hasher = FxHasher::default();
     value.hash(&mut hasher);
-    hasher.finish()
-}
-
-fn fingerprint(program: &Program) -> u64 {
-    let mut hasher = FxHasher::default();
-    for function in program.functions.values() {
-        (function.is_pure, function.fence, function.frames, function.general).hash(&mut hasher);
-        for block in function.blocks.values() {
-            block.hash(&mut hasher);
-        }
-    }
     hasher.finish()
 }
 

@@ -10,7 +10,7 @@ use cranelift_module::FuncId;
 use rustc_hash::FxHashMap;
 
 use super::locations::Locations;
-use crate::ir::ssa::{Chain, ExitKind, Link, Origin, Program, Removal, Step};
+use crate::ir::ssa::{ExitKind, InlineStack, Link, Origin, Program, Removal, Step};
 use crate::ir::{Place, RoutineId, SiteId, TextRange};
 use crate::runtime::abi::{NO_ROW, Point, Row};
 use crate::source::quotation::{self, Window};
@@ -31,7 +31,7 @@ pub struct Table {
     after_tail_calls: EntitySet<RoutineId>,
     texts: FxHashMap<String, TextRange>,
     windows: FxHashMap<(usize, Window), TextRange>,
-    chains: FxHashMap<(Option<Chain>, bool), u32>,
+    chains: FxHashMap<(Option<InlineStack>, bool), u32>,
     /// Rows by what they stand for and by their outer row.
     links: FxHashMap<(Link, u32), u32>,
     symbols: FxHashMap<(SiteId, u32), u32>,
@@ -95,7 +95,7 @@ impl Table {
         if let Some(&row) = self.chains.get(&key) {
             return row;
         }
-        let mut links = program.chains.links(origin);
+        let mut links = program.inline_stacks.links(origin);
         if is_after_tail_calls {
             links.push(Link::Removed(Removal::TailCalls));
         }
@@ -146,7 +146,7 @@ fn pieces_after_tail_calls(program: &Program) -> EntitySet<RoutineId> {
     let mut waiting = Vec::new();
     for block in program.functions.values().flat_map(|function| function.blocks.values()) {
         if let ExitKind::Continue(piece) = block.exit.kind
-            && program.chains.links(block.exit.origin).contains(&Link::Removed(Removal::TailCalls))
+            && program.inline_stacks.links(block.exit.origin).contains(&Link::Removed(Removal::TailCalls))
         {
             waiting.push(piece);
         }

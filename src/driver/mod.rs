@@ -24,7 +24,7 @@ mod toolchain;
 use std::path::{Path, PathBuf};
 
 pub use self::archive::check_archive_name;
-pub use self::compile::generate;
+pub use self::compile::{Stage, generate};
 pub use self::depfile::depfile;
 use self::external::Linked;
 pub use self::header::{identifier, is_identifier};
@@ -36,7 +36,6 @@ use self::runtime::Object;
 pub use self::signals::{catch_signal, end_by_signal};
 use crate::codegen::{self, Form};
 use crate::ir::{Type, stack};
-use crate::opt::Pass;
 use crate::target::{System, Target};
 
 /// What a build makes.
@@ -70,7 +69,7 @@ impl Build {
         &self,
         program: stack::Program,
         emit: Emit,
-        after: Option<Pass>,
+        after: Option<Stage>,
         destination: Destination,
     ) -> Result<Vec<Product>> {
         let bytes = match emit {

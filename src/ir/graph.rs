@@ -16,6 +16,7 @@ pub fn sized_map<K: EntityRef, V: Clone + Default>(count: usize) -> SecondaryMap
 }
 
 /// The part of a graph that can be reached from its roots.
+#[derive(Clone)]
 pub struct Graph<N: EntityRef> {
     /// Reverse postorder: each node comes before its successors, except along edges that go back.
     pub order: Vec<N>,

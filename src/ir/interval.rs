@@ -13,6 +13,8 @@ pub struct Interval {
 
 impl Interval {
     pub const ALL: Self = Self::new(i64::MIN, i64::MAX);
+    /// Every whole number in this range is a double. They have 54 bits, so "and" and "or" cannot leave it.
+    pub const EXACT: Self = Self::new(-(1 << 53), (1 << 53) - 1);
 
     pub const fn new(low: i64, high: i64) -> Self {
         Self { low, high }

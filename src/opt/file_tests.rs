@@ -16,9 +16,9 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use clap::ValueEnum;
-
-use super::options::{Options, Pass};
+use super::options::Options;
+use super::pipeline::Pipeline;
+use super::table::{Pass, Scope};
 use super::{Costs, pipeline, verify};
 use crate::checker;
 use crate::front::{self, Dialect};
@@ -47,7 +47,7 @@ fn project(path: &str) -> PathBuf {
 }
 
 fn options() -> Options {
-    Options::new(true, Costs::of(Processor::X86_64))
+    Options { verify: true, ..Options::new(true, Costs::of(Processor::X86_64)) }
 }
 
 fn dialect_named(flag: &str) -> Dialect {
@@ -106,20 +106,21 @@ fn run_on_source(pass: Pass, dialect: &str, source: &str) -> Result<(String, Str
         return Err("it ends on no input".into());
     }
     let mut listings = Vec::new();
-    pipeline::run(stack_code(source, dialect), &options(), &mut |ran, code| listings.push((ran, code.to_string())));
+    pipeline::run(stack_code(source, dialect), &options(), &mut |ran, code, _| listings.push((ran, code.to_string())));
     let place = listings.iter().position(|(ran, _)| *ran == pass).expect("the pass runs");
     Ok((without_places(&listings[place - 1].1), without_places(&listings[place].1)))
 }
 
 /// The code before and after a pass on SSA code. A second run of the pass must be right too.
 fn run_on_ssa(pass: Pass, dialect: &str, text: &str) -> Result<(String, String), String> {
-    let (original, mut program) = (parse(text, dialect)?, parse(text, dialect)?);
+    let original = parse(text, dialect)?;
     let options = Options { piece_size: 4, ..options() };
+    let mut pipeline = Pipeline::new(parse(text, dialect)?, &options);
     let mut run_once = || {
-        pipeline::run_pass(pass, &mut program, &options, &mut None);
-        let checked =
-            verify::program(&program).and_then(|()| checker::compare_before_and_after(&original, &program, &INPUTS));
-        checked.map(|()| without_implied_copies(&program)).map_err(|problem| format!("{problem}\n{program:#}"))
+        pipeline.run_pass(pass, Scope::All);
+        let program = &pipeline.program;
+        let compared = checker::compare_before_and_after(&original, program, &INPUTS);
+        compared.map(|()| without_implied_copies(program)).map_err(|problem| format!("{problem}\n{program:#}"))
     };
     let after = run_once()?;
     run_once()?;
@@ -144,9 +145,8 @@ fn run_case(pass: Pass, case: &str) -> Result<String, String> {
 #[test]
 fn each_pass_fires_and_holds_back() {
     let mut failures = String::new();
-    for &pass in Pass::value_variants().iter().filter(|&&pass| pass != Pass::Parse) {
-        let name = pass.to_possible_value().expect("each pass has a name");
-        let path = project(&format!("tests/passes/{}.txt", name.get_name()));
+    for &pass in Pass::ALL.iter().filter(|&&pass| pass != Pass::Parse) {
+        let path = project(&format!("tests/passes/{}.txt", pass.name()));
         let text = fs::read_to_string(&path).unwrap_or_else(|error| panic!("{}: {error}", path.display()));
         assert!(text.contains("=== fires: ") && text.contains("=== holds back: "), "{}", path.display());
 
@@ -177,7 +177,7 @@ fn what_is_printed_can_be_parsed() {
             Some("m02") => "2002",
             _ => continue,
         };
-        pipeline::run(stack_code(&fs::read_to_string(&path).unwrap(), dialect), &options(), &mut |pass, code| {
+        pipeline::run(stack_code(&fs::read_to_string(&path).unwrap(), dialect), &options(), &mut |pass, code, _| {
             if matches!(pass, Pass::Slots | Pass::PredicateLoops | Pass::Sink) {
                 let parsed =
                     parse(&code.to_string(), dialect).unwrap_or_else(|flaw| panic!("{}: {flaw}", path.display()));

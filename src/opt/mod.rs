@@ -8,7 +8,8 @@
 //! | `construct` | The step from stack code to SSA |
 //! | `analysis` | Questions about SSA code |
 //! | `edit` | The ways of changing it that passes share |
-//! | `passes` | The passes on SSA |
+//! | `passes` | The passes on SSA: `calls`, `guards`, `memory`, `loops`, `branches` and `values` |
+//! | `verify` | The rules that SSA code must keep to |
 //!
 //! `table.rs` lists the passes in their order, and `pipeline.rs` runs them.
 
@@ -26,7 +27,8 @@ mod table;
 mod verify;
 
 pub use self::costs::Costs;
-pub use self::options::{Options, Pass};
+pub use self::options::Options;
 pub use self::pipeline::run;
+pub use self::table::Pass;
 #[cfg(any(test, feature = "checker"))]
 pub use self::{pipeline::Code, verify::program as verify};

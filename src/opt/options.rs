@@ -1,55 +1,11 @@
-//! The names of the passes, and what the command line can ask of them.
+//! What the command line can ask of the optimiser.
 
 use super::costs::Costs;
+use super::table::Pass;
 
-/// The size of the pieces that a very long function is cut into.
+/// The size of the pieces that a very long function is cut into. Below it, the analyses that take more
+/// than linear time are still fast, and few loops that matter are longer.
 const PIECE_SIZE: usize = 600;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
-pub enum Pass {
-    Parse,
-    Heads,
-    Bind,
-    Slots,
-    Partition,
-    Inline,
-    Simplify,
-    Conditions,
-    JumpThreading,
-    #[value(alias = "fences")]
-    Speculate,
-    Rotate,
-    Promote,
-    WholeNumbers,
-    WidenGuards,
-    Ranges,
-    Peel,
-    Hoist,
-    #[value(alias = "induction")]
-    PredicateLoops,
-    HoistGuards,
-    ExpandGuards,
-    NestLoops,
-    ColdStores,
-    SinkStores,
-    DeadStores,
-    #[value(alias = "selects")]
-    IfConversion,
-    Switches,
-    DivisionPairs,
-    Vectorise,
-    MergeStores,
-    CarryLoads,
-    StrengthReduction,
-    PureCalls,
-    TailCalls,
-    Recursion,
-    MergeChecks,
-    Unroll,
-    Sink,
-    #[value(alias = "saves")]
-    CallerSaves,
-}
 
 #[derive(Clone)]
 pub struct Options {
@@ -66,13 +22,13 @@ pub struct Options {
 
 impl Options {
     pub fn new(optimise: bool, costs: Costs) -> Self {
-        Self {
-            optimise,
-            disabled: Vec::new(),
-            repeated: Vec::new(),
-            piece_size: PIECE_SIZE,
-            costs,
-            verify: cfg!(debug_assertions),
-        }
+        let (disabled, repeated) = (Vec::new(), Vec::new());
+        Self { optimise, disabled, repeated, piece_size: PIECE_SIZE, costs, verify: cfg!(debug_assertions) }
+    }
+
+    /// Whether a pass is to run, wherever it is called from.
+    pub fn runs(&self, pass: Pass) -> bool {
+        let is_left_out = self.disabled.contains(&pass) || pass.needs().iter().any(|one| self.disabled.contains(one));
+        (self.optimise || pass == Pass::Partition) && !is_left_out
     }
 }

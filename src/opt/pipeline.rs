@@ -1,17 +1,20 @@
-//! Runs the passes, and cleans up and verifies after each.
+//! Runs the passes in their order, and cleans up and verifies after each.
 
 use std::fmt::{self, Display, Formatter};
+use std::hash::{BuildHasher, RandomState};
 
+use cranelift_entity::SecondaryMap;
+
+use super::analysis::control_flow::ControlFlow;
 use super::analysis::summaries::Summaries;
-use super::edit::blocks::{remove_unreachable_blocks, remove_unreachable_functions};
-use super::options::{Options, Pass};
-use super::passes::environment::Environment;
-use super::passes::values::simplify;
+use super::edit::blocks::{add_preheaders, remove_unreachable_functions};
+use super::options::Options;
+use super::passes::environment::{Change, Environment, clean_up};
 use super::stack::{bind, heads};
-use super::table::{self, SCHEDULE, Work};
+use super::table::{FunctionWork, Pass, ProgramWork, SCHEDULE, Scope, Work};
 use super::{construct, verify};
 use crate::ir::ssa::{Function, Program, Purpose};
-use crate::ir::{Context, stack};
+use crate::ir::{RoutineId, stack};
 
 /// A program in either of its forms.
 #[derive(Clone, Copy)]
@@ -29,94 +32,137 @@ impl Display for Code<'_> {
     }
 }
 
-/// Sees the code after each pass that runs.
-pub type Observer<'a> = dyn FnMut(Pass, Code<'_>) + 'a;
+/// Is shown the code after each pass that runs, and told whether the pass has changed it.
+pub type Observer<'a> = dyn FnMut(Pass, Code<'_>, bool) + 'a;
 
 pub fn run(mut program: stack::Program, options: &Options, observe: &mut Observer<'_>) -> Program {
-    debug_assert!(table::schedule_is_in_order());
-    observe(Pass::Parse, Code::Stack(&program));
-    if runs(Pass::Heads, options) {
-        for _ in 0..times(Pass::Heads, options) {
-            heads::run(&mut program);
+    let times = |pass| if options.repeated.contains(&pass) { 2 } else { 1 };
+    observe(Pass::Parse, Code::Stack(&program), true);
+    if options.runs(Pass::Heads) {
+        let mut has_changed = false;
+        for _ in 0..times(Pass::Heads) {
+            has_changed |= heads::run(&mut program);
         }
-        observe(Pass::Heads, Code::Stack(&program));
+        observe(Pass::Heads, Code::Stack(&program), has_changed);
     }
     // The next two have to run in some form. Left out, they do the least that they can.
-    let program = bind::run(program, runs(Pass::Bind, options));
-    observe(Pass::Bind, Code::Stack(&program));
+    let program = bind::run(program, options.runs(Pass::Bind));
+    observe(Pass::Bind, Code::Stack(&program), true);
     let mut program = construct::run(program, !options.disabled.contains(&Pass::Slots));
     remove_unreachable_functions(&mut program);
-    verify_if_wanted(&program, Pass::Slots, options);
-    observe(Pass::Slots, Code::Ssa(&program));
+    let mut pipeline = Pipeline::new(program, options);
+    pipeline.verify_after(Pass::Slots);
+    observe(Pass::Slots, Code::Ssa(&pipeline.program), true);
 
-    let mut summaries = None;
-    for &pass in SCHEDULE.iter().filter(|&&pass| runs(pass, options)) {
-        for _ in 0..times(pass, options) {
-            run_pass(pass, &mut program, options, &mut summaries);
-            verify_if_wanted(&program, pass, options);
+    for &(pass, scope) in SCHEDULE {
+        if options.runs(pass) {
+            let mut has_changed = false;
+            for _ in 0..times(pass) {
+                has_changed |= pipeline.run_pass(pass, scope);
+            }
+            observe(pass, Code::Ssa(&pipeline.program), has_changed);
         }
-        observe(pass, Code::Ssa(&program));
     }
-    remove_unreachable_functions(&mut program);
-    program
+    remove_unreachable_functions(&mut pipeline.program);
+    pipeline.program
 }
 
-fn runs(pass: Pass, options: &Options) -> bool {
-    let mut needed = vec![pass];
-    while let Some(next) = needed.last().and_then(|&last| table::row(last)?.needs).filter(|next| !needed.contains(next))
-    {
-        needed.push(next);
+/// SSA code on its way through the passes, with the answers that are still true of it.
+pub struct Pipeline<'a> {
+    pub program: Program,
+    options: &'a Options,
+    /// A pass over functions never makes them touch more, so only a pass over the program spoils these.
+    summaries: Option<Summaries>,
+    flows: SecondaryMap<RoutineId, Option<ControlFlow>>,
+}
+
+impl<'a> Pipeline<'a> {
+    pub fn new(program: Program, options: &'a Options) -> Self {
+        Self { program, options, summaries: None, flows: SecondaryMap::new() }
     }
-    (options.optimise || pass == Pass::Partition) && !needed.iter().any(|pass| options.disabled.contains(pass))
-}
 
-fn times(pass: Pass, options: &Options) -> usize {
-    if options.repeated.contains(&pass) { 2 } else { 1 }
-}
+    /// Says whether the pass changed anything.
+    pub fn run_pass(&mut self, pass: Pass, scope: Scope) -> bool {
+        let has_changed = match pass.work() {
+            Work::OnStackCode => false,
+            Work::Functions(work) => self.over_functions(work, scope, false),
+            Work::WithPreheaders(work) => self.over_functions(work, scope, true),
+            Work::Program(work) => self.over_program(work),
+        };
+        self.verify_after(pass);
+        has_changed
+    }
 
-/// A pass over functions never makes them touch more, so `summaries` stay true until the next pass
-/// over the program.
-pub fn run_pass(pass: Pass, program: &mut Program, options: &Options, summaries: &mut Option<Summaries>) {
-    let Some(row) = table::row(pass) else { return };
-    match row.work {
-        Work::Function(work) => {
-            let summaries = summaries.get_or_insert_with(|| Summaries::new(program));
-            let environment = Environment { context: &program.context, summaries, costs: options.costs };
-            for function in program.functions.values_mut().filter(|function| function.purpose == Purpose::Usual) {
-                if work(function, environment) {
-                    clean_up(function, &program.context, options);
+    fn over_functions(&mut self, work: FunctionWork, scope: Scope, with_preheaders: bool) -> bool {
+        let (program, options) = (&mut self.program, self.options);
+        let summaries = self.summaries.get_or_insert_with(|| Summaries::new(program));
+        let environment = Environment { context: &program.context, summaries, options };
+        let mut has_changed = false;
+        for (id, function) in &mut program.functions {
+            if function.purpose != Purpose::Usual || (scope == Scope::Recursions && !summaries.is_recursive(id)) {
+                continue;
+            }
+            let mut flow = self.flows[id].take().unwrap_or_else(|| ControlFlow::new(function));
+            if with_preheaders {
+                flow = add_preheaders(function, flow);
+            }
+            let witness = options.verify.then(|| Witness::of(function));
+            let change = work(function, &flow, environment);
+            match change {
+                Change::None => {
+                    assert!(witness.is_none_or(|witness| witness.recognises(function)), "a pass hides a change");
+                    self.flows[id] = Some(flow);
                 }
+                Change::Tidy => {}
+                Change::NeedsCleanUp => clean_up(function, &program.context, options),
+            }
+            has_changed |= change != Change::None;
+        }
+        has_changed
+    }
+
+    fn over_program(&mut self, work: ProgramWork) -> bool {
+        let (program, options) = (&mut self.program, self.options);
+        let witnesses = Vec::from_iter(program.functions.values().filter(|_| options.verify).map(Witness::of));
+        let changes = work(program, options);
+        for ((id, function), witness) in program.functions.iter().zip(witnesses) {
+            assert!(changes[id] != Change::None || witness.recognises(function), "a pass hides a change");
+        }
+        if changes.values().all(|&change| change == Change::None) {
+            return false;
+        }
+        for (id, function) in &mut program.functions {
+            // A general copy stays as it is, since its checkpoints must match those of its function.
+            if changes[id] == Change::NeedsCleanUp && function.purpose == Purpose::Usual {
+                clean_up(function, &program.context, options);
             }
         }
-        Work::Program(work) => {
-            let sizes: Vec<usize> =
-                program.functions.values().map(|function| function.instructions().count()).collect();
-            work(program, options);
-            *summaries = None;
-            for (function, size) in program.functions.values_mut().zip(sizes) {
-                // A general copy stays as it is, since its checkpoints must match those of its function.
-                let is_changed = function.purpose == Purpose::Usual && function.instructions().count() != size;
-                if is_changed && pass != Pass::Inline {
-                    clean_up(function, &program.context, options);
-                }
-            }
-            remove_unreachable_functions(program);
+        remove_unreachable_functions(program);
+        self.summaries = None;
+        self.flows.clear();
+        true
+    }
+
+    fn verify_after(&self, pass: Pass) {
+        if self.options.verify
+            && let Err(flaw) = verify::program(&self.program)
+        {
+            panic!("after `{}`: {flaw}\n{}", pass.name(), self.program);
         }
     }
 }
 
-fn clean_up(function: &mut Function, context: &Context, options: &Options) {
-    if runs(Pass::Simplify, options) {
-        simplify::run(function, context);
-    } else {
-        remove_unreachable_blocks(function);
-    }
-}
+/// A hash of a function's code, to which a pass is held when it says that it has changed nothing.
+struct Witness(RandomState, u64);
 
-fn verify_if_wanted(program: &Program, pass: Pass, options: &Options) {
-    if options.verify
-        && let Err(flaw) = verify::program(program)
-    {
-        panic!("after {pass:?}: {flaw}\n{program}");
+impl Witness {
+    fn of(function: &Function) -> Self {
+        let hasher = RandomState::new();
+        let hash = hasher.hash_one(function.blocks.values().as_slice());
+        Self(hasher, hash)
+    }
+
+    fn recognises(&self, function: &Function) -> bool {
+        self.0.hash_one(function.blocks.values().as_slice()) == self.1
     }
 }

@@ -1,151 +1,232 @@
-//! The passes on SSA code: what each is, what it needs, and the order in which they run.
+//! The passes: what each is called, which form of code it understands, and the order in which they run.
 
-use super::options::{Options, Pass};
-use super::passes::environment::Environment;
-use super::passes::{branches::*, calls::*, guards::*, loops::*, memory::*, values::*};
+use super::analysis::control_flow::ControlFlow;
+use super::options::Options;
+use super::passes::branches::{conditions, if_conversion, jump_threading, switches};
+use super::passes::calls::{caller_saves, inline, partial_inlining, partition, recursion, tail_calls};
+use super::passes::environment::{Change, Changes, Environment};
+use super::passes::guards::{expand_guards, hoist_guards, predicate_loops, speculate, whole_numbers, widen_guards};
+use super::passes::loops::{hoist, rotate, strength_reduction, unroll, vectorise};
+use super::passes::memory::{carry_loads, cold_stores, dead_stores, promote, sink_stores};
+use super::passes::values::{division_pairs, ranges, simplify, sink};
 use crate::ir::ssa::{Function, Program};
 
-/// A pass may be left out, and may run again. Any order that keeps to each `after` is correct.
-pub const SCHEDULE: &[Pass] = {
+/// The forms that SSA code goes through, in their order.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Phase {
+    /// Each check is an instruction, and nothing is assumed.
+    Plain,
+    /// Hot code has guards. Each block has checkpoints, and no effect may move past one.
+    Guarded,
+    /// Guards have become branches, and the checkpoints are gone.
+    Expanded,
+    /// Values wait in slots during calls. No pass knows that a slot is memory, so none may follow.
+    Saved,
+}
+
+/// The functions that a run of a pass works on.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Scope {
+    All,
+    /// Those that call themselves, or each other.
+    Recursions,
+}
+
+/// The order of the passes on SSA code. The phases make it correct, and the rest is chosen for speed.
+/// Any pass may be left out, or run twice in a row.
+pub const SCHEDULE: &[(Pass, Scope)] = {
     use Pass::*;
+    use Scope::{All, Recursions};
     &[
-        Partition,
-        Inline,
-        Simplify,
-        Conditions,
-        JumpThreading,
+        (Partition, All),
+        (Inline, All),
+        (Simplify, All),
+        (JumpThreading, All),
         // From here on, hot code has guards instead of checks, and letters are values.
-        Speculate,
-        Rotate,
-        Promote,
-        WholeNumbers,
-        Peel,
-        WidenGuards,
-        Ranges,
+        (Speculate, All),
+        (Rotate, All),
+        (Promote, All),
+        (WholeNumbers, All),
+        (WidenGuards, All),
+        (Ranges, All),
         // Now that indices are values, more loads are seen to be equal, or apart from stores.
-        Promote,
-        JumpThreading,
-        Hoist,
-        PredicateLoops,
-        WidenGuards,
-        Ranges,
-        HoistGuards,
-        ExpandGuards,
+        (Promote, All),
+        (JumpThreading, All),
+        (Hoist, All),
+        (PredicateLoops, All),
+        (WidenGuards, All),
+        (Ranges, All),
+        (HoistGuards, All),
         // With their guards gone, most loops no longer have to keep memory up to date.
-        NestLoops,
-        ColdStores,
-        SinkStores,
-        DeadStores,
-        IfConversion,
-        Promote,
-        SinkStores,
-        Switches,
-        DivisionPairs,
-        Vectorise,
-        MergeStores,
-        CarryLoads,
-        StrengthReduction,
+        (ExpandGuards, All),
+        (ColdStores, All),
+        (SinkStores, All),
+        (DeadStores, All),
+        // Each run takes one more level of nested conditions.
+        (IfConversion, All),
+        (IfConversion, All),
+        (IfConversion, All),
+        (Conditions, All),
+        (Promote, All),
+        (SinkStores, All),
+        (Switches, All),
+        (DivisionPairs, All),
+        (Vectorise, All),
+        (CarryLoads, All),
+        (StrengthReduction, All),
         // The passes that copy blocks then do not pass on what only cold blocks need.
-        Sink,
+        (Sink, All),
         // These come late because they move frames, after which less is known of letters.
-        PureCalls,
-        TailCalls,
-        Recursion,
-        Rotate,
-        MergeChecks,
-        Unroll,
-        Sink,
-        CallerSaves,
+        (TailCalls, All),
+        (Recursion, All),
+        // Functions that ended by calling each other now call themselves.
+        (TailCalls, All),
+        (PartialInlining, All),
+        (Promote, Recursions),
+        (Ranges, Recursions),
+        (Rotate, All),
+        (Unroll, All),
+        (Sink, All),
+        (CallerSaves, All),
     ]
 };
 
+pub type FunctionWork = fn(&mut Function, &ControlFlow, Environment<'_>) -> Change;
+pub type ProgramWork = fn(&mut Program, &Options) -> Changes;
+
+#[derive(Clone, Copy)]
 pub enum Work {
-    /// On each function that is expected to run. It says whether `simplify` has anything to clean up.
-    Function(fn(&mut Function, Environment<'_>) -> bool),
-    Program(fn(&mut Program, &Options)),
+    /// The pipeline runs these itself, since each takes or gives another kind of program.
+    OnStackCode,
+    /// On each function that is expected to run.
+    Functions(FunctionWork),
+    /// The same, once each loop has been given a preheader.
+    WithPreheaders(FunctionWork),
+    Program(ProgramWork),
 }
 
-pub struct Row {
-    pub work: Work,
-    /// The pass that it must not come before.
-    pub after: Option<Pass>,
-    /// The pass without which it must be left out too.
-    pub needs: Option<Pass>,
-}
+/// Defines [`Pass`] from one row for each: its name, the phases that it can run in, and its work.
+macro_rules! passes {
+    ($($pass:ident $name:literal [$($phase:ident),*] $work:expr;)*) => {
+        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        pub enum Pass { $($pass),* }
 
-impl Row {
-    fn function(work: fn(&mut Function, Environment<'_>) -> bool) -> Self {
-        Self { work: Work::Function(work), after: None, needs: None }
-    }
+        impl Pass {
+            pub const ALL: &[Self] = &[$(Self::$pass),*];
 
-    fn program(work: fn(&mut Program, &Options)) -> Self {
-        Self { work: Work::Program(work), after: None, needs: None }
-    }
+            pub fn name(self) -> &'static str {
+                match self { $(Self::$pass => $name),* }
+            }
 
-    /// It makes blocks that have no checkpoints, or moves effects past them.
-    fn without_guards(self) -> Self {
-        Self { after: Some(Pass::ExpandGuards), ..self }
-    }
+            pub const fn phases(self) -> &'static [Phase] {
+                match self { $(Self::$pass => &[$(Phase::$phase),*]),* }
+            }
 
-    /// It adds guards, or works on nothing else.
-    fn on_guards(self) -> Self {
-        Self { after: Some(Pass::Speculate), needs: Some(Pass::Speculate), ..self }
-    }
-}
-
-/// `None` for a step that comes before SSA code.
-pub fn row(pass: Pass) -> Option<Row> {
-    Some(match pass {
-        Pass::Parse | Pass::Heads | Pass::Bind | Pass::Slots => return None,
-        Pass::Partition => Row::program(|program, options| partition::run(program, options.piece_size)),
-        Pass::Inline => Row::program(|program, _| inline::run(program)),
-        Pass::Simplify => Row::function(|_, _| true),
-        Pass::Conditions => Row::function(|function, _| conditions::run(function)),
-        Pass::JumpThreading => Row::function(|function, _| jump_threading::run(function)),
-        // Code generation knows no guards. And the passes before this one know no checkpoints.
-        Pass::Speculate => Row {
-            after: Some(Pass::Conditions),
-            needs: Some(Pass::ExpandGuards),
-            ..Row::program(|program, _| speculate::run(program))
-        },
-        Pass::Rotate => Row::function(|function, _| rotate::run(function)),
-        Pass::Promote => Row::function(promote::run),
-        Pass::WholeNumbers => Row::program(|program, _| whole_numbers::run(program)).on_guards(),
-        Pass::WidenGuards => Row::function(|function, _| widen_guards::run(function)).on_guards(),
-        Pass::Ranges => Row::function(ranges::run),
-        Pass::Peel => Row::function(peel::run),
-        Pass::Hoist => Row::function(hoist::run),
-        Pass::PredicateLoops => Row::function(|function, _| predicate_loops::run(function)).on_guards(),
-        Pass::HoistGuards => Row::function(|function, _| hoist_guards::run(function)).on_guards(),
-        Pass::ExpandGuards => Row::program(|program, _| expand_guards::run(program)).on_guards(),
-        Pass::NestLoops => Row::function(|function, _| nest_loops::run(function)).without_guards(),
-        Pass::ColdStores => Row::program(|program, options| cold_stores::run(program, options.costs)).without_guards(),
-        Pass::SinkStores => Row::function(sink_stores::run).without_guards(),
-        Pass::DeadStores => Row::program(|program, _| dead_stores::run(program)).without_guards(),
-        Pass::IfConversion => Row::function(if_conversion::run).without_guards(),
-        Pass::Switches => Row::function(|function, _| switches::run(function)).without_guards(),
-        Pass::DivisionPairs => Row::function(|function, _| division_pairs::run(function)),
-        Pass::Vectorise => Row::function(vectorise::run).without_guards(),
-        Pass::MergeStores => Row::function(|function, _| merge_stores::run(function)).without_guards(),
-        Pass::CarryLoads => Row::function(carry_loads::run).without_guards(),
-        Pass::StrengthReduction => Row::function(strength_reduction::run).without_guards(),
-        Pass::PureCalls => Row::function(pure_calls::run).without_guards(),
-        Pass::TailCalls => Row::program(|program, _| tail_calls::run(program)).without_guards(),
-        Pass::Recursion => Row::program(|program, options| recursion::run(program, options.costs)).without_guards(),
-        Pass::MergeChecks => Row::function(|function, _| merge_checks::run(function)).without_guards(),
-        Pass::Unroll => Row::function(|function, _| unroll::run(function)).without_guards(),
-        Pass::Sink => Row::function(|function, _| sink::run(function)).without_guards(),
-        // No other pass knows that a slot is memory.
-        Pass::CallerSaves => {
-            Row { after: Some(Pass::Sink), ..Row::function(|function, _| caller_saves::run(function)) }
+            pub fn work(self) -> Work {
+                use Work::*;
+                match self { $(Self::$pass => $work),* }
+            }
         }
-    })
+    };
 }
 
-/// Whether each pass comes after the one that it must, and that one never comes again.
-pub fn schedule_is_in_order() -> bool {
-    SCHEDULE.iter().enumerate().all(|(place, &pass)| match row(pass).and_then(|row| row.after) {
-        Some(earlier) => SCHEDULE[..place].contains(&earlier) && !SCHEDULE[place..].contains(&earlier),
-        None => true,
-    })
+passes! {
+    Parse             "parse"              []                         OnStackCode;
+    Heads             "heads"              []                         OnStackCode;
+    Bind              "bind"               []                         OnStackCode;
+    Slots             "slots"              []                         OnStackCode;
+    Partition         "partition"          [Plain]                    Program(partition::run);
+    Inline            "inline"             [Plain]                    Program(inline::run);
+    Simplify          "simplify"           [Plain, Guarded, Expanded] Functions(simplify::run_as_pass);
+    JumpThreading     "jump-threading"     [Plain, Guarded]           Functions(jump_threading::run);
+    Speculate         "speculate"          [Plain]                    Program(speculate::run);
+    Rotate            "rotate"             [Guarded, Expanded]        Functions(rotate::run);
+    Promote           "promote"            [Guarded, Expanded]        WithPreheaders(promote::run);
+    WholeNumbers      "whole-numbers"      [Guarded]                  Program(whole_numbers::run);
+    WidenGuards       "widen-guards"       [Guarded]                  Functions(widen_guards::run);
+    Ranges            "ranges"             [Guarded, Expanded]        Functions(ranges::run);
+    Hoist             "hoist"              [Guarded]                  WithPreheaders(hoist::run);
+    PredicateLoops    "predicate-loops"    [Guarded]                  WithPreheaders(predicate_loops::run);
+    HoistGuards       "hoist-guards"       [Guarded]                  Functions(hoist_guards::run);
+    ExpandGuards      "expand-guards"      [Guarded]                  Program(expand_guards::run);
+    ColdStores        "cold-stores"        [Expanded]                 Program(cold_stores::run);
+    SinkStores        "sink-stores"        [Expanded]                 Functions(sink_stores::run);
+    DeadStores        "dead-stores"        [Expanded]                 Program(dead_stores::run);
+    IfConversion      "if-conversion"      [Expanded]                 Functions(if_conversion::run);
+    Conditions        "conditions"         [Expanded]                 Functions(conditions::run);
+    Switches          "switches"           [Expanded]                 Functions(switches::run);
+    DivisionPairs     "division-pairs"     [Expanded]                 Functions(division_pairs::run);
+    Vectorise         "vectorise"          [Expanded]                 WithPreheaders(vectorise::run);
+    CarryLoads        "carry-loads"        [Expanded]                 WithPreheaders(carry_loads::run);
+    StrengthReduction "strength-reduction" [Expanded]                 WithPreheaders(strength_reduction::run);
+    Sink              "sink"               [Expanded]                 Functions(sink::run);
+    TailCalls         "tail-calls"         [Expanded]                 Program(tail_calls::run);
+    Recursion         "recursion"          [Expanded]                 Program(recursion::run);
+    PartialInlining   "partial-inlining"   [Expanded]                 Program(partial_inlining::run);
+    Unroll            "unroll"             [Expanded]                 WithPreheaders(unroll::run);
+    CallerSaves       "caller-saves"       [Expanded]                 Functions(caller_saves::run);
+}
+
+impl Pass {
+    pub fn named(name: &str) -> Option<Self> {
+        Self::ALL.iter().copied().find(|pass| pass.name() == name)
+    }
+
+    /// The phase that it leaves the code in, if that is a new one.
+    pub const fn begins(self) -> Option<Phase> {
+        match self {
+            Self::Speculate => Some(Phase::Guarded),
+            Self::ExpandGuards => Some(Phase::Expanded),
+            Self::CallerSaves => Some(Phase::Saved),
+            _ => None,
+        }
+    }
+
+    /// The passes without which it is left out too.
+    pub fn needs(self) -> &'static [Self] {
+        match self {
+            // Code generation knows no guards, so none may be made unless they are expanded.
+            Self::Speculate => &[Self::ExpandGuards],
+            Self::ColdStores => &[Self::Promote],
+            _ => &[],
+        }
+    }
+}
+
+/// Whether each pass of a schedule meets code in a phase that it understands.
+const fn keeps_to_phases(schedule: &[(Pass, Scope)]) -> bool {
+    let (mut phase, mut rest) = (Phase::Plain, schedule);
+    while let [(pass, _), later @ ..] = rest {
+        let (mut is_understood, mut phases) = (false, pass.phases());
+        while let [one, others @ ..] = phases {
+            is_understood |= *one as u8 == phase as u8;
+            phases = others;
+        }
+        if !is_understood {
+            return false;
+        }
+        if let Some(next) = pass.begins() {
+            phase = next;
+        }
+        rest = later;
+    }
+    true
+}
+
+const _: () = assert!(keeps_to_phases(SCHEDULE));
+
+#[cfg(test)]
+mod tests {
+    use super::Pass::*;
+    use super::*;
+
+    #[test]
+    fn a_pass_out_of_its_phase_is_refused() {
+        let is_accepted =
+            |passes: &[Pass]| keeps_to_phases(&Vec::from_iter(passes.iter().map(|&pass| (pass, Scope::All))));
+        assert!(is_accepted(&[Inline, Speculate, Promote, ExpandGuards, Sink, CallerSaves]));
+        assert!(!is_accepted(&[Speculate, Inline]));
+        assert!(!is_accepted(&[Speculate, IfConversion, ExpandGuards]));
+        assert!(!is_accepted(&[Speculate, ExpandGuards, CallerSaves, Simplify]));
+    }
 }

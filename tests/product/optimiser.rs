@@ -89,10 +89,40 @@ fn the_names_of_passes_that_have_successors_still_work() {
         assert_eq!(ir(source, &["--after", name]), ir(source, &["--after", successor]));
     }
     let kept = "parse heads bind inline slots partition simplify conditions ranges promote dead-stores tail-calls \
-                recursion merge-checks rotate unroll";
+                recursion merge-checks rotate unroll peel nest-loops merge-stores pure-calls jump-threading";
     for name in kept.split(' ') {
         assert!(ir(source, &["--after", name]).contains("main_program"));
     }
+}
+
+#[test]
+fn a_pass_that_is_gone_can_still_be_named_but_is_not_listed() {
+    let source = "? n: ( i. n. < ^ i. . m. > [ i. m: ] i. 1 + i: ) m. !";
+    let help = Folder::new().mousec(&["build", "--help"]).quiet();
+    for name in ["peel", "nest-loops", "merge-stores", "pure-calls", "merge-checks"] {
+        assert_eq!(ir(source, &["--disable-pass", name]), ir(source, &[]));
+        assert!(!help.contains(name), "{name}");
+    }
+}
+
+#[test]
+fn after_shows_any_run_of_a_pass() {
+    let source = "? n: ( i. n. < ^ i. i. 1000 + : i. 1 + i: )";
+    assert!(ir(source, &["--after", "promote:1"]).contains("checkpoint"));
+    assert_lacks(&ir(source, &["--after", "promote:3"]), &["checkpoint"]);
+    for (stage, words) in
+        [("promote:9", "runs only 4 times"), ("promote:0", "which run"), ("demote:1", "invalid value")]
+    {
+        let refusal = Folder::with("p.mou", source).mousec(&["build", "p.mou", "--emit=ir", "--after", stage]);
+        assert!(refusal.status != Some(0) && refusal.stderr.contains(words), "{refusal:?}");
+    }
+}
+
+#[test]
+fn a_pass_that_is_left_out_runs_nowhere() {
+    // Inlining and recursion clean up as they go.
+    let source = "#F,?; ! $F 1% n: n. 2 < [ n. 0 + @ ] #F,n. 1 -; #F,n. 2 -; + 7 1 * + @";
+    assert!(ir(source, &["--disable-pass", "simplify"]).contains("multiply 7, 1"));
 }
 
 #[test]

@@ -4,7 +4,7 @@ use mousec::{Dialect, Limits, Program};
 
 use crate::debugging::SOURCE;
 use crate::support::generator::{self, Campaign, Kind};
-use crate::support::{Folder, Outcome, Platform, cases, project};
+use crate::support::{Folder, Outcome, Platform, cases, project, setting};
 
 /// The cases, and generated programs. As in `properties`, two variables can ask for more of those.
 pub fn programs(platform: Platform) {
@@ -16,10 +16,6 @@ pub fn programs(platform: Platform) {
     generator::compare("2002", platform, count * 2 / 5, seed);
     let narrow = [Kind::executable("83").with_cell_bits(32), Kind::executable("cpm").with_cell_bits(16)];
     Campaign { kinds: &narrow, platform, count: count / 5, seed }.run();
-}
-
-fn setting(name: &str, default: u64) -> u64 {
-    std::env::var(name).map_or(default, |value| value.parse().unwrap_or_else(|_| panic!("{name} must be a number")))
 }
 
 /// Each function that rounds, with 17 digits, for arguments of every size.

@@ -5,9 +5,9 @@ use std::path::PathBuf;
 use clap::Args;
 
 use super::code::CodeArguments;
+use super::passes::StageParser;
 use super::source::SourceArguments;
-use crate::driver::{self, Emit};
-use crate::opt::Pass;
+use crate::driver::{self, Emit, Stage};
 use crate::target::Target;
 
 #[derive(Args)]
@@ -23,9 +23,9 @@ pub struct BuildArguments {
     /// What to make
     #[arg(long, value_name = "KIND", default_value = "exe")]
     pub emit: Emit,
-    /// With --emit ir: show the code after this pass
-    #[arg(long, value_name = "PASS")]
-    pub after: Option<Pass>,
+    /// With --emit ir: show the code after this pass, or with PASS:2 after its second run
+    #[arg(long, value_name = "PASS", value_parser = StageParser)]
+    pub after: Option<Stage>,
     /// With --emit lib: what the functions and the header are called [default: the source's stem]
     #[arg(long, value_parser = identifier)]
     pub name: Option<String>,

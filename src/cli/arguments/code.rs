@@ -5,13 +5,13 @@ use std::path::PathBuf;
 use clap::{Args, ValueEnum, ValueHint, value_parser};
 
 use super::limits::LimitArguments;
+use super::passes::{NamedPass, pass_parser};
 use super::source::CellArguments;
 use crate::cli::report::{Failed, Outcome};
 use crate::codegen;
 use crate::diagnostic::Diagnostic;
 use crate::driver::Build;
 use crate::front::{self, Dialect, Tracing};
-use crate::opt::Pass;
 use crate::target::Target;
 
 #[derive(Args)]
@@ -42,11 +42,11 @@ pub struct CodeArguments {
     #[arg(long, value_name = "PROGRAM", value_hint = ValueHint::CommandName)]
     pub linker: Option<PathBuf>,
     /// Leave out a pass of the optimiser
-    #[arg(long, value_name = "PASS")]
-    pub disable_pass: Vec<Pass>,
+    #[arg(long, value_name = "PASS", value_parser = pass_parser())]
+    pub disable_pass: Vec<NamedPass>,
     /// Run a pass twice, to test it
-    #[arg(long, hide = true)]
-    pub repeat_pass: Vec<Pass>,
+    #[arg(long, hide = true, value_parser = pass_parser())]
+    pub repeat_pass: Vec<NamedPass>,
     /// Cut functions into pieces of this size, to test that
     #[arg(long, hide = true, value_parser = value_parser!(u16).range(4..))]
     pub piece_size: Option<u16>,
@@ -101,8 +101,8 @@ impl CodeArguments {
         codegen.debug_info = self.debug_info;
         codegen.backtrace = !self.no_backtrace;
         codegen.native_cpu = native_cpu;
-        codegen.passes.disabled.clone_from(&self.disable_pass);
-        codegen.passes.repeated.clone_from(&self.repeat_pass);
+        codegen.passes.disabled.extend(self.disable_pass.iter().filter_map(|named| named.0));
+        codegen.passes.repeated.extend(self.repeat_pass.iter().filter_map(|named| named.0));
         if let Some(size) = self.piece_size {
             codegen.passes.piece_size = size.into();
         }

@@ -5,6 +5,7 @@ mod calculator;
 mod code;
 mod debug;
 mod limits;
+mod passes;
 mod source;
 
 use std::path::PathBuf;

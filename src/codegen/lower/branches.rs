@@ -29,7 +29,7 @@ pub struct Surroundings<'a> {
 
 impl Surroundings<'_> {
     fn leaves_loop(&self, edge: &Edge) -> bool {
-        self.loops.innermost_at(self.from).is_some_and(|natural_loop| !self.loops.contains(natural_loop, edge.target))
+        self.loops.is_exit(self.from, edge.target)
     }
 }
 

@@ -5,7 +5,8 @@ use smallvec::{SmallVec, smallvec};
 
 use super::instruction::{Instruction, Op};
 use super::operand::{Operand, Operands, Type, Value};
-use super::origin::{Chains, Origin};
+use super::origin::{InlineStacks, Origin};
+use super::views::Test;
 use crate::ir::arithmetic::Relation;
 use crate::ir::graph::Graph;
 use crate::ir::interval::Interval;
@@ -16,7 +17,7 @@ pub struct Program {
     /// The main program comes first.
     pub entries: Vec<Entry>,
     pub context: Context,
-    pub chains: Chains,
+    pub inline_stacks: InlineStacks,
 }
 
 #[derive(Clone)]
@@ -57,6 +58,8 @@ pub struct Block {
     pub exit: Exit,
     /// It hardly ever runs.
     pub is_cold: bool,
+    /// It is a loop of one block that only finishes what a vector loop has left over.
+    pub is_leftover: bool,
 }
 
 #[derive(Clone, Hash)]
@@ -109,8 +112,8 @@ impl Exit {
         Self { edges: smallvec![edge], ..Self::leave(ExitKind::Jump, &[], origin) }
     }
 
-    pub fn branch(relation: Relation, inputs: [Operand; 2], edges: [Edge; 2], origin: Origin) -> Self {
-        Self { edges: edges.into(), ..Self::leave(ExitKind::Branch(relation), &inputs, origin) }
+    pub fn branch(test: Test, edges: [Edge; 2], origin: Origin) -> Self {
+        Self { edges: edges.into(), ..Self::leave(ExitKind::Branch(test.relation), &test.sides(), origin) }
     }
 
     pub fn targets(&self) -> impl Iterator<Item = BlockId> {
@@ -128,6 +131,14 @@ impl Exit {
 }
 
 impl Block {
+    pub fn new(code: Vec<Instruction>, exit: Exit, is_cold: bool) -> Self {
+        Self { parameters: Vec::new(), code, exit, is_cold, is_leftover: false }
+    }
+
+    pub fn has_calls(&self) -> bool {
+        self.code.iter().any(|instruction| matches!(instruction.op, Op::Call(_)))
+    }
+
     /// Everything that it uses.
     pub fn operands(&self) -> impl Iterator<Item = Operand> {
         self.code.iter().flat_map(|instruction| &instruction.inputs).copied().chain(self.exit.operands())
@@ -177,7 +188,7 @@ impl Function {
     /// Adds an empty block, whose exit is still to be set.
     pub fn add_block(&mut self) -> BlockId {
         let exit = Exit::leave(ExitKind::Unreachable, &[], self.heading.site.into());
-        self.blocks.push(Block { parameters: Vec::new(), code: Vec::new(), exit, is_cold: false })
+        self.blocks.push(Block::new(Vec::new(), exit, false))
     }
 
     pub fn add_parameter(&mut self, block: BlockId, kind: Type) -> Value {
@@ -210,6 +221,11 @@ impl Function {
 
     pub fn graph(&self) -> Graph<BlockId> {
         Graph::new(self.blocks.values().map(|block| block.exit.targets()), [START])
+    }
+
+    /// If it is a general copy's piece: the blocks that its entrances lead to, in the order of their numbers.
+    pub fn entrances(&self) -> Option<Vec<BlockId>> {
+        (self.is_piece && self.purpose == Purpose::General).then(|| self.blocks[START].exit.targets().collect())
     }
 
     /// The pieces that it can go on in.

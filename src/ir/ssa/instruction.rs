@@ -220,10 +220,14 @@ impl Instruction {
         Self { op, inputs: Operands::from_slice(inputs), outputs: SmallVec::from_slice(outputs), origin }
     }
 
+    /// Such a division needs only a shift or a mask.
+    pub fn divides_by_power_of_two(&self) -> bool {
+        self.divisor().is_some_and(Operand::is_power_of_two)
+    }
+
     /// Whether it may run where it would not have: it is pure, and cannot trap whatever its inputs.
     pub fn can_run_anywhere(&self) -> bool {
-        let may_divide_by_zero =
-            self.op.is_division() && matches!(self.inputs[1], Operand::Value(_) | Operand::Integer(0));
+        let may_divide_by_zero = matches!(self.divisor(), Some(Operand::Value(_) | Operand::Integer(0)));
         self.op.is_pure() && !may_divide_by_zero
     }
 }

@@ -27,7 +27,7 @@ mod words;
 pub use self::function::{Block, Edge, Exit, ExitKind, Function, Program, Purpose};
 pub use self::instruction::{Access, Area, Call, Conversion, Field, Instruction, Op};
 pub use self::operand::{FRAME, Operand, Operands, Type, Value};
-pub use self::origin::{Chain, Chains, Link, Origin, Removal, Step};
+pub use self::origin::{InlineStack, InlineStacks, Link, Origin, Removal, Step};
 #[cfg(test)]
 pub use self::parse::parse;
-pub use self::views::{Bound, Branch, CallSite, Check, Load, Select, Store, Target, Test};
+pub use self::views::{Bound, Branch, CallSite, Check, Load, Store, Target, Test};

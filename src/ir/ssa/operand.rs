@@ -100,6 +100,10 @@ impl Operand {
         if let Self::Value(value) = self { Some(value) } else { None }
     }
 
+    pub fn is_power_of_two(self) -> bool {
+        matches!(self, Self::Integer(constant) if constant.count_ones() == 1)
+    }
+
     /// The number that a constant integer or address stands for.
     pub fn integer(self) -> Option<i64> {
         match self {

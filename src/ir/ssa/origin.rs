@@ -9,7 +9,7 @@ use crate::ir::SiteId;
 pub struct Origin {
     pub site: SiteId,
     /// The calls between the symbol and the function that now holds the instruction.
-    pub inlined: PackedOption<Chain>,
+    pub inlined: PackedOption<InlineStack>,
 }
 
 impl From<SiteId> for Origin {
@@ -48,26 +48,26 @@ pub enum Removal {
 
 /// A list of links, innermost first.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub struct Chain(u32);
-entity_impl!(Chain, "chain");
+pub struct InlineStack(u32);
+entity_impl!(InlineStack, "inline_stack");
 
-/// Chains share their parts, so joining two takes constant time however deep inlining goes.
+/// Stacks share their parts, so joining two takes constant time however deep inlining goes.
 #[derive(Clone, Copy)]
 enum Node {
     One(Link),
-    Both { inner: Chain, outer: Chain },
+    Both { inner: InlineStack, outer: InlineStack },
 }
 
-/// All the chains of a program.
+/// All the inline stacks of a program.
 #[derive(Default)]
-pub struct Chains(PrimaryMap<Chain, Node>);
+pub struct InlineStacks(PrimaryMap<InlineStack, Node>);
 
-impl Chains {
-    pub fn of(&mut self, link: Link) -> Chain {
+impl InlineStacks {
+    pub fn of(&mut self, link: Link) -> InlineStack {
         self.0.push(Node::One(link))
     }
 
-    pub fn join(&mut self, inner: Option<Chain>, outer: Option<Chain>) -> Option<Chain> {
+    pub fn join(&mut self, inner: Option<InlineStack>, outer: Option<InlineStack>) -> Option<InlineStack> {
         match (inner, outer) {
             (Some(inner), Some(outer)) => Some(self.0.push(Node::Both { inner, outer })),
             _ => inner.or(outer),
@@ -78,8 +78,8 @@ impl Chains {
     pub fn links(&self, origin: Origin) -> Vec<Link> {
         let mut links = Vec::new();
         let mut waiting = Vec::from_iter(origin.inlined.expand());
-        while let Some(chain) = waiting.pop() {
-            match self.0[chain] {
+        while let Some(stack) = waiting.pop() {
+            match self.0[stack] {
                 Node::One(link) => links.push(link),
                 Node::Both { inner, outer } => waiting.extend([outer, inner]),
             }

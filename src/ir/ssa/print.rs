@@ -92,7 +92,12 @@ impl<'a> Printer<'a> {
         if !block.parameters.is_empty() {
             write!(f, "({})", self.definitions(&block.parameters))?;
         }
-        writeln!(f, "{}:", if block.is_cold { " cold" } else { "" })?;
+        writeln!(
+            f,
+            "{}{}:",
+            if block.is_cold { " cold" } else { "" },
+            if block.is_leftover { " leftover" } else { "" }
+        )?;
         for instruction in &block.code {
             let equals = if instruction.outputs.is_empty() { "" } else { " = " };
             let text = format!("{}{equals}{}", self.definitions(&instruction.outputs), self.op(instruction));
@@ -107,7 +112,7 @@ impl<'a> Printer<'a> {
             return writeln!(f, "    {text}");
         }
         write!(f, "    {text:<60} ; {}", self.place(origin.site))?;
-        for link in self.program.chains.links(origin) {
+        for link in self.program.inline_stacks.links(origin) {
             match link {
                 Link::Call(_, site) => write!(f, " from {}", self.place(site))?,
                 Link::Removed(Removal::TailCalls) => write!(f, " from tail calls")?,

@@ -91,6 +91,10 @@ impl Test {
 }
 
 impl Target {
+    pub fn new(access: Access, index: impl Into<Operand>) -> Self {
+        Self { access, index: index.into(), pointer: None }
+    }
+
     pub fn is_letter(self) -> bool {
         self.access.area == Area::Letter
     }

@@ -3,9 +3,10 @@
 use super::dominators::Dominators;
 use super::loops::{Loop, Loops};
 use crate::ir::graph::Graph;
-use crate::ir::ssa::{Function, Instruction, Op, Purpose};
+use crate::ir::ssa::{Function, Instruction, Purpose};
 use crate::ir::{BlockId, Kind};
 
+#[derive(Clone)]
 pub struct ControlFlow {
     pub graph: Graph<BlockId>,
     pub dominators: Dominators,
@@ -63,6 +64,6 @@ impl Loop {
     }
 
     pub fn has_calls(&self, function: &Function) -> bool {
-        self.instructions(function).any(|instruction| matches!(instruction.op, Op::Call(_)))
+        self.blocks.iter().any(|&block| function.blocks[block].has_calls())
     }
 }

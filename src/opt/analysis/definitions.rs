@@ -2,13 +2,15 @@
 
 use cranelift_entity::SecondaryMap;
 
+use super::loops::{Loop, Loops};
 use crate::ir::BlockId;
+use crate::ir::graph::sized_map;
 use crate::ir::ssa::{Function, Instruction, Op, Operand, Operands, Value};
 
 /// A copy of what is needed, so that a pass can ask while it edits.
 #[derive(Default)]
 pub struct Definitions {
-    blocks: SecondaryMap<Value, Option<BlockId>>,
+    pub homes: Homes,
     operations: SecondaryMap<Value, Option<(Op, Operands)>>,
 }
 
@@ -17,7 +19,7 @@ impl Definitions {
         let mut definitions = Self::for_values_of(function);
         for (id, block) in &function.blocks {
             for &parameter in &block.parameters {
-                definitions.blocks[parameter] = Some(id);
+                definitions.homes.0[parameter] = Some(id);
             }
             for instruction in &block.code {
                 definitions.record(id, instruction);
@@ -29,7 +31,7 @@ impl Definitions {
     /// Room for a function's values, none of which is recorded yet.
     pub fn for_values_of(function: &Function) -> Self {
         let mut definitions = Self::default();
-        definitions.blocks.resize(function.types.len());
+        definitions.homes.0.resize(function.types.len());
         definitions.operations.resize(function.types.len());
         definitions
     }
@@ -37,14 +39,9 @@ impl Definitions {
     /// Notes an instruction that is new, or has moved.
     pub fn record(&mut self, block: BlockId, instruction: &Instruction) {
         for &output in &instruction.outputs {
-            self.blocks[output] = Some(block);
+            self.homes.set(output, block);
             self.operations[output] = Some((instruction.op, Operands::from_slice(&instruction.inputs)));
         }
-    }
-
-    /// The block that defines an operand. `None` for a constant.
-    pub fn block(&self, operand: Operand) -> Option<BlockId> {
-        self.blocks[operand.value()?]
     }
 
     /// The operation that gives an operand, with its inputs. `None` for a parameter or a constant.
@@ -63,15 +60,33 @@ impl Definitions {
 }
 
 /// The block that defines each value.
-pub fn homes(function: &Function) -> SecondaryMap<Value, Option<BlockId>> {
-    let mut homes = SecondaryMap::new();
-    homes.resize(function.types.len());
-    for (id, block) in &function.blocks {
-        for value in block.values() {
-            homes[value] = Some(id);
+#[derive(Default)]
+pub struct Homes(SecondaryMap<Value, Option<BlockId>>);
+
+impl Homes {
+    pub fn new(function: &Function) -> Self {
+        let mut homes = Self(sized_map(function.types.len()));
+        for (id, block) in &function.blocks {
+            for value in block.values() {
+                homes.set(value, id);
+            }
         }
+        homes
     }
-    homes
+
+    pub fn set(&mut self, value: Value, home: BlockId) {
+        self.0[value] = Some(home);
+    }
+
+    /// `None` for a constant.
+    pub fn of(&self, operand: impl Into<Operand>) -> Option<BlockId> {
+        self.0[operand.into().value()?]
+    }
+
+    /// Whether an operand is the same in every iteration of a loop.
+    pub fn is_invariant(&self, operand: Operand, loops: &Loops, natural_loop: &Loop) -> bool {
+        !self.of(operand).is_some_and(|home| loops.contains(natural_loop, home))
+    }
 }
 
 pub fn use_counts(function: &Function) -> SecondaryMap<Value, u32> {

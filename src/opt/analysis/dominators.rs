@@ -9,6 +9,7 @@ use smallvec::SmallVec;
 use crate::ir::graph::Graph;
 use crate::ir::{BlockId, START};
 
+#[derive(Clone)]
 pub struct Dominators {
     parents: SecondaryMap<BlockId, Option<BlockId>>,
     /// Each block is followed by all that it dominates. Siblings stand in reverse postorder.

@@ -6,28 +6,47 @@
 use super::frames::{self, Owner, letter_at};
 use super::summaries::{Reach, Summaries};
 use crate::ir::interval::Interval;
-use crate::ir::ssa::{Access, Area, Call, FRAME, Function, Instruction, Op, Operand};
+use crate::ir::ssa::{Access, Area, FRAME, Function, Instruction, Op, Operand, Target};
 use crate::ir::{Context, FRAME_CELLS};
 
-/// The cell that a load or a store names.
+/// The cell that a load or a store names, and what is known of it there.
 #[derive(Clone, Copy)]
 pub struct Location {
-    pub access: Access,
-    /// The frame of a letter, or else the index.
-    pub base: Operand,
-    pointer: Option<Operand>,
+    pub target: Target,
     /// `None` unless it is a letter.
     pub owner: Option<Owner>,
-    /// The cells of its area that it stays within.
+    /// The cells of its area that it stays within. That may rest on a branch that led to the access,
+    /// so it need not hold at another place.
     pub cells: Interval,
 }
 
 /// Two locations with the same name are the same cell, while their values have not been defined anew.
-pub type Name = (Area, Operand, i64, Option<Operand>, bool);
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Name(Area, Operand, i64, Option<Operand>, bool);
+
+impl Name {
+    pub fn of(Target { access, index, pointer }: Target) -> Self {
+        Self(access.area, index, access.offset, pointer, access.is_pair)
+    }
+}
 
 impl Location {
     pub fn name(&self) -> Name {
-        (self.access.area, self.base, self.access.offset, self.pointer, self.access.is_pair)
+        Name::of(self.target)
+    }
+
+    pub fn area(&self) -> Area {
+        self.target.access.area
+    }
+
+    pub fn offset(&self) -> i64 {
+        self.target.access.offset
+    }
+
+    /// Makes it hold at the place of another location of the same name too.
+    pub fn include(&mut self, other: &Self) {
+        self.target.access.cells = self.target.access.cells.join(other.target.access.cells);
+        self.cells = self.cells.join(other.cells);
     }
 }
 
@@ -46,16 +65,14 @@ impl<'a> Effects<'a> {
 
     /// `None` unless the instruction is a load or a store.
     pub fn location(&self, function: &Function, instruction: &Instruction) -> Option<Location> {
-        let (access, pointer) = match instruction.op {
-            Op::Load(access) => (access, instruction.inputs.get(1).copied()),
-            Op::Store(access) => (access, instruction.inputs.get(2).copied()),
-            _ => return None,
-        };
-        let base = instruction.inputs[0];
-        if access.area == Area::Letter {
-            return Some(self.letter(function, base, access.offset));
+        Some(self.locate(function, instruction.target()?))
+    }
+
+    pub fn locate(&self, function: &Function, target: Target) -> Location {
+        if target.is_letter() {
+            return self.letter(function, target.index, target.access.offset);
         }
-        Some(Location { access, base, pointer, owner: None, cells: access.cells })
+        Location { target, owner: None, cells: target.access.cells }
     }
 
     /// The location of the letter at an offset from a frame.
@@ -67,7 +84,7 @@ impl<'a> Effects<'a> {
         };
         let owner = Some(Owner::of(base, offset, function, self.context));
         let cells = frames.shifted(offset).unwrap_or(Interval::ALL);
-        Location { access: Access::new(Area::Letter, offset), base, pointer: None, owner, cells }
+        Location { target: Target::new(Access::new(Area::Letter, offset), base), owner, cells }
     }
 
     /// One location for a letter of the function's own, and for the same letter in every frame above it.
@@ -77,18 +94,18 @@ impl<'a> Effects<'a> {
         Location { owner, cells: Interval::new(lowest.cells.low, i64::MAX), ..lowest }
     }
 
-    /// Whether two locations may be the same cell, while a base that they share has one value.
+    /// Whether two locations may be the same cell, while an index that they share has one value.
     pub fn may_alias(&self, one: &Location, other: &Location) -> bool {
-        if one.base == other.base && one.pointer == other.pointer {
-            let width = 1 + u64::from(one.access.is_pair || other.access.is_pair);
-            return one.access.offset.abs_diff(other.access.offset) < width && self.may_ever_alias(one, other);
+        if (one.target.index, one.target.pointer) == (other.target.index, other.target.pointer) {
+            let width = 1 + u64::from(one.target.access.is_pair || other.target.access.is_pair);
+            return one.offset().abs_diff(other.offset()) < width && self.may_ever_alias(one, other);
         }
         self.may_ever_alias(one, other)
     }
 
     /// Whether two locations may be the same cell, even in different iterations of a loop.
     pub fn may_ever_alias(&self, one: &Location, other: &Location) -> bool {
-        let (area, other_area) = (one.access.area, other.access.area);
+        let (area, other_area) = (one.area(), other.area());
         let share_area = area == other_area || (area.is_memory() && other_area.is_memory());
         if !share_area || one.cells.meet(other.cells).is_none() {
             return false;
@@ -96,7 +113,7 @@ impl<'a> Effects<'a> {
         match (one.owner, other.owner) {
             (Some(Owner::Own(_)), Some(Owner::Caller)) | (Some(Owner::Caller), Some(Owner::Own(_))) => false,
             // Frames begin a whole number of frames apart, so different letters never meet.
-            (Some(_), Some(_)) => letter_at(one.access.offset) == letter_at(other.access.offset),
+            (Some(_), Some(_)) => letter_at(one.offset()) == letter_at(other.offset()),
             (Some(owner), None) => other_area != Area::Fenced || !self.is_below_fence(owner),
             (None, Some(owner)) => area != Area::Fenced || !self.is_below_fence(owner),
             (None, None) => true,
@@ -116,8 +133,8 @@ impl<'a> Effects<'a> {
             Op::Store(_) => self.location(function, instruction).is_some_and(|own| self.may_alias(&own, location)),
             Op::Call(call) => {
                 let summary = self.summaries.of(call.callee);
-                let strays = summary.may_stray && !call.is_guarded && location.access.area.is_memory();
-                strays || self.reaches(summary.writes, lowest_cell(call, instruction), location)
+                let strays = summary.may_stray && !call.is_guarded && location.area().is_memory();
+                strays || self.reaches(summary.writes, lowest_cell(instruction), location)
             }
             _ => false,
         }
@@ -129,12 +146,14 @@ impl<'a> Effects<'a> {
         }
         match instruction.op {
             Op::Load(_) => self.location(function, instruction).is_some_and(|own| self.may_alias(&own, location)),
-            Op::Call(call) => {
-                self.reaches(self.summaries.of(call.callee).reads, lowest_cell(call, instruction), location)
-            }
-            Op::Service(service) => service.reads_stack() && location.access.area == Area::Stack,
+            Op::Call(call) => self.reaches(self.summaries.of(call.callee).reads, lowest_cell(instruction), location),
+            Op::Service(service) => service.reads_stack() && location.area() == Area::Stack,
             _ => false,
         }
+    }
+
+    pub fn may_touch(&self, function: &Function, instruction: &Instruction, location: &Location) -> bool {
+        self.may_read(function, instruction, location) || self.may_write(function, instruction, location)
     }
 
     /// Whether someone else may get to see all of memory as it is at this instruction: a general
@@ -149,14 +168,14 @@ impl<'a> Effects<'a> {
 
     /// Whether a callee's reach includes a location. Its frame is at least `lowest` cells above ours.
     fn reaches(&self, reach: Reach, lowest: i64, location: &Location) -> bool {
-        match (location.access.area, location.owner) {
+        match (location.area(), location.owner) {
             (Area::Array, _) => reach.array,
             (Area::Stack, _) => reach.stack,
             (Area::HostParameters | Area::Closure, _) => false,
             (_, None) => reach.has_memory(),
             (_, Some(Owner::Unknown)) if reach.above => true,
             (_, Some(Owner::Own(offset))) if reach.above && offset >= lowest => true,
-            (_, Some(_)) => self.reaches_below(reach, location.access.offset, location.cells),
+            (_, Some(_)) => self.reaches_below(reach, location.offset(), location.cells),
         }
     }
 
@@ -169,6 +188,6 @@ impl<'a> Effects<'a> {
 }
 
 /// How far above the caller's frame a callee's begins, at the least.
-fn lowest_cell(call: Call, instruction: &Instruction) -> i64 {
-    if instruction.inputs[0] == FRAME.into() { call.offset } else { 0 }
+fn lowest_cell(call: &Instruction) -> i64 {
+    call.as_call().filter(|site| site.frame == FRAME.into()).map_or(0, |site| site.call.offset)
 }

@@ -12,8 +12,8 @@ use rustc_hash::FxHashMap;
 use super::control_flow::ControlFlow;
 use super::definitions::Definitions;
 use super::loops::Loop;
-use crate::ir::arithmetic::{Binary, Relation};
-use crate::ir::ssa::{Edge, ExitKind, Function, Op, Operand, Type, Value};
+use crate::ir::arithmetic::Binary;
+use crate::ir::ssa::{Branch, Edge, Function, Op, Operand, Test, Type, Value};
 use crate::ir::{self, BlockId};
 
 /// How a linear value is made.
@@ -25,12 +25,14 @@ pub enum Linear {
     Derived(Binary, Operand, Operand),
 }
 
-/// The loop goes on while the relation holds between the counter and the bound.
+/// A parameter of the header whose next value is what the loop tests.
 #[derive(Clone, Copy)]
-pub struct Test {
-    pub counter: Operand,
-    pub relation: Relation,
-    pub bound: Operand,
+pub struct Counter {
+    /// Its place among the header's parameters.
+    pub position: usize,
+    pub first: Operand,
+    /// What is added to it in each iteration.
+    pub step: Operand,
 }
 
 /// What is known of a loop that has a preheader and one latch.
@@ -41,6 +43,7 @@ pub struct Induction<'a> {
     pub preheader: BlockId,
     pub latch: BlockId,
     linear: FxHashMap<Value, Linear>,
+    /// The loop goes on while this holds. Its left side is linear, and its right side invariant.
     pub test: Option<Test>,
 }
 
@@ -61,8 +64,24 @@ impl<'a> Induction<'a> {
         Some(induction)
     }
 
+    pub fn header(&self) -> BlockId {
+        self.natural_loop.header
+    }
+
     pub fn is_invariant(&self, operand: Operand) -> bool {
-        !self.definitions.block(operand).is_some_and(|block| self.flow.loops.contains(self.natural_loop, block))
+        self.definitions.homes.is_invariant(operand, &self.flow.loops, self.natural_loop)
+    }
+
+    pub fn counter(&self, function: &Function) -> Option<Counter> {
+        let tested = self.test?.left;
+        let position = self.back_edge(function).arguments.iter().position(|&next| next == tested)?;
+        let parameter = function.blocks[self.header()].parameters[position];
+        let Linear::Basic { first, by: Binary::Add, step } = self.linear(parameter.into())? else { return None };
+        Some(Counter { position, first, step })
+    }
+
+    pub fn entry_edge<'f>(&self, function: &'f Function) -> &'f Edge {
+        function.blocks[self.preheader].exit.as_jump().expect("a preheader jumps to its header")
     }
 
     /// `None` for an invariant, and for a value that changes in another way.
@@ -76,7 +95,7 @@ impl<'a> Induction<'a> {
     }
 
     fn find_basic(&mut self, function: &Function) {
-        let entering = &function.blocks[self.preheader].exit.edges[0].arguments;
+        let entering = &self.entry_edge(function).arguments;
         let returning = &self.back_edge(function).arguments;
         for (index, &parameter) in function.blocks[self.natural_loop.header].parameters.iter().enumerate() {
             let own = Operand::from(parameter);
@@ -100,26 +119,26 @@ impl<'a> Induction<'a> {
                 Binary::Multiply => is_known(y) && is_known(x) && (self.is_invariant(y) || self.is_invariant(x)),
                 Binary::Divide | Binary::Remainder => false,
             };
-            if is_linear && function.types[instruction.outputs[0]] == Type::Integer {
-                self.linear.insert(instruction.outputs[0], Linear::Derived(binary, y, x));
+            if is_linear && function.types[instruction.output()] == Type::Integer {
+                self.linear.insert(instruction.output(), Linear::Derived(binary, y, x));
             }
         }
     }
 
     fn find_test(&self, function: &Function) -> Option<Test> {
-        let exit = &function.blocks[self.latch].exit;
-        let (&ExitKind::Branch(mut relation), &[y, x]) = (&exit.kind, &exit.inputs[..]) else { return None };
-        let mut leaving = exit.edges[1].target;
-        if exit.edges[0].target != self.natural_loop.header {
+        let Branch { test: Test { left, mut relation, right }, then, otherwise } =
+            function.blocks[self.latch].exit.as_branch()?;
+        let mut leaving = otherwise.target;
+        if then.target != self.header() {
             relation = relation.negated(ir::Type::Integer)?;
-            leaving = exit.edges[0].target;
+            leaving = then.target;
         }
         if self.flow.loops.contains(self.natural_loop, leaving) {
             None
-        } else if self.linear(y).is_some() && self.is_invariant(x) {
-            Some(Test { counter: y, relation, bound: x })
-        } else if self.linear(x).is_some() && self.is_invariant(y) {
-            Some(Test { counter: x, relation: relation.mirrored()?, bound: y })
+        } else if self.linear(left).is_some() && self.is_invariant(right) {
+            Some(Test { left, relation, right })
+        } else if self.linear(right).is_some() && self.is_invariant(left) {
+            Some(Test::new(right, relation.mirrored()?, left))
         } else {
             None
         }

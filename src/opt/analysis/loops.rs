@@ -14,6 +14,7 @@ use crate::ir::graph::Graph;
 pub struct LoopId(u32);
 entity_impl!(LoopId, "loop");
 
+#[derive(Clone)]
 pub struct Loop {
     pub id: LoopId,
     pub header: BlockId,
@@ -25,6 +26,7 @@ pub struct Loop {
     pub is_innermost: bool,
 }
 
+#[derive(Clone)]
 pub struct Loops {
     /// Inner loops come before the loops around them.
     loops: PrimaryMap<LoopId, Loop>,
@@ -51,10 +53,10 @@ impl Loops {
             }
         }
         for &block in &graph.order {
-            let mut natural_loop = tree.innermost[block];
-            while let Some(id) = natural_loop {
+            let mut enclosing = tree.innermost[block];
+            while let Some(id) = enclosing {
                 tree.loops[id].blocks.push(block);
-                natural_loop = tree.loops[id].parent;
+                enclosing = tree.loops[id].parent;
             }
         }
         if !irreducible.is_empty() {
@@ -108,14 +110,19 @@ impl Loops {
     }
 
     pub fn contains(&self, outer: &Loop, block: BlockId) -> bool {
-        let mut natural_loop = self.innermost[block];
+        let mut enclosing = self.innermost[block];
         // A parent's number is above its children's.
-        while let Some(id) = natural_loop
+        while let Some(id) = enclosing
             && id.as_u32() < outer.id.as_u32()
         {
-            natural_loop = self.loops[id].parent;
+            enclosing = self.loops[id].parent;
         }
-        natural_loop == Some(outer.id)
+        enclosing == Some(outer.id)
+    }
+
+    /// Whether an edge leaves the smallest loop that it begins in.
+    pub fn is_exit(&self, from: BlockId, to: BlockId) -> bool {
+        self.innermost_at(from).is_some_and(|natural_loop| !self.contains(natural_loop, to))
     }
 
     pub fn is_header(&self, block: BlockId) -> bool {

@@ -4,6 +4,7 @@
 pub mod control_flow;
 pub mod dataflow;
 pub mod definitions;
+pub mod diamonds;
 pub mod dominators;
 pub mod effects;
 pub mod frames;

@@ -6,7 +6,7 @@ use super::dataflow::{self, Problem};
 use super::frames::{Letters, Owner, letter_at};
 use crate::ir::RoutineId;
 use crate::ir::interval::Interval;
-use crate::ir::ssa::{Area, Call, ExitKind, Function, Instruction, Op, Program};
+use crate::ir::ssa::{Area, Call, ExitKind, Function, Instruction, Op, Program, Target};
 use crate::ir::stack::Callee;
 use crate::ir::{Context, START};
 
@@ -97,6 +97,7 @@ impl Summary {
 pub struct Summaries {
     functions: SecondaryMap<RoutineId, Summary>,
     pure: EntitySet<RoutineId>,
+    recursive: EntitySet<RoutineId>,
     /// Wherever a run stops, someone may then read all of memory.
     pub memory_outlasts_run: bool,
 }
@@ -108,19 +109,25 @@ impl Summaries {
             own[id] = own_summary(function, &program.context);
         }
         let mut problem = Callers { program, own, whole: SecondaryMap::new() };
-        dataflow::backward(&program.call_graph(), &mut problem, Summary::default());
+        let graph = program.call_graph();
+        dataflow::backward(&graph, &mut problem, Summary::default());
         let mut pure = EntitySet::new();
         for (id, function) in &program.functions {
             if function.is_pure || problem.whole[id] == Summary::default() {
                 pure.insert(id);
             }
         }
-        Self { functions: problem.whole, pure, memory_outlasts_run: program.memory_outlasts_run() }
+        let recursive = graph.cyclic_nodes();
+        Self { functions: problem.whole, pure, recursive, memory_outlasts_run: program.memory_outlasts_run() }
     }
 
     /// Whether a function's results depend on its arguments alone, and it has no effect but failing.
     pub fn is_pure(&self, id: RoutineId) -> bool {
         self.pure.contains(id)
+    }
+
+    pub fn is_recursive(&self, id: RoutineId) -> bool {
+        self.recursive.contains(id)
     }
 
     pub fn of(&self, callee: Callee) -> Summary {
@@ -184,9 +191,9 @@ fn own_summary(function: &Function, context: &Context) -> Summary {
 
 fn reach(instruction: &Instruction, function: &Function, context: &Context) -> Reach {
     let mut reach = Reach::default();
-    let Some(access) = instruction.op.access() else { return reach };
+    let Some(Target { access, index, .. }) = instruction.target() else { return reach };
     match access.area {
-        Area::Letter => match Owner::of(instruction.inputs[0], access.offset, function, context) {
+        Area::Letter => match Owner::of(index, access.offset, function, context) {
             Owner::Own(_) => reach.above = true,
             Owner::Main => reach.main = letter_at(access.offset),
             Owner::Caller => reach.callers = letter_at(access.offset),

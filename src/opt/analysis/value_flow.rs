@@ -4,7 +4,7 @@
 use cranelift_entity::{EntityRef, SecondaryMap};
 use fixedbitset::FixedBitSet;
 
-use crate::ir::ssa::{Area, ExitKind, Function, Op, Operand, Program, Purpose, Value};
+use crate::ir::ssa::{ExitKind, Function, Operand, Program, Purpose, Value};
 use crate::ir::{FRAME_CELLS, RoutineId};
 
 use super::frames::Owner;
@@ -15,9 +15,15 @@ pub type Node = usize;
 /// Numbers the nodes. The main program's letters come first.
 #[derive(Clone)]
 pub struct Nodes {
-    /// For each function, the first node of its values, of its results and of its letters.
-    firsts: SecondaryMap<RoutineId, [Node; 3]>,
+    firsts: SecondaryMap<RoutineId, FirstNodes>,
     count: usize,
+}
+
+#[derive(Clone, Copy, Default)]
+struct FirstNodes {
+    values: Node,
+    results: Node,
+    letters: Node,
 }
 
 /// A set of nodes.
@@ -36,18 +42,18 @@ impl Nodes {
         for (id, function) in &program.functions {
             let results = nodes.count + function.types.len();
             let letters = results + function.results.len();
-            nodes.firsts[id] = [nodes.count, results, letters];
+            nodes.firsts[id] = FirstNodes { values: nodes.count, results, letters };
             nodes.count = letters + FRAME_CELLS as usize;
         }
         nodes
     }
 
     pub fn value(&self, function: RoutineId, value: Value) -> Node {
-        self.firsts[function][0] + value.index()
+        self.firsts[function].values + value.index()
     }
 
     pub fn result(&self, function: RoutineId, index: usize) -> Node {
-        self.firsts[function][1] + index
+        self.firsts[function].results + index
     }
 
     /// The frames that a function holds share their nodes.
@@ -56,7 +62,7 @@ impl Nodes {
         match Owner::of(frame, offset, function, &program.context) {
             Owner::Main => letter,
             Owner::Own(0..FRAME_CELLS) if function.frames.high == program.context.first_frame => letter,
-            _ => self.firsts[id][2] + letter,
+            _ => self.firsts[id].letters + letter,
         }
     }
 
@@ -101,11 +107,11 @@ impl Nodes {
     pub fn letters(&self, program: &Program, id: RoutineId, mut store: impl FnMut(Operand, Node)) -> Vec<(Node, Node)> {
         let mut loads = Vec::new();
         for instruction in program.functions[id].instructions() {
-            let Some(access) = instruction.op.access().filter(|access| access.area == Area::Letter) else { continue };
-            let letter = self.letter(program, id, instruction.inputs[0], access.offset);
-            match instruction.op {
-                Op::Load(_) => loads.push((letter, self.value(id, instruction.outputs[0]))),
-                _ => store(instruction.inputs[1], letter),
+            let Some(target) = instruction.target().filter(|target| target.is_letter()) else { continue };
+            let letter = self.letter(program, id, target.index, target.access.offset);
+            match instruction.as_store() {
+                Some(stored) => store(stored.value, letter),
+                None => loads.push((letter, self.value(id, instruction.output()))),
             }
         }
         loads

@@ -7,7 +7,7 @@ use super::requests::{Convention, Requests};
 use super::stack_effects::Fixed;
 use crate::ir::arithmetic::{CellBits, Relation};
 use crate::ir::interval::Interval;
-use crate::ir::ssa::{Access, Area, Call, Edge, Exit, FRAME, Instruction, Op, Operand, Step, Type};
+use crate::ir::ssa::{Access, Area, Call, Edge, Exit, FRAME, Instruction, Op, Operand, Step, Test, Type};
 use crate::ir::stack::{Argument, Base, Callee, Temp};
 use crate::ir::{BlockId, RoutineId};
 
@@ -86,11 +86,10 @@ impl Invocation<'_> {
     /// Calls with values if the stack has room for the callee's peak, and else calls the fallback.
     fn by_room(&mut self, stack: &mut Stack<'_>, routine: RoutineId, fixed: Fixed) -> Vec<Operand> {
         let [roomy, cramped, after] = [(); 3].map(|()| stack.builder.function.add_block());
-        let test = [stack.stored(), stack.most_stored(fixed.peak)];
+        let test = Test::new(stack.stored(), Relation::LessOrEqual, stack.most_stored(fixed.peak));
         let origin = stack.builder.origin;
         let blocks = &mut stack.builder.function.blocks;
-        blocks[stack.builder.block].exit =
-            Exit::branch(Relation::LessOrEqual, test, [roomy.into(), cramped.into()], origin);
+        blocks[stack.builder.block].exit = Exit::branch(test, [roomy.into(), cramped.into()], origin);
         blocks[cramped].is_cold = true;
 
         // The fallback finds its arguments in memory, and leaves its results there.

@@ -39,14 +39,14 @@ pub fn run(source: stack::Program, infer_effects: bool) -> ssa::Program {
         entries.push(Entry { routine: requests.function(routine, Convention::Memory), role });
     }
     let mut functions = PrimaryMap::new();
-    let mut chains = ssa::Chains::default();
-    let relays = chains.of(Link::Removed(Removal::Relays));
+    let mut inline_stacks = ssa::InlineStacks::default();
+    let relays = inline_stacks.of(Link::Removed(Removal::Relays));
     // Functions are numbered in the order of their requests, and built in the same order.
     while let Some((routine, convention)) = requests.next() {
         let removed = if source.routines[routine].is_relayed { Some(relays) } else { None };
         functions.push(translator::translate(&source, routine, convention, removed, &mut requests));
     }
-    let mut program = ssa::Program { functions, entries, context: source.context, chains };
+    let mut program = ssa::Program { functions, entries, context: source.context, inline_stacks };
     let ranges = frames::ranges(&program);
     for (id, function) in &mut program.functions {
         function.frames = ranges[id].unwrap_or(function.frames);

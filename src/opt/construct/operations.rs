@@ -136,21 +136,21 @@ fn unary(stack: &mut Stack<'_>, unary: Unary) {
 
 fn binary(stack: &mut Stack<'_>, binary: Binary) {
     let cell = stack.context.cell;
-    let inputs = stack.pop_many(2);
-    let is_safe = matches!(inputs[1], Operand::Integer(x) | Operand::Double(x) if !binary.divides_by_zero(cell, x));
+    let (right, left) = (stack.pop(), stack.pop());
+    let is_safe = matches!(right, Operand::Integer(x) | Operand::Double(x) if !binary.divides_by_zero(cell, x));
     let check = |relation| Op::Check(relation, Fault::DivisionByZero);
     match (binary, cell) {
         _ if is_safe => {}
         (Binary::Remainder, ir::Type::Double) => {
-            let size = stack.builder.compute(Op::Unary(Unary::Absolute), &inputs[1..]);
+            let size = stack.builder.compute(Op::Unary(Unary::Absolute), &[right]);
             stack.builder.emit(check(Relation::NotLess), &[size, 1.0.into(), 0.into()]);
         }
         (Binary::Divide | Binary::Remainder, _) => {
-            stack.builder.emit(check(Relation::NotEqual), &[inputs[1], Operand::cell(cell, 0), 0.into()]);
+            stack.builder.emit(check(Relation::NotEqual), &[right, Operand::cell(cell, 0), 0.into()]);
         }
         _ => {}
     }
-    let result = stack.builder.produce(Op::Binary(binary), &inputs, cell.into());
+    let result = stack.builder.produce(Op::Binary(binary), &[left, right], cell.into());
     // A remainder is no further from 0 than its dividend, so it fits.
     let result = if binary == Binary::Remainder { result } else { stack.wrap(result) };
     stack.push(result);

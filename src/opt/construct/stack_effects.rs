@@ -6,12 +6,12 @@ use crate::ir::graph::Component;
 use crate::ir::stack::{Callee, Exit, Op, Program, Routine};
 use crate::ir::{Kind, RoutineId, START};
 
-/// The most values that are held at once.
+/// The most values that are held at once. It bounds what each edge and each checkpoint has to list.
 pub const MOST_HELD: usize = 32;
-/// More values than this travel through memory.
+/// More values than this travel through memory, as there would be no registers for them anyway.
 const MOST_TAKEN: i64 = 6;
 const MOST_LEFT: i64 = 4;
-/// A recursion whose effects have not settled after this many rounds counts as varying.
+/// A recursion whose effects have not settled after this many rounds counts as varying. Real ones take two or three.
 const MOST_ROUNDS: usize = 16;
 
 #[derive(Clone, Copy, Default, PartialEq)]

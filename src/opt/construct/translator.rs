@@ -10,7 +10,7 @@ use super::requests::{Convention, Requests};
 use super::stack_effects::{Fixed, MOST_HELD};
 use crate::ir::arithmetic::Relation;
 use crate::ir::graph::Graph;
-use crate::ir::ssa::{Chain, Edge, Exit, ExitKind, Field, Function, Op, Operand, Origin, Purpose, Step, Type};
+use crate::ir::ssa::{Edge, Exit, ExitKind, Field, Function, InlineStack, Op, Operand, Origin, Purpose, Step, Type};
 use crate::ir::stack::{self, Callee, Routine, TempKind};
 use crate::ir::{BlockId, Kind, RoutineId, START};
 use crate::opt::analysis::dataflow::{self, Problem};
@@ -18,7 +18,8 @@ use crate::opt::analysis::frames;
 use crate::opt::edit::blocks::{remove_unreachable_blocks, split_edge};
 use crate::opt::edit::builder::Builder;
 
-/// A bound that a loop wears down drops to this at once, so that the analysis soon settles.
+/// A bound that a loop wears down drops to this at once, so that the analysis soon settles. Few
+/// loops push or pop more in one iteration.
 const LOOP_BOUND: i64 = 8;
 
 /// What is known of the stack at the start of a block.
@@ -45,7 +46,7 @@ struct Translator<'a> {
     stack: Stack<'a>,
     temps: Temps,
     translations: SecondaryMap<BlockId, Option<Translation>>,
-    removed: Option<Chain>,
+    removed: Option<InlineStack>,
 }
 
 /// `removed` stands for calls that may have led to the routine, and that `bind` has left out.
@@ -53,7 +54,7 @@ pub fn translate(
     source: &stack::Program,
     id: RoutineId,
     convention: Convention,
-    removed: Option<Chain>,
+    removed: Option<InlineStack>,
     requests: &mut Requests,
 ) -> Function {
     let (routine, context) = (&source.routines[id], &source.context);

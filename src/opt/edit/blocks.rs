@@ -16,7 +16,7 @@ pub fn split_block(function: &mut Function, id: BlockId, index: usize) -> BlockI
     let origin = code.first().map_or(block.exit.origin, |first| first.origin);
     let exit = std::mem::replace(&mut block.exit, Exit::jump(tail.into(), origin));
     let is_cold = block.is_cold;
-    function.blocks.push(Block { parameters: Vec::new(), code, exit, is_cold })
+    function.blocks.push(Block::new(code, exit, is_cold))
 }
 
 /// Puts a new block on one edge out of `from`.
@@ -27,7 +27,7 @@ pub fn split_edge(function: &mut Function, from: BlockId, index: usize) -> Block
     let origin = exit.origin;
     let is_cold = function.blocks[from].is_cold || function.blocks[edge.target].is_cold;
     let code = Vec::from_iter(checkpoint_on_edge(function, &edge));
-    function.blocks.push(Block { parameters: Vec::new(), code, exit: Exit::jump(edge, origin), is_cold })
+    function.blocks.push(Block::new(code, Exit::jump(edge, origin), is_cold))
 }
 
 /// The first checkpoint of an edge's target, restated so that it can stand on the edge.
@@ -53,8 +53,7 @@ fn checkpoint_on_edge(function: &Function, edge: &Edge) -> Option<Instruction> {
 }
 
 /// Gives each loop a preheader: a block that is the only way in, and leads nowhere else.
-pub fn add_preheaders(function: &mut Function) -> ControlFlow {
-    let flow = ControlFlow::new(function);
+pub fn add_preheaders(function: &mut Function, flow: ControlFlow) -> ControlFlow {
     let blocks_before = function.blocks.len();
     for natural_loop in flow.loops.all().filter(|natural_loop| flow.preheader(natural_loop).is_none()) {
         let mut ways_in = Vec::new();
@@ -78,7 +77,7 @@ pub fn add_preheaders(function: &mut Function) -> ControlFlow {
 }
 
 /// Leads some edges to `target` through one new block.
-pub fn merge_edges(function: &mut Function, target: BlockId, edges: &[(BlockId, usize)]) {
+fn merge_edges(function: &mut Function, target: BlockId, edges: &[(BlockId, usize)]) {
     let merged = function.add_block();
     let mut onward = Edge::from(target);
     for parameter in function.blocks[target].parameters.clone() {

@@ -2,7 +2,7 @@
 
 use crate::ir::arithmetic::{Binary, Relation};
 use crate::ir::interval::Interval;
-use crate::ir::ssa::{Conversion, Function, Instruction, Op, Operand, Origin, Type};
+use crate::ir::ssa::{Conversion, Function, Instruction, Load, Op, Operand, Origin, Store, Target, Test, Type};
 use crate::ir::{self, BlockId};
 
 pub struct Builder<'a> {
@@ -13,14 +13,17 @@ pub struct Builder<'a> {
 
 /// The type of what a pure operation gives.
 pub fn result_type(function: &Function, op: Op, inputs: &[Operand]) -> Type {
-    match op {
-        Op::Select(_) => function.type_of(inputs[2]),
-        Op::Pair => function.type_of(inputs[0]).vector(),
-        Op::Locate(_) => Type::Pointer,
-        Op::Convert(Conversion::ToDouble) => Type::Double,
-        Op::Compare(_) if matches!(function.type_of(inputs[0]), Type::Integers | Type::Doubles) => Type::Integers,
-        Op::Convert(_) | Op::Compare(_) => Type::Integer,
-        _ => function.type_of(inputs[0]),
+    match (op, inputs) {
+        (Op::Select(_), &[.., otherwise]) => function.type_of(otherwise),
+        (Op::Pair, &[first, _]) => function.type_of(first).vector(),
+        (Op::Locate(_), _) => Type::Pointer,
+        (Op::TO_DOUBLE, _) => Type::Double,
+        (Op::Compare(_), &[left, _]) if matches!(function.type_of(left), Type::Integers | Type::Doubles) => {
+            Type::Integers
+        }
+        (Op::Convert(_) | Op::Compare(_), _) => Type::Integer,
+        (_, &[first, ..]) => function.type_of(first),
+        (_, []) => unreachable!("a pure operation has inputs"),
     }
 }
 
@@ -91,9 +94,36 @@ impl<'a> Builder<'a> {
         }
     }
 
-    /// Adds a guard that a relation holds.
-    pub fn guard_that(&mut self, relation: Relation, y: Operand, x: Operand) {
-        let holds = self.compute(Op::Compare(relation), &[y, x]);
+    /// Adds a guard that a test holds.
+    pub fn guard_that(&mut self, test: Test) {
+        let holds = self.compute(Op::Compare(test.relation), &test.sides());
         self.guard(holds, Interval::exactly(1));
+    }
+
+    pub fn select(&mut self, test: Test, then: impl Into<Operand>, otherwise: impl Into<Operand>) -> Operand {
+        self.compute(Op::Select(test.relation), &[test.left, test.right, then.into(), otherwise.into()])
+    }
+
+    pub fn load(&mut self, target: Target, kind: Type) -> Operand {
+        let output = self.function.types.push(kind);
+        self.push(Load { target, output }.instruction(self.origin));
+        output.into()
+    }
+
+    pub fn store(&mut self, target: Target, value: Operand) {
+        self.push(Store { target, value }.instruction(self.origin));
+    }
+
+    /// A test that an integer lies in an interval. What lies below the interval wraps round to a huge
+    /// number, so one comparison tests both ends.
+    pub fn test_within(&mut self, operand: Operand, interval: Interval) -> Test {
+        match interval {
+            Interval { low: i64::MIN, high } => Test::new(operand, Relation::LessOrEqual, high),
+            Interval { low, high: i64::MAX } => Test::new(operand, Relation::GreaterOrEqual, low),
+            Interval { low, high } if low == high => Test::new(operand, Relation::Equal, low),
+            Interval { low, .. } => {
+                Test::new(self.subtract(operand, low), Relation::Below, (interval.width() + 1).cast_signed())
+            }
+        }
     }
 }

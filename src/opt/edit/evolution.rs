@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use super::builder::Builder;
 use crate::ir::arithmetic::{Binary, Relation};
 use crate::ir::interval::Interval;
-use crate::ir::ssa::{Op, Operand};
+use crate::ir::ssa::{Operand, Test};
 use crate::opt::analysis::induction::{Induction, Linear};
 
 /// In iteration `t`, counted from 0, the value is `first + t × step`.
@@ -71,7 +71,9 @@ impl<'a> Evolutions<'a> {
     /// `None` unless the loop is counted, and its counter moves toward its bound.
     pub fn last_iteration(&mut self, builder: &mut Builder<'_>) -> Option<LastIteration> {
         let test = self.induction.test?;
-        let Evolution { first, step } = self.of(builder, test.counter);
+        let bound = test.right;
+        let Evolution { first, step } = self.of(builder, test.left);
+        let goes_on_at_first = Test { left: first, ..test };
         let goes_up = match test.relation {
             Relation::Less | Relation::LessOrEqual => true,
             Relation::Greater | Relation::GreaterOrEqual => false,
@@ -83,10 +85,10 @@ impl<'a> Evolutions<'a> {
         if stride.integer().is_some_and(|stride| !strides.contains(stride)) {
             return None;
         }
-        let mut way = if goes_up { builder.subtract(test.bound, first) } else { builder.subtract(first, test.bound) };
+        let mut way = if goes_up { builder.subtract(bound, first) } else { builder.subtract(first, bound) };
         if test.relation != Relation::NotEqual {
             // The first iteration runs before any test, and may be the only one.
-            way = builder.compute(Op::Select(test.relation), &[first, test.bound, way, 0.into()]);
+            way = builder.select(goes_on_at_first, way, 0);
         }
         let mut conditions = vec![(way, Interval::new(0, LONGEST_WAY))];
         let is_inclusive = matches!(test.relation, Relation::LessOrEqual | Relation::GreaterOrEqual);
@@ -96,7 +98,7 @@ impl<'a> Evolutions<'a> {
         }
 
         conditions.push((stride, strides));
-        conditions.push((test.bound, Interval::within(FARTHEST_BOUND)));
+        conditions.push((bound, Interval::within(FARTHEST_BOUND)));
         let rounded_up = builder.add(way, stride);
         let rounded_up = builder.subtract(rounded_up, i64::from(!is_inclusive));
         let mut number = rounded_up;
@@ -104,15 +106,15 @@ impl<'a> Evolutions<'a> {
             // The conditions are tested later, so this division must not trap without them.
             let divisor = match stride {
                 Operand::Integer(_) => stride,
-                _ => builder.compute(Op::Select(Relation::Greater), &[stride, 0.into(), stride, 1.into()]),
+                _ => builder.select(Test::new(stride, Relation::Greater, 0), stride, 1),
             };
             number = builder.binary(Binary::Divide, rounded_up, divisor);
         }
         if is_inclusive {
-            number = builder.compute(Op::Select(test.relation), &[first, test.bound, number, 0.into()]);
+            number = builder.select(goes_on_at_first, number, 0);
         }
         let mut farthest = if goes_up { rounded_up } else { builder.subtract(0, rounded_up) };
-        farthest = builder.compute(Op::Select(test.relation), &[first, test.bound, farthest, 0.into()]);
+        farthest = builder.select(goes_on_at_first, farthest, 0);
         Some(LastIteration { number, step, farthest, conditions })
     }
 }

@@ -9,7 +9,8 @@ use super::blocks::split_block;
 use super::builder::Builder;
 use super::cloning::BlockCopy;
 use crate::ir::ssa::{
-    Area, Call, Chain, Chains, Edge, Exit, ExitKind, Function, Instruction, Link, Op, Operand, Origin, Step, Type,
+    Area, Call, CallSite, Edge, Exit, ExitKind, Function, InlineStack, InlineStacks, Instruction, Link, Op, Operand,
+    Origin, Step, Type,
 };
 use crate::ir::stack::Callee;
 use crate::ir::{BlockId, Kind, RoutineId, START};
@@ -20,25 +21,24 @@ pub fn inline_call(
     block: BlockId,
     index: usize,
     callee: &Function,
-    chains: &mut Chains,
+    stacks: &mut InlineStacks,
 ) -> BlockId {
     let continuation = split_block(caller, block, index + 1);
     let instruction = caller.blocks[block].code.pop().expect("the call is there");
-    let Op::Call(call) = instruction.op else { unreachable!("only a call can be inlined") };
-    caller.blocks[continuation].parameters = instruction.outputs.to_vec();
+    let site @ CallSite { call, .. } = instruction.as_call().expect("only a call can be inlined");
+    caller.blocks[continuation].parameters = site.results.to_vec();
     // The callee's fenced cells lie above its own fence, and so above any that is as near to a lower frame.
     if callee.instructions().any(|one| one.op.access().is_some_and(|access| access.area == Area::Fenced)) {
         caller.fence = caller.fence.min(callee.fence);
     }
 
-    let mut arguments = instruction.inputs.to_vec();
-    arguments[0] = Builder::at_end(caller, block).add(arguments[0], call.offset);
+    let arguments = arguments_with_frame(&mut Builder::at_end(caller, block), site);
     let originals: Vec<BlockId> = callee.blocks.keys().collect();
     let mut copy = BlockCopy::default();
     copy.import(caller, callee, &originals);
     caller.blocks[block].exit = Exit::jump(Edge { target: copy.blocks[&START], arguments }, instruction.origin);
 
-    let mut origins = Origins::through(call.step, instruction.origin, chains);
+    let mut origins = Origins::through(call.step, instruction.origin, stacks);
     for id in originals.iter().map(|original| copy.blocks[original]) {
         caller.blocks[id].is_cold |= caller.blocks[block].is_cold;
         if let ExitKind::Continue(piece) = caller.blocks[id].exit.kind {
@@ -69,6 +69,11 @@ pub fn inline_call(
     continuation
 }
 
+/// What the callee's parameters get, its frame included.
+pub fn arguments_with_frame(builder: &mut Builder<'_>, site: CallSite<'_>) -> Vec<Operand> {
+    [&[builder.add(site.frame, site.call.offset)], site.arguments].concat()
+}
+
 fn is_rest(call: &Call, origin: Origin) -> bool {
     call.step == Step::Hidden && call.offset == 0 && origin.inlined.is_none()
 }
@@ -85,25 +90,25 @@ pub fn call_instead_of_continuing(function: &mut Function, id: BlockId, piece: R
 
 /// Adds the same outer links to the origins of many instructions.
 pub struct Origins<'a> {
-    chains: &'a mut Chains,
-    outer: Option<Chain>,
-    extended: FxHashMap<Option<Chain>, Option<Chain>>,
+    stacks: &'a mut InlineStacks,
+    outer: Option<InlineStack>,
+    extended: FxHashMap<Option<InlineStack>, Option<InlineStack>>,
 }
 
 impl<'a> Origins<'a> {
-    pub fn under(link: Link, chains: &'a mut Chains) -> Self {
-        let outer = Some(chains.of(link));
-        Self { chains, outer, extended: FxHashMap::default() }
+    pub fn under(link: Link, stacks: &'a mut InlineStacks) -> Self {
+        let outer = Some(stacks.of(link));
+        Self { stacks, outer, extended: FxHashMap::default() }
     }
 
-    fn through(step: Step, call: Origin, chains: &'a mut Chains) -> Self {
-        let link = if step == Step::Hidden { None } else { Some(chains.of(Link::Call(step, call.site))) };
-        let outer = chains.join(link, call.inlined.expand());
-        Self { chains, outer, extended: FxHashMap::default() }
+    fn through(step: Step, call: Origin, stacks: &'a mut InlineStacks) -> Self {
+        let link = if step == Step::Hidden { None } else { Some(stacks.of(Link::Call(step, call.site))) };
+        let outer = stacks.join(link, call.inlined.expand());
+        Self { stacks, outer, extended: FxHashMap::default() }
     }
 
     pub fn extend(&mut self, origin: &mut Origin) {
         let inner = origin.inlined.expand();
-        origin.inlined = (*self.extended.entry(inner).or_insert_with(|| self.chains.join(inner, self.outer))).into();
+        origin.inlined = (*self.extended.entry(inner).or_insert_with(|| self.stacks.join(inner, self.outer))).into();
     }
 }

@@ -5,6 +5,7 @@ pub mod builder;
 pub mod cloning;
 pub mod evolution;
 pub mod inlining;
+pub mod loops;
 pub mod outlining;
 pub mod substitution;
 pub mod variables;

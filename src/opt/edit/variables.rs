@@ -12,7 +12,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use crate::ir::BlockId;
 use crate::ir::graph::Graph;
 use crate::ir::ssa::{Function, Operand, Type, Value};
-use crate::opt::analysis::definitions;
+use crate::opt::analysis::definitions::Homes;
 use crate::opt::analysis::dominators::{Dominators, Frontiers};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -135,10 +135,10 @@ pub struct Redefinition {
 pub fn repair(function: &mut Function, redefinitions: &[Redefinition]) {
     let graph = function.graph();
     let dominators = Dominators::new(&graph);
-    let homes = definitions::homes(function);
+    let homes = Homes::new(function);
     let mut assignments: FxHashMap<Value, Vec<(BlockId, Operand)>> = FxHashMap::default();
     for &Redefinition { original, block, copy } in redefinitions {
-        let own = homes[original].map(|home| (home, original.into()));
+        let own = homes.of(original).map(|home| (home, original.into()));
         assignments.entry(original).or_insert_with(|| Vec::from_iter(own)).push((block, copy));
     }
 
@@ -148,7 +148,7 @@ pub fn repair(function: &mut Function, redefinitions: &[Redefinition]) {
         let mut operands: Vec<Operand> = function.blocks[block].operands().collect();
         for operand in &mut operands {
             if let Operand::Value(value) = *operand
-                && homes[value] != Some(block)
+                && homes.of(value) != Some(block)
                 && let Some(assignments) = assignments.get(&value)
             {
                 let variable =

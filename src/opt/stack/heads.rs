@@ -14,14 +14,20 @@ use super::usage::{self, Usage};
 use crate::ir::stack::{Base, Block, Instruction, Op, Program, Routine, Store, TempKind};
 use crate::ir::{Heading, Kind, RoutineId, START, Type};
 
+/// Room for a dozen copies such as `1% n:`.
 const LONGEST_HEAD: usize = 48;
+/// The operations from a `%` to the store of its value, as in `1% 1 + n:`.
+const LONGEST_STORE: usize = 4;
+/// As many as have registers for arguments.
 const MOST_LETTERS: usize = 6;
 
-pub fn run(program: &mut Program) {
+/// Says whether any macro had a head.
+pub fn run(program: &mut Program) -> bool {
     // Passing a letter fetches it, which must not be able to fail.
     if !program.context.frames_fit() {
-        return;
+        return false;
     }
+    let count = program.routines.len();
     let usage = usage::analyse(program);
     for id in program.routines.keys() {
         let routine = &program.routines[id];
@@ -32,6 +38,7 @@ pub fn run(program: &mut Program) {
             split(program, id, length);
         }
     }
+    program.routines.len() > count
 }
 
 /// Callers name the routine `id`, so the head takes its place.
@@ -76,7 +83,7 @@ fn head_length(block: &Block, usage: &Usage, cell: Type) -> Option<usize> {
             continue;
         };
         *left -= 1;
-        let store = ops[index + 1..].iter().take(4).position(|op| matches!(op, Op::Store(_)));
+        let store = ops[index + 1..].iter().take(LONGEST_STORE).position(|op| matches!(op, Op::Store(_)));
         if *left == 0 {
             length = Some(index + 1 + store.map_or(0, |distance| distance + 1));
         }

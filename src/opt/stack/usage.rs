@@ -6,10 +6,9 @@ use cranelift_entity::SecondaryMap;
 
 use crate::ir::stack::{Base, Block, Op, Program, Store};
 use crate::ir::{Context, FRAME_CELLS, Kind, RoutineId};
+use crate::opt::analysis::frames::Letters;
 
-/// A set of letters, whatever frame they are in. Bit 0 is `A`.
-pub type Letters = u32;
-pub const ALL_LETTERS: Letters = (1 << FRAME_CELLS) - 1;
+const ALL_LETTERS: Letters = (1 << FRAME_CELLS) - 1;
 
 /// Each field covers the parameters written inside the routine too, since they share its scope.
 #[derive(Clone, Default)]

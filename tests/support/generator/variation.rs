@@ -4,13 +4,13 @@ use std::sync::LazyLock;
 
 use super::random::Random;
 
-pub static PASSES: LazyLock<Vec<String>> = LazyLock::new(mousec::checker::pass_names);
+pub static PASSES: LazyLock<Vec<&'static str>> = LazyLock::new(mousec::checker::pass_names);
 
 /// The default is the optimiser as users get it.
 #[derive(Default)]
 pub struct Variation {
-    pub disabled: Vec<String>,
-    pub repeated: Vec<String>,
+    pub disabled: Vec<&'static str>,
+    pub repeated: Vec<&'static str>,
     pub piece_size: Option<usize>,
     /// Only the checker can run such code without an emulator.
     pub for_aarch64: bool,
@@ -20,8 +20,8 @@ impl Variation {
     /// Some passes are left out, and perhaps one is repeated.
     pub fn of_passes(random: &mut Random) -> Self {
         let rarity = random.pick(&[2, 4, 10, 10]);
-        let disabled = PASSES.iter().filter(|_| random.one_in(rarity)).cloned().collect();
-        let repeated = PASSES[random.within(0..=PASSES.len() as u64 - 1) as usize].clone();
+        let disabled = PASSES.iter().filter(|_| random.one_in(rarity)).copied().collect();
+        let repeated = random.pick(&PASSES);
         Self { disabled, repeated: Vec::from_iter(random.one_in(2).then_some(repeated)), ..Self::default() }
     }
 

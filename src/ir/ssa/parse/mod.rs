@@ -3,7 +3,7 @@
 //!
 //! ```text
 //! function = kind name "->" "(" types ")" "frames" interval attribute* block+
-//! block    = label ["(" definitions ")"] ["cold"] ":" instruction* exit
+//! block    = label ["(" definitions ")"] ["cold"] ["leftover"] ":" instruction* exit
 //! ```
 
 mod line;
@@ -15,7 +15,7 @@ use self::line::{Line, Result};
 use super::function::{Edge, Exit, ExitKind, Function, Program, Purpose};
 use super::instruction::{Access, Call, Instruction, Op};
 use super::operand::{FRAME, Operand, Type, Value};
-use super::origin::Chains;
+use super::origin::InlineStacks;
 use super::words::{AREAS, CALLS, FAULTS, KINDS, PLAIN_OPS, PURPOSES, RELATIONS, TYPES};
 use crate::ir::arithmetic::Relation;
 use crate::ir::stack::{Callee, Service};
@@ -49,7 +49,7 @@ pub fn parse(text: &str, mut context: Context) -> Result<Program> {
     {
         entries.push(Entry { routine, role: if entries.is_empty() { Role::Main } else { Role::Chained } });
     }
-    Ok(Program { functions, entries, context, chains: Chains::default() })
+    Ok(Program { functions, entries, context, inline_stacks: InlineStacks::default() })
 }
 
 fn heading(line: &mut Line<'_>) -> Result<Function> {
@@ -100,6 +100,7 @@ impl<'t> Reader<'_, 't> {
                 self.function.blocks[*block].parameters = self.definitions(")")?;
             }
             self.function.blocks[*block].is_cold = self.line.eat("cold");
+            self.function.blocks[*block].is_leftover = self.line.eat("leftover");
             return self.line.expect(":");
         }
         if let Some(exit) = self.exit()? {

@@ -2,9 +2,9 @@
 
 use cranelift_entity::SecondaryMap;
 
-use crate::ir::arithmetic::{Binary, Relation};
+use crate::ir::arithmetic::Binary;
 use crate::ir::interval::Interval;
-use crate::ir::ssa::{Area, Conversion, Exit, ExitKind, FRAME, Function, Instruction, Op, Operand, Type, Value};
+use crate::ir::ssa::{Area, Conversion, Exit, FRAME, Function, Instruction, Op, Operand, Test, Type, Value};
 use crate::ir::stack::Service;
 use crate::ir::{self, Context};
 use crate::opt::analysis::definitions::Definitions;
@@ -32,12 +32,12 @@ impl Facts<'_> {
         self.intervals[base].shifted(offset).and_then(|sum| sum.meet(own)).unwrap_or(own)
     }
 
-    /// Whether a relation holds, if that is certain.
-    pub fn decide(&self, relation: Relation, y: Operand, x: Operand) -> Option<bool> {
-        if !self.is_whole(y) {
+    /// Whether a test holds, if that is certain.
+    pub fn decide(&self, Test { left, relation, right }: Test) -> Option<bool> {
+        if !self.is_whole(left) {
             return None;
         }
-        let (y, x) = (self.range(y), self.range(x));
+        let (y, x) = (self.range(left), self.range(right));
         let always_holds = match relation.negated(ir::Type::Integer) {
             Some(negated) => Interval::given(negated, y, x).is_none(),
             None => y.low >= 0 && y.high < x.low,
@@ -71,7 +71,7 @@ impl Facts<'_> {
                 }
             }
             Some((Op::Compare(relation), &[y, x])) if !self.is_comparison(y) && !self.is_comparison(x) => {
-                self.learn(relation, y, x, narrowed.low == 1)?;
+                self.learn(Test::new(y, relation, x), narrowed.low == 1)?;
             }
             _ => {}
         }
@@ -82,8 +82,9 @@ impl Facts<'_> {
         matches!(self.definitions.operation(operand), Some((Op::Compare(_), _)))
     }
 
-    fn learn(&mut self, relation: Relation, y: Operand, x: Operand, holds: bool) -> Result<(), Impossible> {
-        if self.decide(relation, y, x) == Some(!holds) {
+    fn learn(&mut self, test: Test, holds: bool) -> Result<(), Impossible> {
+        let Test { left: y, relation, right: x } = test;
+        if self.decide(test) == Some(!holds) {
             return Err(Impossible);
         }
         let relation = if holds { Some(relation) } else { relation.negated(ir::Type::Integer) };
@@ -99,11 +100,11 @@ impl Facts<'_> {
 
     /// Learns what follows from taking one edge of an exit.
     pub(super) fn follow(&mut self, exit: &Exit, edge: usize) -> Result<(), Impossible> {
-        match &exit.kind {
-            &ExitKind::Branch(relation) => self.learn(relation, exit.inputs[0], exit.inputs[1], edge == 0),
-            ExitKind::Switch(cases) if edge < cases.len() => {
-                self.narrow(exit.inputs[0], Interval::exactly(cases[edge]))
-            }
+        if let Some(branch) = exit.as_branch() {
+            return self.learn(branch.test, edge == 0);
+        }
+        match exit.as_switch() {
+            Some((on, cases)) if edge < cases.len() => self.narrow(on, Interval::exactly(cases[edge])),
             _ => Ok(()),
         }
     }
@@ -115,11 +116,11 @@ impl Facts<'_> {
     }
 
     pub(super) fn step(&mut self, instruction: &Instruction) -> Result<(), Impossible> {
-        let inputs = &instruction.inputs;
-        match instruction.op {
-            Op::Check(relation, _) => return self.learn(relation, inputs[0], inputs[1], true),
-            Op::Assume(interval) | Op::Guard(interval) => return self.narrow(inputs[0], interval),
-            _ => {}
+        if let Some(check) = instruction.as_check() {
+            return self.learn(check.test, true);
+        }
+        if let Some(bound) = instruction.as_guard().or(instruction.as_assumption()) {
+            return self.narrow(bound.operand, bound.interval);
         }
         for &output in &instruction.outputs {
             self.intervals[output] = self.result(instruction);
@@ -133,38 +134,38 @@ impl Facts<'_> {
         if !self.is_whole(output.into()) {
             return self.of_type(output);
         }
-        let inputs = &instruction.inputs;
-        let range = |index: usize| self.range(inputs[index]);
-        let arithmetic = |binary| Interval::apply(binary, range(0), range(1)).unwrap_or(Interval::ALL);
-        match instruction.op {
-            Op::Binary(Binary::Multiply) if inputs[0] == inputs[1] && arithmetic(Binary::Multiply) != Interval::ALL => {
-                let square = arithmetic(Binary::Multiply);
-                Interval::new(square.low.max(0), square.high)
+        if let Some(select) = instruction.as_select() {
+            return match self.decide(select.test) {
+                Some(true) => self.range(select.then),
+                Some(false) => self.range(select.otherwise),
+                None => self.range(select.then).join(self.range(select.otherwise)),
+            };
+        }
+        let arithmetic = |binary, y, x| Interval::apply(binary, self.range(y), self.range(x)).unwrap_or(Interval::ALL);
+        match (instruction.op, &instruction.inputs[..]) {
+            (Op::MULTIPLY, &[y, x]) if y == x => match arithmetic(Binary::Multiply, y, x) {
+                Interval::ALL => Interval::ALL,
+                square => Interval::new(square.low.max(0), square.high),
+            },
+            (Op::Binary(binary), &[y, x]) => arithmetic(binary, y, x),
+            (Op::Unsigned(binary, bits), &[y, x]) if self.unsigned_bits(y, x).is_some_and(|used| used <= bits) => {
+                arithmetic(binary, y, x)
             }
-            Op::Binary(binary) => arithmetic(binary),
-            Op::Unsigned(binary, bits)
-                if unsigned_bits(range(0), inputs[1], range(1)).is_some_and(|used| used <= bits) =>
-            {
-                arithmetic(binary)
-            }
-            Op::Bitwise(bitwise) => Interval::of_bits(bitwise, range(0), range(1)),
-            Op::TO_INTEGER => range(0),
+            (Op::Bitwise(bitwise), &[y, x]) => Interval::of_bits(bitwise, self.range(y), self.range(x)),
+            (Op::TO_INTEGER, &[address]) => self.range(address),
             // Machine code gives less, but `simplify` may put in the integer that the double came from.
-            Op::Convert(Conversion::Whole) => Interval::new(-(1 << 53), (1 << 53) - 1),
-            Op::Convert(Conversion::Wrap(bits)) if Interval::of_cell(bits).includes(range(0)) => range(0),
-            Op::Convert(Conversion::Wrap(bits)) => Interval::of_cell(bits),
-            Op::Compare(relation) => match self.decide(relation, inputs[0], inputs[1]) {
+            (Op::Convert(Conversion::Whole), _) => Interval::EXACT,
+            (Op::Convert(Conversion::Wrap(bits)), &[x]) if Interval::of_cell(bits).includes(self.range(x)) => {
+                self.range(x)
+            }
+            (Op::Convert(Conversion::Wrap(bits)), _) => Interval::of_cell(bits),
+            (Op::Compare(relation), &[y, x]) => match self.decide(Test::new(y, relation, x)) {
                 Some(holds) => Interval::exactly(holds.into()),
                 None => Interval::new(0, 1),
             },
-            Op::Select(relation) => match self.decide(relation, inputs[0], inputs[1]) {
-                Some(true) => range(2),
-                Some(false) => range(3),
-                None => range(2).join(range(3)),
-            },
-            Op::Service(Service::ReadByte) => Interval::new(-1, 255),
+            (Op::Service(Service::ReadByte), _) => Interval::new(-1, 255),
             // A host may have left wider values in a library's cells.
-            Op::Load(access) if access.area != Area::Closure && !self.context.library => {
+            (Op::Load(access), _) if access.area != Area::Closure && !self.context.library => {
                 Interval::of_cell(self.context.cell_bits)
             }
             _ => self.of_type(output),
@@ -178,14 +179,15 @@ impl Facts<'_> {
             _ => Interval::ALL,
         }
     }
-}
 
-/// The bits that the operands of a division need, if neither is negative. A constant divisor does
-/// not count, since it becomes a multiplication.
-pub fn unsigned_bits(dividend: Interval, divisor: Operand, divisors: Interval) -> Option<u8> {
-    if dividend.low < 0 || divisors.low < 0 {
-        return None;
+    /// The bits that the operands of a division need, if neither is negative. A constant divisor does
+    /// not count, since it becomes a multiplication.
+    pub fn unsigned_bits(&self, dividend: Operand, divisor: Operand) -> Option<u8> {
+        let (dividends, divisors) = (self.range(dividend), self.range(divisor));
+        if dividends.low < 0 || divisors.low < 0 {
+            return None;
+        }
+        let highest = if divisor.value().is_some() { dividends.high.max(divisors.high) } else { dividends.high };
+        Some((i64::BITS - highest.leading_zeros()).max(1) as u8)
     }
-    let highest = if divisor.value().is_some() { dividend.high.max(divisors.high) } else { dividend.high };
-    Some((i64::BITS - highest.leading_zeros()).max(1) as u8)
 }

@@ -11,8 +11,8 @@ mod facts;
 
 use cranelift_entity::{EntitySet, SecondaryMap};
 
+pub use self::facts::Facts;
 use self::facts::Impossible;
-pub use self::facts::{Facts, unsigned_bits};
 use super::control_flow::ControlFlow;
 use super::definitions::Definitions;
 use crate::ir::interval::Interval;
@@ -22,7 +22,7 @@ use crate::ir::{BlockId, Context, START};
 /// Where a bound that moves stops, in turn. Below 2^32 a product with a constant has room, below 2^60
 /// a sum has, and below the last but one a counter that goes up by 1 has.
 const THRESHOLDS: [i64; 5] = [0, 1 << 32, 1 << 60, i64::MAX - 1, i64::MAX];
-/// After this many walks, a bound that moves is given up at once.
+/// After this many walks, a bound that moves is given up at once. That lets two nested loops try every threshold.
 const PATIENCE: usize = 12;
 
 /// Is told what is known at each instruction and each exit that a run can reach.

@@ -13,15 +13,17 @@
 use cranelift_entity::EntitySet;
 
 use crate::ir::arithmetic::Relation;
-use crate::ir::ssa::{Edge, Exit, ExitKind, Function, Operand};
+use crate::ir::ssa::{Branch, Edge, Exit, ExitKind, Function, Operand};
+use crate::opt::analysis::control_flow::ControlFlow;
+use crate::opt::passes::environment::{Change, Environment};
 
 /// A shorter chain is as fast as a table.
-const FEWEST_CASES: usize = 4;
+pub const FEWEST_CASES: usize = 4;
 
-pub fn run(function: &mut Function) -> bool {
-    let graph = function.graph();
+pub fn run(function: &mut Function, flow: &ControlFlow, _: Environment<'_>) -> Change {
+    let graph = &flow.graph;
     let mut absorbed = EntitySet::new();
-    let mut changed = false;
+    let mut change = Change::None;
     for &head in &graph.order {
         if absorbed.contains(head) {
             continue;
@@ -44,19 +46,13 @@ pub fn run(function: &mut Function) -> bool {
         }
         if cases.len() >= FEWEST_CASES {
             edges.push(otherwise.clone());
-            let inputs = [first.on].into_iter().collect();
-            let exit = &mut function.blocks[head].exit;
-            *exit = Exit {
-                kind: ExitKind::Switch(cases),
-                inputs,
-                edges: edges.into(),
-                is_guard: false,
-                origin: exit.origin,
-            };
-            changed = true;
+            let origin = function.blocks[head].exit.origin;
+            function.blocks[head].exit =
+                Exit { edges: edges.into(), ..Exit::leave(ExitKind::Switch(cases), &[first.on], origin) };
+            change = Change::NeedsCleanUp;
         }
     }
-    changed
+    change
 }
 
 /// A branch on whether an integer equals a constant.
@@ -69,12 +65,11 @@ struct Case<'a> {
 
 impl<'a> Case<'a> {
     fn of(exit: &'a Exit) -> Option<Self> {
-        let (&[on, Operand::Integer(constant)], [then, otherwise]) = (&exit.inputs[..], &exit.edges[..]) else {
-            return None;
-        };
-        match exit.kind {
-            ExitKind::Branch(Relation::Equal) => Some(Self { on, constant, equal: then, unequal: otherwise }),
-            ExitKind::Branch(Relation::NotEqual) => Some(Self { on, constant, equal: otherwise, unequal: then }),
+        let Branch { test, then, otherwise } = exit.as_branch()?;
+        let Operand::Integer(constant) = test.right else { return None };
+        match test.relation {
+            Relation::Equal => Some(Self { on: test.left, constant, equal: then, unequal: otherwise }),
+            Relation::NotEqual => Some(Self { on: test.left, constant, equal: otherwise, unequal: then }),
             _ => None,
         }
     }

@@ -26,17 +26,14 @@ use crate::opt::analysis::dataflow::{self, Problem};
 use crate::opt::analysis::liveness::{self, LiveSet, Liveness};
 use crate::opt::edit::blocks::split_edge;
 use crate::opt::edit::builder::Builder;
+use crate::opt::passes::environment::{Change, Environment};
 use crate::opt::passes::values::simplify::remove_trivial_parameters;
 
-pub fn run(function: &mut Function) -> bool {
-    if !function.instructions().any(is_call) {
-        return false;
+pub fn run(function: &mut Function, flow: &ControlFlow, _: Environment<'_>) -> Change {
+    if !flow.graph.order.iter().any(|&id| flow.is_hot(function, id) && function.blocks[id].has_calls()) {
+        return Change::None;
     }
-    let flow = ControlFlow::new(function);
-    if !flow.graph.order.iter().any(|&id| flow.is_hot(function, id) && function.blocks[id].code.iter().any(is_call)) {
-        return false;
-    }
-    let mut splitter = Splitter::new(function, &flow);
+    let mut splitter = Splitter::new(function, flow);
     for &id in &flow.graph.order {
         let mut places = splitter.enter(function, id);
         splitter.through_block(function, id, &mut places);
@@ -48,7 +45,7 @@ pub fn run(function: &mut Function) -> bool {
         }
     }
     remove_trivial_parameters(function);
-    false
+    Change::Tidy
 }
 
 fn is_call(instruction: &Instruction) -> bool {
@@ -218,9 +215,7 @@ struct NearUses<'a> {
 
 impl NearUses<'_> {
     fn is_near(&self, from: BlockId, to: BlockId) -> bool {
-        let leaves_loop =
-            self.flow.loops.innermost_at(from).is_some_and(|natural_loop| !self.flow.loops.contains(natural_loop, to));
-        !leaves_loop && !self.function.blocks[to].is_cold
+        !self.flow.loops.is_exit(from, to) && !self.function.blocks[to].is_cold
     }
 }
 

@@ -17,14 +17,17 @@ use crate::ir::ssa::{Function, Program, Purpose, Type};
 use crate::ir::{Kind, RoutineId};
 use crate::opt::analysis::control_flow::ControlFlow;
 use crate::opt::edit::inlining::inline_call;
-use crate::opt::passes::values::simplify;
+use crate::opt::options::Options;
+use crate::opt::passes::environment::{Change, Changes, clean_up};
 
 /// Sizes of a callee: no larger than a call; worth it in any macro; worth it in a loop.
 const TINY: usize = 10;
 const SMALL: usize = 40;
 const MEDIUM: usize = 160;
-/// A caller grows past this only by tiny callees.
+/// A caller grows past this only by tiny callees. It is the size at which `partition` would have cut it.
 const LARGEST_CALLER: usize = 1200;
+/// The program may double, and grow by this much more, so that a small one is never short.
+const EXTRA_BUDGET: usize = LARGEST_CALLER;
 
 struct Inliner {
     /// The size of each function that is finished and can be inlined.
@@ -40,19 +43,23 @@ struct Mentions {
     usual: isize,
 }
 
-pub fn run(program: &mut Program) {
+pub fn run(program: &mut Program, options: &Options) -> Changes {
     let graph = program.call_graph();
-    let budget = program.functions.values().map(Function::size).sum::<usize>() + 1200;
+    let budget = program.functions.values().map(Function::size).sum::<usize>() + EXTRA_BUDGET;
     let mut inliner = Inliner { sizes: SecondaryMap::new(), mentions: SecondaryMap::new(), budget };
     for function in graph.order.iter().map(|&id| &program.functions[id]) {
         inliner.count(function.mentions(), function.purpose, 1);
     }
+    let mut changes = Changes::new();
     let ranks = ranks(program, &graph);
     for mut component in graph.components() {
         component.members.sort_by_key(|&id| ranks[id]);
         for id in component.members {
             let mut caller = take(&mut program.functions[id]);
             inliner.expand(&mut caller, component.is_cyclic, program);
+            // Its own callers must see its real size. This is also the first clean-up that any function gets.
+            clean_up(&mut caller, &program.context, options);
+            changes[id] = Change::Tidy;
             // A function that gets a closure is not inlined, so that the closure dies with its call.
             let gets_closure = caller.parameters().iter().any(|&parameter| caller.types[parameter] == Type::Pointer);
             let is_whole = caller.pieces().next().is_none();
@@ -62,6 +69,7 @@ pub fn run(program: &mut Program) {
             program.functions[id] = caller;
         }
     }
+    changes
 }
 
 /// Leaves an empty function in the place of one.
@@ -112,12 +120,11 @@ impl Inliner {
                         continue;
                     };
                     size += added;
-                    inline_call(caller, block, index, &program.functions[id], &mut program.chains);
+                    inline_call(caller, block, index, &program.functions[id], &mut program.inline_stacks);
                     self.note_inlined(id, caller.purpose, &mut program.functions[id]);
                 }
             }
         }
-        simplify::run(caller, &program.context);
     }
 
     /// The size of a callee, if it is to be inlined.

@@ -2,8 +2,7 @@
 
 pub mod caller_saves;
 pub mod inline;
-pub mod merge_checks;
+pub mod partial_inlining;
 pub mod partition;
-pub mod pure_calls;
 pub mod recursion;
 pub mod tail_calls;

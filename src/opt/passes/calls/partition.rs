@@ -20,17 +20,23 @@ use crate::ir::{BlockId, RoutineId, START};
 use crate::opt::analysis::liveness::Liveness;
 use crate::opt::edit::blocks::{split_block, split_edge};
 use crate::opt::edit::outlining::{Entrance, Entrances};
+use crate::opt::options::Options;
+use crate::opt::passes::environment::{Change, Changes};
 
-/// A function of up to twice `size` stays whole, and so does a loop of up to `size`.
-pub fn run(program: &mut Program, size: usize) {
+/// A function of up to twice the size of a piece stays whole, and so does a loop of up to that size.
+pub fn run(program: &mut Program, options: &Options) -> Changes {
+    let size = options.piece_size;
+    let mut changes = Changes::new();
     for id in program.functions.keys() {
         let first_piece = program.functions.next_key();
         let function = &mut program.functions[id];
         if function.size() > 2 * size && !function.is_piece {
             let pieces = split(function, size, first_piece);
             program.functions.extend(pieces);
+            changes[id] = Change::Tidy;
         }
     }
+    changes
 }
 
 /// Gives the pieces, numbered from `first_piece`, and leaves a function that only enters the first.
@@ -73,7 +79,7 @@ fn split(function: &mut Function, size: usize, first_piece: RoutineId) -> Vec<Fu
                 groups[home].push(leaving);
             }
             let exit = &mut function.blocks[leaving].exit;
-            let mut operands = exit.edges[0].arguments.clone();
+            let mut operands = exit.as_jump().expect("the block is there for this edge").arguments.clone();
             let others = &signatures[piece].get(entrance_numbers[target]).values[operands.len()..];
             operands.extend(others.iter().map(|&value| Operand::from(value)));
             let arguments = signatures[piece].arguments(entrance_numbers[target], &operands);

@@ -12,23 +12,29 @@
 
 use crate::ir::arithmetic::Binary;
 use crate::ir::ssa::{
-    Block, Chains, Edge, Exit, ExitKind, Function, Link, Op, Operand, Program, Purpose, Removal, Type,
+    Block, Edge, Exit, ExitKind, Function, InlineStacks, Link, Op, Operand, Program, Purpose, Removal, Type,
 };
 use crate::ir::{BlockId, RoutineId, START};
 use crate::opt::analysis::summaries::Summaries;
 use crate::opt::edit::blocks::split_block;
 use crate::opt::edit::builder::Builder;
-use crate::opt::edit::inlining::{Origins, call_instead_of_continuing};
+use crate::opt::edit::inlining::{Origins, arguments_with_frame, call_instead_of_continuing};
 use crate::opt::edit::substitution::Substitution;
-use crate::opt::passes::values::simplify;
+use crate::opt::options::Options;
+use crate::opt::passes::environment::{Change, Changes};
 
-pub fn run(program: &mut Program) {
-    let summaries = Summaries::new(program);
-    for (id, function) in program.functions.iter_mut().filter(|(_, function)| function.purpose == Purpose::Usual) {
-        if convert(function, id, summaries.is_pure(id), &mut program.chains) {
-            simplify::run(function, &program.context);
+pub fn run(program: &mut Program, _: &Options) -> Changes {
+    let mut changes = Changes::new();
+    let mut summaries = None;
+    for id in program.functions.keys() {
+        let function = &program.functions[id];
+        if function.purpose == Purpose::Usual && function.mentions().any(|callee| callee == id) {
+            let is_pure = summaries.get_or_insert_with(|| Summaries::new(program)).is_pure(id);
+            let has_changed = convert(&mut program.functions[id], id, is_pure, &mut program.inline_stacks);
+            changes[id] = Change::NeedsCleanUp.when(has_changed);
         }
     }
+    changes
 }
 
 /// A call of the function itself at the end of a block.
@@ -52,7 +58,7 @@ fn tail_call(function: &Function, id: RoutineId, at: BlockId, block: &Block) -> 
         return None;
     }
     // The result must pass through one kind of operation, once each time, and go nowhere else.
-    let mut result = Operand::from(call.outputs[0]);
+    let mut result = Operand::from(call.output());
     let mut carriers = vec![result];
     let mut pending = None;
     for instruction in block.code[index + 1..].iter().filter(|instruction| !instruction.op.is_note()) {
@@ -61,20 +67,19 @@ fn tail_call(function: &Function, id: RoutineId, at: BlockId, block: &Block) -> 
             (Op::Binary(binary @ (Binary::Add | Binary::Multiply)), 1)
                 if instruction.inputs.contains(&result) && *pending.get_or_insert(binary) == binary =>
             {
-                result = instruction.outputs[0].into();
+                result = instruction.output().into();
                 carriers.push(result);
             }
             _ => return None,
         }
     }
-    if block.exit.inputs[0] == result { Some(TailCall { block: at, index, pending }) } else { None }
+    if block.exit.inputs[..] == [result] { Some(TailCall { block: at, index, pending }) } else { None }
 }
 
 /// Says whether there was anything to convert.
-pub fn convert(function: &mut Function, id: RoutineId, is_pure: bool, chains: &mut Chains) -> bool {
+fn convert(function: &mut Function, id: RoutineId, is_pure: bool, stacks: &mut InlineStacks) -> bool {
     // A closure must outlive the call that it is passed to, so each call needs its own.
-    if function.general.is_some() || function.instructions().any(|instruction| matches!(instruction.op, Op::Closure(_)))
-    {
+    if function.instructions().any(|instruction| matches!(instruction.op, Op::Closure(_))) {
         return false;
     }
     let mut calls: Vec<TailCall> =
@@ -103,7 +108,7 @@ pub fn convert(function: &mut Function, id: RoutineId, is_pure: bool, chains: &m
     if let Some((binary, total)) = total {
         apply_total_at_returns(function, binary, total);
     }
-    let mut origins = Origins::under(Link::Removed(Removal::TailCalls), chains);
+    let mut origins = Origins::under(Link::Removed(Removal::TailCalls), stacks);
     for block in function.blocks.values_mut() {
         for instruction in &mut block.code {
             origins.extend(&mut instruction.origin);
@@ -134,20 +139,18 @@ fn jump_instead(function: &mut Function, tail: &TailCall, header: BlockId, total
     let block = &mut function.blocks[tail.block];
     let mut rest = block.code.split_off(tail.index);
     let instruction = rest.remove(0);
-    let Op::Call(call) = instruction.op else { unreachable!("it was found as a call") };
-    let mut arguments = instruction.inputs.to_vec();
     let mut builder = Builder { function, block: tail.block, origin: instruction.origin };
-    arguments[0] = builder.add(arguments[0], call.offset);
+    let mut arguments = arguments_with_frame(&mut builder, instruction.as_call().expect("it was found as a call"));
     match (total, tail.pending) {
         // With the total in the place of the call's result, what followed gives the new total.
         (Some((_, total)), Some(_)) => {
             for mut pending in rest.into_iter().filter(|pending| !pending.op.is_note()) {
-                for input in pending.inputs.iter_mut().filter(|input| **input == instruction.outputs[0].into()) {
+                for input in pending.inputs.iter_mut().filter(|input| **input == instruction.output().into()) {
                     *input = total;
                 }
                 builder.push(pending);
             }
-            arguments.push(builder.function.blocks[tail.block].exit.inputs[0]);
+            arguments.extend_from_slice(&builder.function.blocks[tail.block].exit.inputs);
         }
         (Some((_, total)), None) => arguments.push(total),
         (None, _) => {}
@@ -160,9 +163,9 @@ fn apply_total_at_returns(function: &mut Function, binary: Binary, total: Operan
         if let ExitKind::Continue(piece) = function.blocks[id].exit.kind {
             call_instead_of_continuing(function, id, piece, &[Type::Integer]);
         }
-        if function.blocks[id].exit.kind == ExitKind::Return {
-            let result = function.blocks[id].exit.inputs[0];
-            function.blocks[id].exit.inputs[0] = Builder::at_end(function, id).binary(binary, total, result);
+        if let (ExitKind::Return, &[result]) = (&function.blocks[id].exit.kind, &function.blocks[id].exit.inputs[..]) {
+            let whole = Builder::at_end(function, id).binary(binary, total, result);
+            function.blocks[id].exit.inputs = [whole].into_iter().collect();
         }
     }
 }

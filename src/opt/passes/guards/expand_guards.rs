@@ -17,9 +17,8 @@ use rustc_hash::FxHashMap;
 
 use crate::ir::arithmetic::Relation;
 use crate::ir::graph::Graph;
-use crate::ir::interval::Interval;
 use crate::ir::ssa::{
-    Conversion, Exit, ExitKind, Field, Function, Instruction, Op, Operand, Program, Purpose, Type, Value,
+    Bound, Conversion, Exit, ExitKind, Field, Function, Instruction, Op, Operand, Program, Purpose, Test, Type, Value,
 };
 use crate::ir::stack::Callee;
 use crate::ir::{BlockId, RoutineId, START};
@@ -27,8 +26,14 @@ use crate::opt::analysis::summaries::Summaries;
 use crate::opt::edit::blocks::{remove_unreachable_blocks, split_block};
 use crate::opt::edit::builder::Builder;
 use crate::opt::edit::outlining::{Entrance, Entrances};
+use crate::opt::options::Options;
+use crate::opt::passes::environment::{Change, Changes};
 
-pub fn run(program: &mut Program) {
+pub fn run(program: &mut Program, _: &Options) -> Changes {
+    let mut changes = Changes::new();
+    for (id, function) in &program.functions {
+        changes[id] = Change::NeedsCleanUp.when(has_checkpoints(function));
+    }
     let summaries = Summaries::new(program);
     let strays = |general| summaries.of(Callee::Direct(general)).writes.computed.is_some();
     if !general_copies_in_use(program).into_iter().any(strays) {
@@ -62,6 +67,7 @@ pub fn run(program: &mut Program) {
     for function in program.functions.values_mut() {
         remove_checkpoints(function);
     }
+    changes
 }
 
 fn has_checkpoints(function: &Function) -> bool {
@@ -95,7 +101,7 @@ fn drop_flag_guards(program: &mut Program) {
     for function in program.functions.values_mut() {
         let flags = flag_guards(function);
         for block in function.blocks.values_mut() {
-            block.code.retain(|one| !(matches!(one.op, Op::Guard(_)) && flags.contains(&one.inputs[0])));
+            block.code.retain(|one| !one.as_guard().is_some_and(|guard| flags.contains(&guard.operand)));
             for instruction in &mut block.code {
                 if let Op::Call(call) = &mut instruction.op {
                     call.is_guarded = false;
@@ -108,9 +114,9 @@ fn drop_flag_guards(program: &mut Program) {
 /// The operands of the guards on the flag.
 fn flag_guards(function: &Function) -> Vec<Operand> {
     let reads = function.instructions().filter(|instruction| instruction.op == Op::Read(Field::Strayed));
-    let flags: Vec<Operand> = reads.map(|read| read.outputs[0].into()).collect();
-    let guards = function.instructions().filter(|instruction| matches!(instruction.op, Op::Guard(_)));
-    guards.map(|guard| guard.inputs[0]).filter(|operand| flags.contains(operand)).collect()
+    let flags: Vec<Operand> = reads.map(|read| read.output().into()).collect();
+    let guards = function.instructions().filter_map(Instruction::as_guard);
+    guards.map(|guard| guard.operand).filter(|operand| flags.contains(operand)).collect()
 }
 
 /// The functions that code which can run calls directly. A general copy can run if it is among them
@@ -221,11 +227,11 @@ impl WaysOut {
             for instruction in code {
                 match instruction.op {
                     Op::Checkpoint(_) => (checkpoint, way_out) = (Some(instruction), None),
-                    Op::Guard(interval) => {
+                    _ if let Some(guard) = instruction.as_guard() => {
                         let checkpoint = checkpoint.as_ref().expect("a checkpoint comes before each guard");
                         let failed = *way_out.get_or_insert_with(|| self.way_out(builder.function, checkpoint));
                         builder.origin = instruction.origin;
-                        branch_unless_within(&mut builder, instruction.inputs[0], interval, failed);
+                        branch_unless_within(&mut builder, guard, failed);
                     }
                     _ => builder.push(instruction),
                 }
@@ -256,25 +262,21 @@ impl WaysOut {
 }
 
 /// Ends the builder's block with the test of a guard, and goes on in a new one.
-fn branch_unless_within(builder: &mut Builder<'_>, mut operand: Operand, interval: Interval, failed: BlockId) {
-    let is_address = builder.function.type_of(operand) == Type::Address;
-    if is_address && interval.low != i64::MIN {
-        operand = builder.convert(Conversion::ToInteger, operand);
-    }
-    let (relation, inputs) = match interval {
-        Interval { low: i64::MIN, high } if is_address => (Relation::LessOrEqual, [operand, Operand::Address(high)]),
-        Interval { low: i64::MIN, high } => (Relation::LessOrEqual, [operand, high.into()]),
-        Interval { low, high: i64::MAX } => (Relation::GreaterOrEqual, [operand, low.into()]),
-        Interval { low, high } if low == high => (Relation::Equal, [operand, low.into()]),
-        // What lies below `low` wraps round to a huge number, so one comparison tests both ends.
-        Interval { low, .. } => {
-            (Relation::Below, [builder.subtract(operand, low), (interval.width() + 1).cast_signed().into()])
+fn branch_unless_within(builder: &mut Builder<'_>, Bound { operand, interval }: Bound, failed: BlockId) {
+    let test = match builder.function.type_of(operand) {
+        Type::Address if interval.low == i64::MIN => {
+            Test::new(operand, Relation::LessOrEqual, Operand::Address(interval.high))
         }
+        Type::Address => {
+            let integer = builder.convert(Conversion::ToInteger, operand);
+            builder.test_within(integer, interval)
+        }
+        _ => builder.test_within(operand, interval),
     };
     let passed = builder.function.add_block();
     let blocks = &mut builder.function.blocks;
     blocks[passed].is_cold = blocks[builder.block].is_cold;
-    blocks[builder.block].exit = Exit::branch(relation, inputs, [passed.into(), failed.into()], builder.origin);
+    blocks[builder.block].exit = Exit::branch(test, [passed.into(), failed.into()], builder.origin);
     blocks[builder.block].exit.is_guard = true;
     builder.block = passed;
 }

@@ -14,68 +14,44 @@
 
 use crate::ir::BlockId;
 use crate::ir::interval::Interval;
-use crate::ir::ssa::{Area, ExitKind, Function, Instruction, Op, Operand, Value};
+use crate::ir::ssa::{Area, Function, Instruction, Op, Operand, Value};
 use crate::opt::analysis::control_flow::ControlFlow;
+use crate::opt::analysis::diamonds::Diamond;
+use crate::opt::passes::environment::{Change, Environment};
 
+/// If-conversion takes no longer arm, even once its guards are gone.
 const LONGEST_ARM: usize = 12;
 /// A guard that lets all of this pass is not about an address or a sign.
 const ORDINARY: Interval = Interval::within(1 << 40);
 
-pub fn run(function: &mut Function) -> bool {
-    if function.general.is_none() {
-        return false;
-    }
-    let flow = ControlFlow::new(function);
-    let mut changed = false;
+pub fn run(function: &mut Function, flow: &ControlFlow, _: Environment<'_>) -> Change {
+    let mut change = Change::None;
     for &head in &flow.graph.order {
-        if let Some(arms) = short_arms(function, &flow, head)
-            && flow.is_hot(function, head)
+        if flow.is_hot(function, head)
             && function.blocks[head].can_end_in_guard()
-            && arms.iter().any(|&arm| guards(function, arm).next().is_some())
-            && arms.iter().all(|&arm| guards(function, arm).all(|guard| is_harmless(function, &arms, guard)))
+            && let Some(diamond) = Diamond::at(function, flow, head)
+            && has_guards_to_move(function, &diamond)
         {
-            for arm in arms {
+            for arm in diamond.arms.into_iter().flatten() {
                 move_guards(function, arm, head);
             }
-            changed = true;
+            change = Change::NeedsCleanUp;
         }
     }
-    changed
+    change
 }
 
-/// The one or two blocks between a branch and the place where its ways meet again.
-fn short_arms(function: &Function, flow: &ControlFlow, head: BlockId) -> Option<Vec<BlockId>> {
-    let exit = &function.blocks[head].exit;
-    let ExitKind::Branch(_) = exit.kind else { return None };
-    let can_move = |instruction: &Instruction| match instruction.op {
+fn has_guards_to_move(function: &Function, diamond: &Diamond) -> bool {
+    let can_be_converted = |instruction: &Instruction| match instruction.op {
         Op::Store(_) | Op::Guard(_) => true,
         Op::Load(access) => access.area == Area::Letter,
         op => op.is_note() || instruction.can_run_anywhere(),
     };
-    let mut arms = Vec::new();
-    let mut joins = Vec::new();
-    for target in exit.targets() {
-        let block = &function.blocks[target];
-        let is_arm = flow.graph.predecessors[target].len() == 1 && block.exit.kind == ExitKind::Jump;
-        if is_arm && block.parameters.is_empty() && block.size() <= LONGEST_ARM && block.code.iter().all(can_move) {
-            arms.push(target);
-            joins.push(block.exit.edges[0].target);
-        } else {
-            joins.push(target);
-        }
-    }
-    if joins[0] == joins[1] { Some(arms) } else { None }
-}
-
-fn guards(function: &Function, block: BlockId) -> impl Iterator<Item = &Instruction> {
-    function.blocks[block].code.iter().filter(|instruction| matches!(instruction.op, Op::Guard(_)))
-}
-
-fn is_harmless(function: &Function, arms: &[BlockId], guard: &Instruction) -> bool {
-    let has_it =
-        |&arm: &BlockId| guards(function, arm).any(|other| other.op == guard.op && other.inputs == guard.inputs);
-    matches!(guard.op, Op::Guard(interval) if interval.includes(ORDINARY))
-        || (arms.len() == 2 && arms.iter().all(has_it))
+    let guards = Vec::from_iter(diamond.code(function).filter_map(|(side, one)| Some((side, one.as_guard()?))));
+    !guards.is_empty()
+        && guards.iter().all(|&(side, guard)| guard.interval.includes(ORDINARY) || guards.contains(&(1 - side, guard)))
+        && diamond.arms.iter().flatten().all(|&arm| function.blocks[arm].size() <= LONGEST_ARM)
+        && diamond.code(function).all(|(_, instruction)| can_be_converted(instruction))
 }
 
 /// Moves the guards and the pure operations of an arm, but for those that need what it loads.
@@ -83,7 +59,7 @@ fn move_guards(function: &mut Function, arm: BlockId, head: BlockId) {
     let mut staying: Vec<Value> = Vec::new();
     for instruction in std::mem::take(&mut function.blocks[arm].code) {
         let is_ready = !staying.iter().any(|&value| instruction.inputs.contains(&Operand::Value(value)));
-        if is_ready && (instruction.op.is_pure() || matches!(instruction.op, Op::Guard(_))) {
+        if is_ready && (instruction.op.is_pure() || instruction.as_guard().is_some()) {
             function.blocks[head].code.push(instruction);
         } else {
             staying.extend(&instruction.outputs);

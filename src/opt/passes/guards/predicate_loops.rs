@@ -13,38 +13,38 @@
 //! wrap. If the loop leaves early by another exit, the guard was only stricter than it need be.
 
 use crate::ir::interval::Interval;
-use crate::ir::ssa::{Function, Op, Operand};
+use crate::ir::ssa::{Bound, Function, Op, Operand};
+use crate::opt::analysis::control_flow::ControlFlow;
 use crate::opt::analysis::definitions::Definitions;
 use crate::opt::analysis::induction::Induction;
-use crate::opt::edit::blocks::add_preheaders;
 use crate::opt::edit::builder::Builder;
 use crate::opt::edit::evolution::{Evolution, Evolutions, LARGEST_STEP, LastIteration};
+use crate::opt::passes::environment::{Change, Environment};
 
 const FARTHEST_FIRST: i64 = 1 << 60;
 const LONGEST_WAY: u64 = 1 << 62;
 
-pub fn run(function: &mut Function) -> bool {
-    if function.general.is_none() {
-        return false;
+pub fn run(function: &mut Function, flow: &ControlFlow, _: Environment<'_>) -> Change {
+    if function.general.is_none() || flow.loops.is_empty() {
+        return Change::None;
     }
-    let flow = add_preheaders(function);
     let mut definitions = Definitions::new(function);
-    let mut changed = false;
+    let mut change = Change::None;
     for natural_loop in flow.loops.all() {
-        let Some(induction) = Induction::new(function, &flow, &definitions, natural_loop) else { continue };
+        let Some(induction) = Induction::new(function, flow, &definitions, natural_loop) else { continue };
         let preheader = induction.preheader;
         let mut guards = Vec::new();
         for &block in natural_loop.blocks.iter().filter(|&&block| flow.runs_every_iteration(natural_loop, block)) {
             for (index, instruction) in function.blocks[block].code.iter().enumerate() {
-                if let Op::Guard(interval) = instruction.op
+                if let Some(Bound { operand, interval }) = instruction.as_guard()
                     && let Some(near) = interval.meet(Interval::within(FARTHEST_FIRST))
-                    && induction.linear(instruction.inputs[0]).is_some()
+                    && induction.linear(operand).is_some()
                 {
-                    guards.push((block, index, instruction.inputs[0], near));
+                    guards.push((block, index, operand, near));
                 }
             }
         }
-        if guards.is_empty() || !function.blocks[preheader].can_end_in_guard() {
+        if guards.is_empty() || induction.test.is_none() || !function.blocks[preheader].can_end_in_guard() {
             continue;
         }
 
@@ -59,13 +59,13 @@ pub fn run(function: &mut Function) -> bool {
                 guard_both_ends(&mut builder, evolution, &last, interval);
                 builder.function.blocks[block].code[index].op = Op::Assume(interval);
             }
-            changed = true;
         }
+        change = Change::NeedsCleanUp;
         for instruction in &function.blocks[preheader].code {
             definitions.record(preheader, instruction);
         }
     }
-    changed
+    change
 }
 
 fn guard_both_ends(builder: &mut Builder<'_>, evolution: Evolution, last: &LastIteration, interval: Interval) {

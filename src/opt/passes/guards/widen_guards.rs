@@ -15,27 +15,28 @@ use rustc_hash::FxHashMap;
 
 use crate::ir::BlockId;
 use crate::ir::interval::Interval;
-use crate::ir::ssa::{Function, Op, Operand};
-use crate::opt::analysis::dominators::Dominators;
+use crate::ir::ssa::{Bound, Function, Op, Operand};
+use crate::opt::analysis::control_flow::ControlFlow;
+use crate::opt::passes::environment::{Change, Environment};
 
-pub fn run(function: &mut Function) -> bool {
+pub fn run(function: &mut Function, flow: &ControlFlow, _: Environment<'_>) -> Change {
     if function.general.is_none() {
-        return false;
+        return Change::None;
     }
-    let dominators = Dominators::new(&function.graph());
+    let dominators = &flow.dominators;
     // The guards that stay, each as its block and its index there.
     let mut guards: FxHashMap<Operand, Vec<(BlockId, usize)>> = FxHashMap::default();
-    let mut changed = false;
+    let mut change = Change::None;
     for &block in &dominators.preorder {
         for instruction in std::mem::take(&mut function.blocks[block].code) {
-            if let Op::Guard(interval) = instruction.op {
-                let earlier = guards.entry(instruction.inputs[0]).or_default();
+            if let Some(Bound { operand, interval }) = instruction.as_guard() {
+                let earlier = guards.entry(operand).or_default();
                 earlier.retain(|&(upper, _)| dominators.dominates(upper, block));
                 let mut places = earlier.iter();
                 if places
                     .any(|&(upper, index)| widen(&mut function.blocks[upper].code[index].op, interval, upper == block))
                 {
-                    changed = true;
+                    change = Change::NeedsCleanUp;
                     continue;
                 }
                 earlier.push((block, function.blocks[block].code.len()));
@@ -43,7 +44,7 @@ pub fn run(function: &mut Function) -> bool {
             function.blocks[block].code.push(instruction);
         }
     }
-    changed
+    change
 }
 
 /// Makes a guard ask for `later` too, and says whether it does.

@@ -15,20 +15,21 @@
 use crate::ir::BlockId;
 use crate::ir::arithmetic::Relation;
 use crate::ir::interval::Interval;
-use crate::ir::ssa::{Area, Conversion, Function, Instruction, Op, Operand, Type};
+use crate::ir::ssa::{Access, Area, Conversion, Function, Instruction, Op, Operand, Target, Test, Type};
 use crate::opt::analysis::control_flow::ControlFlow;
-use crate::opt::analysis::definitions::homes;
+use crate::opt::analysis::definitions::Homes;
 use crate::opt::analysis::effects::Effects;
 use crate::opt::analysis::loops::Loop;
-use crate::opt::edit::blocks::add_preheaders;
 use crate::opt::edit::builder::Builder;
-use crate::opt::passes::environment::Environment;
+use crate::opt::passes::environment::{Change, Environment};
 
-pub fn run(function: &mut Function, environment: Environment<'_>) -> bool {
-    let flow = add_preheaders(function);
+pub fn run(function: &mut Function, flow: &ControlFlow, environment: Environment<'_>) -> Change {
+    if flow.loops.is_empty() {
+        return Change::None;
+    }
     let effects = environment.effects(function);
-    let mut homes = homes(function);
-    let mut changed = false;
+    let mut homes = Homes::new(function);
+    let mut change = Change::None;
     for natural_loop in flow.loops.all() {
         let Some(preheader) = flow.preheader(natural_loop) else { continue };
         let writers = natural_loop
@@ -38,7 +39,7 @@ pub fn run(function: &mut Function, environment: Environment<'_>) -> bool {
             .collect();
         let can_guard = function.blocks[preheader].can_end_in_guard();
         let hoister = Hoister {
-            flow: &flow,
+            flow: flow,
             natural_loop,
             effects,
             writers,
@@ -48,25 +49,23 @@ pub fn run(function: &mut Function, environment: Environment<'_>) -> bool {
         for &block in &natural_loop.blocks {
             let mut kept = Vec::new();
             for instruction in std::mem::take(&mut function.blocks[block].code) {
-                let mut input_homes = instruction.inputs.iter().filter_map(|input| homes[input.value()?]);
-                if input_homes.any(|home| flow.loops.contains(natural_loop, home))
-                    || !hoister.should_move(function, block, &instruction)
-                {
+                let is_invariant = |&input: &Operand| homes.is_invariant(input, &flow.loops, natural_loop);
+                if !instruction.inputs.iter().all(is_invariant) || !hoister.should_move(function, block, &instruction) {
                     kept.push(instruction);
                     continue;
                 }
                 let mut builder = Builder::at_end(function, preheader);
                 let first_new = builder.function.blocks[preheader].code.len();
                 append_guarded(&mut builder, instruction);
-                changed = true;
+                change = Change::NeedsCleanUp;
                 for &output in function.blocks[preheader].code[first_new..].iter().flat_map(|moved| &moved.outputs) {
-                    homes[output] = Some(preheader);
+                    homes.set(output, preheader);
                 }
             }
             function.blocks[block].code = kept;
         }
     }
-    changed
+    change
 }
 
 struct Hoister<'a> {
@@ -102,11 +101,11 @@ impl Hoister<'_> {
         match instruction.op {
             Op::Guard(_) => true,
             Op::Check(..) => !self.has_calls,
-            Op::Load(access) if matches!(access.area, Area::Fenced | Area::Array) && instruction.inputs.len() == 1 => {
+            Op::Load(Access { area: Area::Fenced | Area::Array, .. }) => {
                 let location = self.effects.location(function, instruction).expect("it is a load");
                 !self.writers.iter().any(|writer| self.effects.may_write(function, writer, &location))
             }
-            op => op.is_division() && (op == Op::DIVIDE || function.type_of(instruction.inputs[0]) == Type::Integer),
+            op => op.is_division() && (op == Op::DIVIDE || function.types[instruction.output()] == Type::Integer),
         }
     }
 }
@@ -114,19 +113,19 @@ impl Hoister<'_> {
 /// Adds an instruction to the preheader, after a guard that it cannot trap there.
 fn append_guarded(builder: &mut Builder<'_>, instruction: Instruction) {
     builder.origin = instruction.origin;
-    let inputs = &instruction.inputs;
-    match instruction.op {
-        _ if instruction.can_run_anywhere() => {}
-        Op::Check(relation, _) => return builder.guard_that(relation, inputs[0], inputs[1]),
-        Op::Load(access) => {
-            let cell = builder.add(inputs[0], access.offset);
-            builder.guard(cell, access.cells);
+    if let Some(check) = instruction.as_check() {
+        return builder.guard_that(check.test);
+    }
+    if let Some(Target { access, index, .. }) = instruction.target() {
+        let cell = builder.add(index, access.offset);
+        builder.guard(cell, access.cells);
+    }
+    if let Some(divisor) = instruction.divisor().filter(|_| !instruction.can_run_anywhere()) {
+        match instruction.op {
+            Op::Unsigned(_, bits) => builder.guard(divisor, Interval::new(1, i64::MAX >> (63 - bits))),
+            _ if builder.function.type_of(divisor) == Type::Double => {}
+            _ => builder.guard_that(Test::new(divisor, Relation::NotEqual, 0)),
         }
-        Op::Unsigned(_, bits) => builder.guard(inputs[1], Interval::new(1, i64::MAX >> (63 - bits))),
-        Op::Binary(_) if builder.function.type_of(inputs[1]) == Type::Integer => {
-            builder.guard_that(Relation::NotEqual, inputs[1], Operand::Integer(0));
-        }
-        _ => {}
     }
     builder.push(instruction);
 }

@@ -1,8 +1,6 @@
 //! Passes that take work out of loops, or give them a better shape.
 
 pub mod hoist;
-pub mod nest_loops;
-pub mod peel;
 pub mod rotate;
 pub mod strength_reduction;
 pub mod unroll;

@@ -13,21 +13,22 @@
 
 use crate::ir::BlockId;
 use crate::ir::arithmetic::Relation;
-use crate::ir::ssa::{ExitKind, Function, Op};
+use crate::ir::ssa::{Branch, Function};
 use crate::opt::analysis::control_flow::ControlFlow;
 use crate::opt::analysis::loops::Loop;
 use crate::opt::edit::cloning::duplicate_for;
 use crate::opt::edit::variables::repair;
+use crate::opt::passes::environment::{Change, Environment};
 
+/// The test is copied, and this is room for one with a few accesses and their guards.
 const LONGEST_TEST: usize = 24;
 
-pub fn run(function: &mut Function) -> bool {
-    let flow = ControlFlow::new(function);
+pub fn run(function: &mut Function, flow: &ControlFlow, _: Environment<'_>) -> Change {
     let mut redefinitions = Vec::new();
-    let mut changed = false;
+    let mut change = Change::None;
     // Inner loops first, so that the copy of an outer header leads to the copy of an inner one.
     for natural_loop in flow.loops.all() {
-        if !is_tested_at_top(function, &flow, natural_loop) || begins_switch(function, &flow, natural_loop) {
+        if !is_tested_at_top(function, flow, natural_loop) || begins_switch(function, flow, natural_loop) {
             continue;
         }
         let mut ways_in = Vec::new();
@@ -36,12 +37,12 @@ pub fn run(function: &mut Function) -> bool {
             ways_in.extend(edges.filter(|&(_, target)| target == natural_loop.header).map(|(index, _)| (from, index)));
         }
         redefinitions.extend(duplicate_for(function, natural_loop.header, &ways_in));
-        changed = true;
+        change = Change::NeedsCleanUp;
     }
     if !redefinitions.is_empty() {
         repair(function, &redefinitions);
     }
-    changed
+    change
 }
 
 fn is_tested_at_top(function: &Function, flow: &ControlFlow, natural_loop: &Loop) -> bool {
@@ -49,21 +50,20 @@ fn is_tested_at_top(function: &Function, flow: &ControlFlow, natural_loop: &Loop
     let is_exit = |&target: &BlockId| !flow.loops.contains(natural_loop, target) && !function.blocks[target].is_cold;
     let leaves = |block| flow.graph.successors[block].iter().any(is_exit);
     let header = &function.blocks[natural_loop.header];
-    let calls = header.code.iter().any(|instruction| matches!(instruction.op, Op::Call(_)));
-    matches!(header.exit.kind, ExitKind::Branch(_))
+    header.exit.as_branch().is_some()
         && leaves(natural_loop.header)
         && !natural_loop.latches.iter().all(|&latch| leaves(latch))
         && header.size() <= LONGEST_TEST
         && !header.is_cold
-        && !calls
+        && !header.has_calls()
 }
 
 /// Whether the header's test is the first of a chain against constants, which may become one jump.
 fn begins_switch(function: &Function, flow: &ControlFlow, natural_loop: &Loop) -> bool {
     let next_case = |block: BlockId| {
-        let exit = &function.blocks[block].exit;
-        let is_case = exit.kind == ExitKind::Branch(Relation::Equal) && exit.inputs[1].value().is_none();
-        if is_case && flow.loops.contains(natural_loop, block) { Some(exit.edges[1].target) } else { None }
+        let Branch { test, otherwise, .. } = function.blocks[block].exit.as_branch()?;
+        let is_case = test.relation == Relation::Equal && test.right.value().is_none();
+        if is_case && flow.loops.contains(natural_loop, block) { Some(otherwise.target) } else { None }
     };
     next_case(natural_loop.header).and_then(next_case).and_then(next_case).is_some()
 }

@@ -13,39 +13,44 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::ir::ssa::{Area, Function, Instruction, Op, Operand, Type, Value};
+use crate::ir::ssa::{Area, Function, Instruction, Op, Operand, Target, Value};
+use crate::opt::analysis::control_flow::ControlFlow;
 use crate::opt::analysis::definitions::Definitions;
 use crate::opt::analysis::induction::{Induction, Linear};
 use crate::opt::analysis::loops::Loop;
-use crate::opt::edit::blocks::add_preheaders;
 use crate::opt::edit::builder::Builder;
 use crate::opt::edit::evolution::{Evolution, Evolutions};
-use crate::opt::passes::environment::Environment;
+use crate::opt::edit::loops::carry;
+use crate::opt::passes::environment::{Change, Environment};
 
 /// The registers that are left for the machine, the frame, the bound and what a loop computes.
 const RESERVED_REGISTERS: usize = 5;
 
-pub fn run(function: &mut Function, environment: Environment<'_>) -> bool {
+pub fn run(function: &mut Function, flow: &ControlFlow, environment: Environment<'_>) -> Change {
     if !function.instructions().any(|instruction| computed_index(instruction).is_some()) {
-        return false;
+        return Change::None;
     }
-    let flow = add_preheaders(function);
     let definitions = Definitions::new(function);
-    let mut changed = false;
+    let mut change = Change::None;
     for natural_loop in flow.loops.innermost() {
-        if let Some(induction) = Induction::new(function, &flow, &definitions, natural_loop) {
+        if let Some(induction) = Induction::new(function, flow, &definitions, natural_loop) {
             let taken = RESERVED_REGISTERS + function.blocks[natural_loop.header].parameters.len();
-            changed |= reduce(function, natural_loop, &induction, environment.costs.registers.saturating_sub(taken));
+            if reduce(function, natural_loop, &induction, environment.options.costs.registers.saturating_sub(taken)) {
+                change = Change::NeedsCleanUp;
+            }
         }
     }
-    changed
+    change
 }
 
 /// The area and index of an access that does not count from a pointer yet.
 fn computed_index(instruction: &Instruction) -> Option<(Area, Operand)> {
-    let area = instruction.op.access()?.area;
-    let has_pointer = instruction.inputs.len() + instruction.outputs.len() > 2;
-    if has_pointer || matches!(area, Area::Letter | Area::Closure) { None } else { Some((area, instruction.inputs[0])) }
+    let Target { access, index, pointer } = instruction.target()?;
+    if pointer.is_some() || matches!(access.area, Area::Letter | Area::Closure) {
+        None
+    } else {
+        Some((access.area, index))
+    }
 }
 
 fn reduce(function: &mut Function, natural_loop: &Loop, induction: &Induction<'_>, registers: usize) -> bool {
@@ -75,7 +80,10 @@ fn reduce(function: &mut Function, natural_loop: &Loop, induction: &Induction<'_
                 (counter, Some(builder.compute(Op::Locate(area), &[difference])))
             }
             None => {
-                let counter = add_counter(builder.function, natural_loop, induction, evolution);
+                let advance = |function: &mut Function, counter| {
+                    Builder::at_end(function, induction.latch).add(counter, evolution.step)
+                };
+                let counter = carry(builder.function, induction, evolution.first, advance);
                 counters.push((counter, evolution));
                 (counter, None)
             }
@@ -85,21 +93,10 @@ fn reduce(function: &mut Function, natural_loop: &Loop, induction: &Induction<'_
     for &block in &natural_loop.blocks {
         for instruction in &mut function.blocks[block].code {
             if let Some(&(counter, pointer)) = computed_index(instruction).and_then(|index| replacements.get(&index)) {
-                instruction.inputs[0] = counter.into();
-                instruction.inputs.extend(pointer);
+                let access = instruction.op.access().expect("it has an index");
+                instruction.set_target(Target { access, index: counter.into(), pointer });
             }
         }
     }
     true
-}
-
-fn add_counter(function: &mut Function, natural_loop: &Loop, induction: &Induction<'_>, evolution: Evolution) -> Value {
-    let counter = function.add_parameter(natural_loop.header, Type::Integer);
-    function.blocks[induction.preheader].exit.edges[0].arguments.push(evolution.first);
-    let next = Builder::at_end(function, induction.latch).add(counter, evolution.step);
-    for edge in function.blocks[induction.latch].exit.edges.iter_mut().filter(|edge| edge.target == natural_loop.header)
-    {
-        edge.arguments.push(next);
-    }
-    counter
 }

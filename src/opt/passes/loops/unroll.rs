@@ -14,92 +14,85 @@
 //! That is safe because a counter below `n - 2` passes its next two tests, and cannot wrap on the way.
 //! Any other loop is repeated with all its tests, so the same instructions run in the same order.
 
-use rustc_hash::FxHashSet;
-
+use crate::ir::BlockId;
 use crate::ir::arithmetic::Relation;
-use crate::ir::ssa::{Edge, Exit, Function, Instruction, Op, Operand};
-use crate::ir::{BlockId, SiteId};
+use crate::ir::ssa::{Edge, Exit, Function, Instruction, Op, Operand, Test};
+use crate::opt::analysis::control_flow::ControlFlow;
 use crate::opt::analysis::definitions::Definitions;
-use crate::opt::analysis::induction::{Induction, Linear};
+use crate::opt::analysis::induction::{Counter, Induction};
 use crate::opt::analysis::loops::Loop;
-use crate::opt::edit::blocks::add_preheaders;
 use crate::opt::edit::builder::Builder;
 use crate::opt::edit::cloning::BlockCopy;
 use crate::opt::edit::evolution::LARGEST_STEP;
 use crate::opt::edit::variables::{Redefinition, repair};
+use crate::opt::passes::environment::{Change, Environment};
 
-/// The size of an unrolled loop, with one test and with all, and the most copies of its body.
+/// The size of an unrolled loop, with one test and with all, and the most copies of its body. Past
+/// these, the jump back is too small a part of an iteration to be worth the build time.
 const COUNTED_SIZE: usize = 36;
 const TESTED_SIZE: usize = 20;
 const MOST_COPIES: usize = 4;
 /// A loop that is known to go a shorter way than this would spend its time changing between the copies.
 const SHORTEST_WAY: u64 = 24;
 
-pub fn run(function: &mut Function) -> bool {
-    let flow = add_preheaders(function);
+pub fn run(function: &mut Function, flow: &ControlFlow, _: Environment<'_>) -> Change {
     if flow.loops.is_empty() {
-        return false;
+        return Change::None;
     }
     let definitions = Definitions::new(function);
-    // What is left for the original of a vector loop is too little to matter.
-    let is_vector = |one: &&Instruction| one.op.access().is_some_and(|access| access.is_pair);
-    let vectorised: FxHashSet<SiteId> = function.instructions().filter(is_vector).map(|one| one.origin.site).collect();
     let mut redefinitions = Vec::new();
     for natural_loop in flow.loops.innermost() {
-        let gains_nothing =
-            |one: &Instruction| is_slow(one) || (one.op.access().is_some() && vectorised.contains(&one.origin.site));
-        if !flow.is_hot(function, natural_loop.header) || natural_loop.instructions(function).any(gains_nothing) {
+        let is_leftover = function.blocks[natural_loop.header].is_leftover;
+        if !flow.is_hot(function, natural_loop.header)
+            || is_leftover
+            || natural_loop.instructions(function).any(is_long)
+        {
             continue;
         }
         let size = natural_loop.size(function);
-        let induction = Induction::new(function, &flow, &definitions, natural_loop);
-        let counter = induction.as_ref().and_then(|induction| Counter::of(function, natural_loop, induction));
+        let induction = Induction::new(function, flow, &definitions, natural_loop);
+        let counted = induction.as_ref().and_then(|induction| CountedLoop::of(function, induction));
         // A search seldom goes far enough to pay for a second loop.
         let is_warm_exit =
             |&&(from, index): &&(BlockId, usize)| !function.blocks[flow.graph.successors[from][index]].is_cold;
         let is_search = flow.exits(natural_loop).iter().filter(is_warm_exit).count() > 1;
         let copies = |unrolled_size: usize| (unrolled_size / size).min(MOST_COPIES);
-        match counter {
-            Some(counter) if counter.goes_a_short_way() => {}
-            Some(counter) if !is_search && copies(COUNTED_SIZE) > 1 => {
-                redefinitions.extend(repeat_counted(function, natural_loop, &counter, copies(COUNTED_SIZE)));
+        match counted {
+            Some(counted) if counted.goes_a_short_way() => {}
+            Some(counted) if !is_search && copies(COUNTED_SIZE) > 1 => {
+                redefinitions.extend(repeat_counted(function, natural_loop, &counted, copies(COUNTED_SIZE)));
             }
             _ if copies(TESTED_SIZE) > 1 => redefinitions.extend(repeat(function, natural_loop, copies(TESTED_SIZE))),
             _ => {}
         }
     }
     if redefinitions.is_empty() {
-        return false;
+        return Change::None;
     }
     repair(function, &redefinitions);
-    true
+    Change::NeedsCleanUp
 }
 
-/// Beside these, a jump costs nothing.
-fn is_slow(instruction: &Instruction) -> bool {
-    let is_shift = || matches!(instruction.inputs[1], Operand::Integer(divisor) if divisor.count_ones() == 1);
-    matches!(instruction.op, Op::Call(_) | Op::Service(_)) || (instruction.op.is_division() && !is_shift())
+/// Beside these, a jump costs nothing. A loop with vectors has been unrolled already.
+fn is_long(instruction: &Instruction) -> bool {
+    matches!(instruction.op, Op::Call(_) | Op::Service(_))
+        || (instruction.op.is_division() && !instruction.divides_by_power_of_two())
+        || instruction.op.access().is_some_and(|access| access.is_pair)
 }
 
-/// A parameter of the header whose next value is tested against a bound.
-struct Counter {
+/// A loop whose counter moves toward its bound.
+struct CountedLoop {
     preheader: BlockId,
     latch: BlockId,
-    position: usize,
-    first: Operand,
-    step: Operand,
+    counter: Counter,
     bound: Operand,
     goes_up: bool,
 }
 
-impl Counter {
-    fn of(function: &Function, natural_loop: &Loop, induction: &Induction<'_>) -> Option<Self> {
-        let test = induction.test?;
-        let position = induction.back_edge(function).arguments.iter().position(|&next| next == test.counter)?;
-        let parameter = function.blocks[natural_loop.header].parameters[position];
-        let Linear::Basic { first, by, step } = induction.linear(parameter.into())? else { return None };
-        let goes_up = match (test.relation, step) {
-            _ if Op::Binary(by) != Op::ADD => return None,
+impl CountedLoop {
+    fn of(function: &Function, induction: &Induction<'_>) -> Option<Self> {
+        let (test, counter) = (induction.test?, induction.counter(function)?);
+        let goes_up = match (test.relation, counter.step) {
             (Relation::Less | Relation::LessOrEqual, Operand::Value(_) | Operand::Integer(1..=LARGEST_STEP)) => true,
             (Relation::Greater | Relation::GreaterOrEqual, Operand::Integer(step))
                 if (-LARGEST_STEP..0).contains(&step) =>
@@ -108,19 +101,11 @@ impl Counter {
             }
             _ => return None,
         };
-        Some(Self {
-            preheader: induction.preheader,
-            latch: induction.latch,
-            position,
-            first,
-            step,
-            bound: test.bound,
-            goes_up,
-        })
+        Some(Self { preheader: induction.preheader, latch: induction.latch, counter, bound: test.right, goes_up })
     }
 
     fn goes_a_short_way(&self) -> bool {
-        let first = self.first.integer().unwrap_or(0);
+        let first = self.counter.first.integer().unwrap_or(0);
         self.goes_up && self.bound.integer().is_some_and(|bound| bound.abs_diff(first) < SHORTEST_WAY)
     }
 
@@ -129,30 +114,35 @@ impl Counter {
     fn room_for(&self, builder: &mut Builder<'_>, count: usize) -> (Relation, Operand) {
         let (relation, impassable) =
             if self.goes_up { (Relation::Less, i64::MIN) } else { (Relation::Greater, i64::MAX) };
-        let span = builder.multiply(self.step, count as i64);
+        let step = self.counter.step;
+        let span = builder.multiply(step, count as i64);
         let mut limit = builder.subtract(self.bound, span);
-        limit = builder.compute(Op::Select(relation), &[limit, self.bound, limit, impassable.into()]);
-        if self.step.value().is_some() {
-            limit = builder
-                .compute(Op::Select(Relation::Below), &[self.step, LARGEST_STEP.into(), limit, impassable.into()]);
+        limit = builder.select(Test::new(limit, relation, self.bound), limit, impassable);
+        if step.value().is_some() {
+            limit = builder.select(Test::new(step, Relation::Below, LARGEST_STEP), limit, impassable);
         }
         (relation, limit)
     }
 }
 
-fn repeat_counted(function: &mut Function, natural_loop: &Loop, counter: &Counter, times: usize) -> Vec<Redefinition> {
-    let (relation, limit) = counter.room_for(&mut Builder::at_end(function, counter.preheader), times);
+fn repeat_counted(
+    function: &mut Function,
+    natural_loop: &Loop,
+    counted: &CountedLoop,
+    times: usize,
+) -> Vec<Redefinition> {
+    let (relation, limit) = counted.room_for(&mut Builder::at_end(function, counted.preheader), times);
     let copies: Vec<BlockCopy> = (0..times).map(|_| BlockCopy::within(function, &natural_loop.blocks)).collect();
     let choose_loop = |exit: &mut Exit, arguments: Vec<Operand>| {
-        let inputs = [arguments[counter.position], limit];
+        let test = Test::new(arguments[counted.counter.position], relation, limit);
         let edges = [copies[0].blocks[&natural_loop.header], natural_loop.header]
             .map(|target| Edge { target, arguments: arguments.clone() });
-        *exit = Exit::branch(relation, inputs, edges, exit.origin);
+        *exit = Exit::branch(test, edges, exit.origin);
     };
-    let entry = &mut function.blocks[counter.preheader].exit;
-    choose_loop(entry, entry.edges[0].arguments.clone());
+    let entry = &mut function.blocks[counted.preheader].exit;
+    choose_loop(entry, entry.as_jump().expect("a preheader jumps").arguments.clone());
     for (number, copy) in copies.iter().enumerate() {
-        let exit = &mut function.blocks[copy.blocks[&counter.latch]].exit;
+        let exit = &mut function.blocks[copy.blocks[&counted.latch]].exit;
         let back = exit.edges.iter().find(|edge| edge.target == copy.blocks[&natural_loop.header]);
         let arguments = back.expect("a latch goes back to its header").arguments.clone();
         match copies.get(number + 1) {

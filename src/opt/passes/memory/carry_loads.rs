@@ -12,106 +12,92 @@
 //! between the header and the load. And nothing can fail there, so the first iteration's load would
 //! have been made anyway.
 
-use crate::ir::ssa::{Function, Instruction, Op, Operand};
+use crate::ir::ssa::{Function, Instruction, Load, Op, Operand, Store, Target};
 use crate::opt::analysis::control_flow::ControlFlow;
 use crate::opt::analysis::definitions::Definitions;
-use crate::opt::analysis::effects::{Effects, Location};
+use crate::opt::analysis::effects::Effects;
 use crate::opt::analysis::induction::Induction;
 use crate::opt::analysis::loops::Loop;
-use crate::opt::edit::blocks::add_preheaders;
 use crate::opt::edit::builder::Builder;
 use crate::opt::edit::evolution::{Evolution, Evolutions};
+use crate::opt::edit::loops::carry;
 use crate::opt::edit::substitution::Substitution;
-use crate::opt::passes::environment::Environment;
+use crate::opt::passes::environment::{Change, Environment};
 
-pub fn run(function: &mut Function, environment: Environment<'_>) -> bool {
-    let effects = environment.effects(function);
-    if !function
-        .instructions()
-        .any(|one| matches!(one.op, Op::Store(_)) && array_cell(function, effects, one).is_some())
-    {
-        return false;
+pub fn run(function: &mut Function, flow: &ControlFlow, environment: Environment<'_>) -> Change {
+    if !function.instructions().filter_map(Instruction::as_store).any(|store| is_array_cell(store.target)) {
+        return Change::None;
     }
-    let flow = add_preheaders(function);
+    let effects = environment.effects(function);
     let definitions = Definitions::new(function);
     let mut substitution = Substitution::default();
-    let mut changed = false;
+    let mut change = Change::None;
     for natural_loop in flow.loops.innermost() {
-        let Some(induction) = Induction::new(function, &flow, &definitions, natural_loop) else { continue };
+        let Some(induction) = Induction::new(function, flow, &definitions, natural_loop) else { continue };
         let mut evolutions = Evolutions::new(&induction);
-        for (load, cell) in first_loads(function, effects, natural_loop) {
-            let stores = last_stores_beside(function, &flow, effects, natural_loop, &cell);
-            if stores.is_empty() || induction.linear(cell.base).is_none() {
+        for Load { target, output } in first_loads(function, effects, natural_loop) {
+            let stores = last_stores_beside(function, flow, effects, natural_loop, target);
+            if stores.is_empty() || induction.linear(target.index).is_none() {
                 continue;
             }
-            changed = true;
+            change = Change::NeedsCleanUp;
             let mut builder = Builder::at_end(function, induction.preheader);
-            let Evolution { first, step } = evolutions.of(&mut builder, cell.base);
-            let Some(&(_, stored)) = stores.iter().find(|(distance, _)| step == Operand::Integer(*distance)) else {
-                continue;
-            };
-
-            let kind = builder.function.types[load.outputs[0]];
-            let before = builder.produce(load.op, &[first], kind);
-            function.blocks[induction.preheader].exit.edges[0].arguments.push(before);
-            for edge in
-                function.blocks[induction.latch].exit.edges.iter_mut().filter(|edge| edge.target == natural_loop.header)
-            {
-                edge.arguments.push(stored);
+            let Evolution { first, step } = evolutions.of(&mut builder, target.index);
+            let is_next = |store: &&Store| step == Operand::Integer(store.target.access.offset - target.access.offset);
+            if let Some(store) = stores.iter().find(is_next) {
+                let before = builder.load(Target { index: first, ..target }, builder.function.types[output]);
+                substitution.replace(output, carry(function, &induction, before, |_, _| store.value).into());
             }
-            substitution.replace(load.outputs[0], function.add_parameter(natural_loop.header, kind).into());
         }
     }
     substitution.apply(function);
-    changed
+    change
 }
 
-/// The one cell that an instruction loads or stores at a computed index.
-fn array_cell(function: &Function, effects: Effects<'_>, instruction: &Instruction) -> Option<Location> {
-    let location = effects.location(function, instruction)?;
-    let has_pointer = instruction.inputs.len() + instruction.outputs.len() > 2;
-    if location.owner.is_some() || location.access.is_pair || has_pointer { None } else { Some(location) }
+fn is_array_cell(target: Target) -> bool {
+    target.is_plain() && !target.is_letter()
 }
 
 /// The header's loads that come before anything that may fail, or may write their cells.
-fn first_loads(function: &Function, effects: Effects<'_>, natural_loop: &Loop) -> Vec<(Instruction, Location)> {
+fn first_loads(function: &Function, effects: Effects<'_>, natural_loop: &Loop) -> Vec<Load> {
     let code = &function.blocks[natural_loop.header].code;
     let mut loads = Vec::new();
     for (index, instruction) in code.iter().enumerate() {
-        match instruction.op {
-            Op::Check(..) | Op::Call(_) | Op::Service(_) => break,
-            Op::Load(_)
-                if let Some(cell) = array_cell(function, effects, instruction)
-                    && !code[..index].iter().any(|earlier| effects.may_write(function, earlier, &cell)) =>
-            {
-                loads.push((instruction.clone(), cell));
+        if matches!(instruction.op, Op::Check(..) | Op::Call(_) | Op::Service(_)) {
+            break;
+        }
+        if let Some(load) = instruction.as_load().filter(|load| is_array_cell(load.target)) {
+            let cell = effects.locate(function, load.target);
+            if !code[..index].iter().any(|earlier| effects.may_write(function, earlier, &cell)) {
+                loads.push(load);
             }
-            _ => {}
         }
     }
     loads
 }
 
-/// The values that every iteration leaves in cells with the same index, each with its distance from `cell`.
+/// The stores to other cells with the same index, whose values every iteration leaves there.
 fn last_stores_beside(
     function: &Function,
     flow: &ControlFlow,
     effects: Effects<'_>,
     natural_loop: &Loop,
-    cell: &Location,
-) -> Vec<(i64, Operand)> {
-    let mut stores: Vec<(Location, Operand)> = Vec::new();
+    loaded: Target,
+) -> Vec<Store> {
+    let mut stores: Vec<Store> = Vec::new();
     for &block in &natural_loop.blocks {
         for instruction in function.blocks[block].code.iter().filter(|one| one.op.has_side_effect()) {
-            stores.retain(|(earlier, _)| !effects.may_write(function, instruction, earlier));
-            if let Some(own) = array_cell(function, effects, instruction)
-                && (own.base, own.access.area) == (cell.base, cell.access.area)
-                && own.access.offset != cell.access.offset
+            stores
+                .retain(|earlier| !effects.may_write(function, instruction, &effects.locate(function, earlier.target)));
+            if let Some(store @ Store { target, .. }) = instruction.as_store()
+                && target.is_plain()
+                && (target.index, target.access.area) == (loaded.index, loaded.access.area)
+                && target.access.offset != loaded.access.offset
                 && flow.runs_every_iteration(natural_loop, block)
             {
-                stores.push((own, instruction.inputs[1]));
+                stores.push(store);
             }
         }
     }
-    stores.into_iter().map(|(own, value)| (own.access.offset - cell.access.offset, value)).collect()
+    stores
 }

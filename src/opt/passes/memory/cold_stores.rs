@@ -17,29 +17,33 @@ use rustc_hash::FxHashSet;
 
 use super::promote;
 use crate::ir::BlockId;
-use crate::ir::ssa::{Access, Area, ExitKind, FRAME, Function, Instruction, Op, Operand, Program, Purpose};
+use crate::ir::ssa::{Access, ExitKind, FRAME, Function, Instruction, Op, Operand, Program, Purpose, Store, Target};
+use crate::opt::analysis::control_flow::ControlFlow;
 use crate::opt::analysis::frames::may_be_read;
 use crate::opt::analysis::summaries::Summaries;
-use crate::opt::costs::Costs;
+use crate::opt::edit::blocks::add_preheaders;
 use crate::opt::edit::builder::Builder;
-use crate::opt::passes::environment::Environment;
+use crate::opt::options::Options;
+use crate::opt::passes::environment::{Change, Changes, Environment};
 
-/// A bound on the stores that one function gains.
+/// A bound on the stores that one function gains, which keeps its cold code within the size of a piece.
 const MOST_STORES: usize = 400;
 
-pub fn run(program: &mut Program, costs: Costs) {
+pub fn run(program: &mut Program, options: &Options) -> Changes {
+    let mut changes = Changes::new();
     let may_stray = program.functions.values().flat_map(Function::instructions).any(|one| one.op == Op::NoteStray);
     if may_stray || may_be_read(program) || program.memory_outlasts_run() {
-        return;
+        return changes;
     }
     let summaries = Summaries::new(program);
-    let environment = Environment { context: &program.context, summaries: &summaries, costs };
-    for function in program.functions.values_mut().filter(|function| function.purpose == Purpose::Usual) {
-        store_on_ways_out(function, environment);
+    let environment = Environment { context: &program.context, summaries: &summaries, options };
+    for (id, function) in program.functions.iter_mut().filter(|(_, function)| function.purpose == Purpose::Usual) {
+        changes[id] = store_on_ways_out(function, environment);
     }
+    changes
 }
 
-fn store_on_ways_out(function: &mut Function, environment: Environment<'_>) {
+fn store_on_ways_out(function: &mut Function, environment: Environment<'_>) -> Change {
     let mut ways_out: Vec<BlockId> = Vec::new();
     for (id, block) in &function.blocks {
         if block.is_cold && matches!(block.exit.kind, ExitKind::Continue(_)) {
@@ -48,39 +52,37 @@ fn store_on_ways_out(function: &mut Function, environment: Environment<'_>) {
     }
     let letters = stored_letters(function);
     if !(1..=MOST_STORES).contains(&(ways_out.len() * letters.len())) {
-        return;
+        return Change::None;
     }
 
     let mut loaded: FxHashSet<Operand> = FxHashSet::default();
     for &block in &ways_out {
         let mut builder = Builder::at_end(function, block);
         for &letter in &letters {
-            let value = builder.produce(Op::Load(letter), &[FRAME.into()], environment.context.cell.into());
-            builder.emit(Op::Store(letter), &[FRAME.into(), value]);
+            let value = builder.load(Target::new(letter, FRAME), environment.context.cell.into());
+            builder.store(Target::new(letter, FRAME), value);
             loaded.insert(value);
         }
     }
-    promote::run(function, environment);
+    let flow = add_preheaders(function, ControlFlow::new(function));
+    promote::run(function, &flow, environment);
     // Where a letter's value is not at hand, its load is still there, and the pair is of no use.
-    let is_of_pair = |instruction: &Instruction| match instruction.op {
-        Op::Load(_) => loaded.contains(&instruction.outputs[0].into()),
-        Op::Store(_) => loaded.contains(&instruction.inputs[1]),
-        _ => false,
+    let is_of_pair = |instruction: &Instruction| {
+        let moved =
+            instruction.as_store().map(|store| store.value).or(instruction.as_load().map(|load| load.output.into()));
+        moved.is_some_and(|value| loaded.contains(&value))
     };
     for block in ways_out {
         function.blocks[block].code.retain(|instruction| !is_of_pair(instruction));
     }
+    Change::NeedsCleanUp
 }
 
 fn stored_letters(function: &Function) -> Vec<Access> {
     let mut letters = Vec::new();
-    for instruction in function.instructions() {
-        if let Op::Store(access) = instruction.op
-            && access.area == Area::Letter
-            && instruction.inputs[0] == FRAME.into()
-            && !letters.contains(&access)
-        {
-            letters.push(access);
+    for Store { target, .. } in function.instructions().filter_map(Instruction::as_store) {
+        if target.is_letter() && target.index == FRAME.into() && !letters.contains(&target.access) {
+            letters.push(target.access);
         }
     }
     letters

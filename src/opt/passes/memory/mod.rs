@@ -3,6 +3,5 @@
 pub mod carry_loads;
 pub mod cold_stores;
 pub mod dead_stores;
-pub mod merge_stores;
 pub mod promote;
 pub mod sink_stores;

@@ -20,35 +20,33 @@ use fixedbitset::FixedBitSet;
 use rustc_hash::FxHashMap;
 
 use crate::ir::BlockId;
-use crate::ir::ssa::{Area, Function, Instruction, Op, Operand, Type};
+use crate::ir::ssa::{Area, Function, Instruction, Op, Operand, Store, Type};
 use crate::opt::analysis::control_flow::ControlFlow;
 use crate::opt::analysis::dataflow::{self, Problem};
-use crate::opt::analysis::definitions::homes;
+use crate::opt::analysis::definitions::Homes;
 use crate::opt::analysis::effects::{Effects, Location, Name};
-use crate::opt::edit::blocks::add_preheaders;
 use crate::opt::edit::builder::Builder;
 use crate::opt::edit::substitution::Substitution;
 use crate::opt::edit::variables::{Merge, Variable, Variables};
-use crate::opt::passes::environment::Environment;
+use crate::opt::passes::environment::{Change, Environment};
 
-/// The largest loop that stores are worth sinking out of.
+/// The largest loop that stores are worth sinking out of. In a larger one they are too small a part.
 pub const LARGEST_TIGHT_LOOP: usize = 150;
 
-pub fn run(function: &mut Function, environment: Environment<'_>) -> bool {
+pub fn run(function: &mut Function, flow: &ControlFlow, environment: Environment<'_>) -> Change {
     if !function.instructions().any(|instruction| is_candidate(instruction.op)) {
-        return false;
+        return Change::None;
     }
-    let flow = add_preheaders(function);
     let effects = environment.effects(function);
     let cell = Type::from(environment.context.cell);
-    load_before_loops(function, &flow, effects, cell);
+    let has_loaded = load_before_loops(function, flow, effects, cell);
 
     let cells = Cells::new(function, effects);
     let nothing = FixedBitSet::with_capacity(cells.locations.len());
     let available = dataflow::forward(&flow.graph, &mut &cells, nothing);
-    let (assignments, redundant) = cells.find_redundant(function, &flow, &available);
+    let (assignments, redundant) = cells.find_redundant(function, flow, &available);
     if redundant.is_empty() {
-        return false;
+        return Change::NeedsCleanUp.when(has_loaded);
     }
 
     let mut variables = Variables::new(&flow.graph, &flow.dominators);
@@ -59,18 +57,18 @@ pub fn run(function: &mut Function, environment: Environment<'_>) -> bool {
             let variable = *declared[number].get_or_insert_with(|| variables.declare(cell, &assignments[number]));
             variables.at_start(function, variable, block)
         });
-        substitution.replace(function.blocks[block].code[index].outputs[0], value);
+        substitution.replace(function.blocks[block].code[index].output(), value);
     }
     let merges = variables.finish(function);
     for block in function.blocks.values_mut() {
-        let is_replaced = |load: &Instruction| substitution.resolve(load.outputs[0].into()) != load.outputs[0].into();
+        let is_replaced = |load: &Instruction| substitution.resolve(load.output().into()) != load.output().into();
         block.code.retain(|instruction| !(is_candidate(instruction.op) && is_replaced(instruction)));
     }
     let letters =
         declared.iter().zip(&cells.locations).filter_map(|(variable, location)| Some(((*variable)?, *location)));
-    restate_letters(function, &flow, effects, &merges, &letters.collect());
+    restate_letters(function, flow, &merges, &letters.collect());
     substitution.apply(function);
-    true
+    Change::NeedsCleanUp
 }
 
 /// Whether an instruction is a load of a cell that can also be stored.
@@ -78,19 +76,20 @@ fn is_candidate(op: Op) -> bool {
     matches!(op, Op::Load(access) if !access.is_pair && !matches!(access.area, Area::Closure | Area::HostParameters))
 }
 
-/// Loads in each preheader the letters that its loop loads, and changes only by name.
-fn load_before_loops(function: &mut Function, flow: &ControlFlow, effects: Effects<'_>, cell: Type) {
-    let homes = homes(function);
+/// Loads in each preheader the letters that its loop loads, and changes only by name. Says whether
+/// there are any.
+fn load_before_loops(function: &mut Function, flow: &ControlFlow, effects: Effects<'_>, cell: Type) -> bool {
+    if flow.loops.is_empty() {
+        return false;
+    }
+    let homes = Homes::new(function);
+    let mut has_loaded = false;
     for natural_loop in flow.loops.all() {
         let Some(preheader) = flow.preheader(natural_loop) else { continue };
         let mut letters: Vec<Location> = Vec::new();
         for load in natural_loop.instructions(function).filter(|instruction| is_candidate(instruction.op)) {
             let Some(location) = effects.location(function, load) else { continue };
-            let is_invariant = !location
-                .base
-                .value()
-                .and_then(|base| homes[base])
-                .is_some_and(|home| flow.loops.contains(natural_loop, home));
+            let is_invariant = homes.is_invariant(location.target.index, &flow.loops, natural_loop);
             if location.owner.is_some() && is_invariant && letters.iter().all(|known| known.name() != location.name()) {
                 letters.push(location);
             }
@@ -101,9 +100,11 @@ fn load_before_loops(function: &mut Function, flow: &ControlFlow, effects: Effec
         }
         let mut builder = Builder::at_end(function, preheader);
         for letter in letters {
-            builder.produce(Op::Load(letter.access), &[letter.base], cell);
+            builder.load(letter.target, cell);
+            has_loaded = true;
         }
     }
+    has_loaded
 }
 
 /// The cells that the function loads, and what each instruction does to them.
@@ -140,7 +141,7 @@ impl Cells {
             let number = *numbers.entry(location.name()).or_insert(locations.len());
             match locations.get_mut(number) {
                 // What is known of the index at one load need not hold at another.
-                Some(known) => known.cells = known.cells.join(location.cells),
+                Some(known) => known.include(&location),
                 None => locations.push(location),
             }
         }
@@ -185,14 +186,14 @@ impl Cells {
             let Some(mut available) = available[block].clone() else { continue };
             for event in &self.events[block] {
                 let instruction = &function.blocks[block].code[event.index];
-                match (event.cell, instruction.op) {
-                    (Some(cell), Op::Store(_)) => assignments[cell].push((block, instruction.inputs[1])),
+                match (event.cell, instruction.as_store()) {
+                    (Some(cell), Some(store)) => assignments[cell].push((block, store.value)),
                     (Some(cell), _) if available[cell] => {
                         let earlier =
                             assignments[cell].last().filter(|(home, _)| *home == block).map(|&(_, value)| value);
                         redundant.push(Redundant { block, index: event.index, cell, earlier });
                     }
-                    (Some(cell), _) => assignments[cell].push((block, instruction.outputs[0].into())),
+                    (Some(cell), _) => assignments[cell].push((block, instruction.output().into())),
                     (None, _) => {}
                 }
                 event.apply(&mut available);
@@ -237,7 +238,6 @@ impl Problem<BlockId> for &Cells {
 fn restate_letters(
     function: &mut Function,
     flow: &ControlFlow,
-    effects: Effects<'_>,
     merges: &[Merge],
     locations: &FxHashMap<Variable, Location>,
 ) {
@@ -245,16 +245,16 @@ fn restate_letters(
         if natural_loop.has_calls(function) || natural_loop.size(function) > LARGEST_TIGHT_LOOP {
             continue;
         }
-        let stores = natural_loop.instructions(function).filter(|instruction| matches!(instruction.op, Op::Store(_)));
-        let stored: Vec<Name> =
-            stores.filter_map(|store| effects.location(function, store)).map(|one| one.name()).collect();
+        let stores = natural_loop.instructions(function).filter_map(Instruction::as_store);
+        let stored: Vec<Name> = stores.map(|store| Name::of(store.target)).collect();
         for merge in merges.iter().filter(|merge| flow.loops.contains(natural_loop, merge.block)) {
             let letter = locations[&merge.variable];
             if letter.owner.is_some() && stored.contains(&letter.name()) {
                 let block = &mut function.blocks[merge.block];
                 let origin = block.code.first().map_or(block.exit.origin, |first| first.origin);
-                let inputs = [letter.base, merge.parameter.into()];
-                block.code.insert(0, Instruction::new(Op::Store(letter.access), &inputs, &[], origin));
+                block
+                    .code
+                    .insert(0, Store { target: letter.target, value: merge.parameter.into() }.instruction(origin));
             }
         }
     }

@@ -13,108 +13,89 @@ use rustc_hash::FxHashMap;
 
 use super::promote::LARGEST_TIGHT_LOOP;
 use crate::ir::BlockId;
-use crate::ir::ssa::{Function, Instruction, Op, Operand};
+use crate::ir::ssa::{Edge, Function, Instruction, Op, Operand, Store};
 use crate::opt::analysis::control_flow::ControlFlow;
 use crate::opt::analysis::definitions::Definitions;
-use crate::opt::analysis::effects::{Effects, Location};
+use crate::opt::analysis::effects::{Effects, Location, Name};
 use crate::opt::analysis::loops::Loop;
 use crate::opt::edit::blocks::split_edge;
 use crate::opt::edit::builder::Builder;
-use crate::opt::passes::environment::Environment;
+use crate::opt::passes::environment::{Change, Environment};
 
-/// A bound on the code that the exits of one loop gain.
+/// A bound on the stores that the exits of one loop gain, so that they stay smaller than the loop may be.
 const MOST_COPIES: usize = 96;
+/// Since `promote` measured a loop, its guards have become branches, which may have doubled it.
+const LARGEST_LOOP: usize = 2 * LARGEST_TIGHT_LOOP;
 
-pub fn run(function: &mut Function, environment: Environment<'_>) -> bool {
-    let flow = ControlFlow::new(function);
+pub fn run(function: &mut Function, flow: &ControlFlow, environment: Environment<'_>) -> Change {
     if flow.loops.is_empty() {
-        return false;
+        return Change::None;
     }
     let definitions = Definitions::new(function);
     let effects = environment.effects(function);
-    let mut changed = false;
+    let mut change = Change::None;
     for natural_loop in flow.loops.innermost() {
-        if natural_loop.has_calls(function)
-            || natural_loop.size(function) > 2 * LARGEST_TIGHT_LOOP
-            || function.blocks[natural_loop.header].is_cold
-        {
+        let is_cold = function.blocks[natural_loop.header].is_cold;
+        if is_cold || natural_loop.has_calls(function) || natural_loop.size(function) > LARGEST_LOOP {
             continue;
         }
         let exits = flow.exits(natural_loop);
-        let mut sunk: Vec<Vec<Instruction>> = vec![Vec::new(); exits.len()];
-        for letter in
-            private_letters(function, natural_loop, effects).into_iter().take(MOST_COPIES / exits.len().max(1))
-        {
-            let is_invariant =
-                !definitions.block(letter.base).is_some_and(|home| flow.loops.contains(natural_loop, home));
-            let last = last_stores(function, &flow, natural_loop, effects, &letter);
+        let mut sunk: Vec<Vec<Store>> = vec![Vec::new(); exits.len()];
+        for letter in private_letters(function, natural_loop, effects).iter().take(MOST_COPIES / exits.len().max(1)) {
+            let is_invariant = definitions.homes.is_invariant(letter.target.index, &flow.loops, natural_loop);
+            let last = last_values(function, flow, natural_loop, letter);
             if !is_invariant || !exits.iter().all(|(block, _)| last.contains_key(block)) {
                 continue;
             }
             for (stores, (block, _)) in sunk.iter_mut().zip(&exits) {
-                stores.push(last[block].clone());
+                stores.push(Store { target: letter.target, value: last[block] });
             }
             for &block in &natural_loop.blocks {
-                let mut code = std::mem::take(&mut function.blocks[block].code);
-                code.retain(|instruction| !names(function, effects, instruction, &letter));
-                function.blocks[block].code = code;
+                function.blocks[block].code.retain(|instruction| stored_in(letter, instruction).is_none());
             }
-            changed = true;
+            change = Change::NeedsCleanUp;
         }
         store_on_exits(function, &definitions, &exits, sunk);
     }
-    changed
+    change
 }
 
-fn names(function: &Function, effects: Effects<'_>, instruction: &Instruction, letter: &Location) -> bool {
-    matches!(instruction.op, Op::Store(_))
-        && effects.location(function, instruction).is_some_and(|own| own.name() == letter.name())
+/// The value that an instruction stores in a letter by its name.
+fn stored_in(letter: &Location, instruction: &Instruction) -> Option<Operand> {
+    instruction.as_store().filter(|store| Name::of(store.target) == letter.name()).map(|store| store.value)
 }
 
 /// The letters that a loop stores by name, and touches in no other way.
 fn private_letters(function: &Function, natural_loop: &Loop, effects: Effects<'_>) -> Vec<Location> {
     let mut letters: Vec<Location> = Vec::new();
-    for store in natural_loop.instructions(function).filter(|instruction| matches!(instruction.op, Op::Store(_))) {
-        if let Some(location) = effects.location(function, store)
-            && location.owner.is_some()
-            && letters.iter().all(|known| known.name() != location.name())
-        {
-            letters.push(location);
+    for Store { target, .. } in natural_loop.instructions(function).filter_map(Instruction::as_store) {
+        if target.is_letter() && letters.iter().all(|known| known.name() != Name::of(target)) {
+            letters.push(effects.locate(function, target));
         }
     }
     for instruction in natural_loop.instructions(function).filter(|instruction| !instruction.op.is_pure()) {
         letters.retain(|letter| {
-            let touches =
-                effects.may_read(function, instruction, letter) || effects.may_write(function, instruction, letter);
-            !touches || names(function, effects, instruction, letter)
+            !effects.may_touch(function, instruction, letter) || stored_in(letter, instruction).is_some()
         });
     }
     letters
 }
 
-/// For each block, the store to a letter that is the last on every way from the header to its end.
-fn last_stores(
+/// For each block, the value that is stored last in a letter on every way from the header to its end.
+fn last_values(
     function: &Function,
     flow: &ControlFlow,
     natural_loop: &Loop,
-    effects: Effects<'_>,
     letter: &Location,
-) -> FxHashMap<BlockId, Instruction> {
-    let mut last: FxHashMap<BlockId, Instruction> = FxHashMap::default();
+) -> FxHashMap<BlockId, Operand> {
+    let mut last: FxHashMap<BlockId, Operand> = FxHashMap::default();
     for &block in &natural_loop.blocks {
-        let mut store =
-            function.blocks[block].code.iter().rfind(|instruction| names(function, effects, instruction, letter));
-        if store.is_none() && block != natural_loop.header {
-            let predecessors = &flow.graph.predecessors[block];
-            let first = last.get(&predecessors[0]);
-            let value = |store: Option<&Instruction>| store.map(|store| store.inputs[1]);
-            if predecessors.iter().all(|from| value(last.get(from)) == value(first)) {
-                store = first;
-            }
+        let mut value = function.blocks[block].code.iter().rev().find_map(|instruction| stored_in(letter, instruction));
+        if value.is_none() && block != natural_loop.header {
+            let mut arriving = flow.graph.predecessors[block].iter().map(|from| last.get(from).copied());
+            value = arriving.next().flatten().filter(|&first| arriving.all(|other| other == Some(first)));
         }
-        if let Some(store) = store.cloned() {
-            last.insert(block, store);
-        }
+        last.extend(value.map(|value| (block, value)));
     }
     last
 }
@@ -124,25 +105,24 @@ fn store_on_exits(
     function: &mut Function,
     definitions: &Definitions,
     exits: &[(BlockId, usize)],
-    sunk: Vec<Vec<Instruction>>,
+    sunk: Vec<Vec<Store>>,
 ) {
-    let mut made: Vec<(_, Vec<Operand>, BlockId)> = Vec::new();
+    let mut made: FxHashMap<(Edge, Vec<Operand>), BlockId> = FxHashMap::default();
     for (&(from, index), stores) in exits.iter().zip(sunk).filter(|(_, stores)| !stores.is_empty()) {
-        let edge = function.blocks[from].exit.edges[index].clone();
-        let values: Vec<Operand> = stores.iter().map(|store| store.inputs[1]).collect();
-        if let Some((.., block)) = made.iter().find(|(known, stored, _)| *known == edge && *stored == values) {
-            function.blocks[from].exit.edges[index] = (*block).into();
+        let way = (function.blocks[from].exit.edges[index].clone(), stores.iter().map(|store| store.value).collect());
+        if let Some(&block) = made.get(&way) {
+            function.blocks[from].exit.edges[index] = block.into();
             continue;
         }
         let block = split_edge(function, from, index);
         let mut builder = Builder::at_end(function, block);
-        for mut store in stores {
+        for Store { target, mut value } in stores {
             // A whole number of Mouse-2002 then has to become a double only here.
-            if let Some((Op::TO_DOUBLE, &[integer])) = definitions.operation(store.inputs[1]) {
-                store.inputs[1] = builder.compute(Op::TO_DOUBLE, &[integer]);
+            if let Some((Op::TO_DOUBLE, &[integer])) = definitions.operation(value) {
+                value = builder.compute(Op::TO_DOUBLE, &[integer]);
             }
-            builder.push(store);
+            builder.store(target, value);
         }
-        made.push((edge, values, block));
+        made.insert(way, block);
     }
 }

@@ -10,51 +10,48 @@
 //! all integers, even where the quotient wraps.
 
 use crate::ir::arithmetic::Binary;
-use crate::ir::ssa::{Function, Instruction, Op, Operand, Type};
+use crate::ir::ssa::{Function, Instruction, Op, Type};
+use crate::opt::analysis::control_flow::ControlFlow;
 use crate::opt::edit::builder::Builder;
+use crate::opt::passes::environment::{Change, Environment};
 
-pub fn run(function: &mut Function) -> bool {
-    let mut changed = false;
+pub fn run(function: &mut Function, _: &ControlFlow, _: Environment<'_>) -> Change {
+    let mut change = Change::None;
     for id in function.blocks.keys() {
-        let divisions = function.blocks[id].code.iter().filter(|one| is_slow_division(function, one));
-        let quotients: Vec<Instruction> =
-            divisions.filter(|one| matches!(one.op, Op::DIVIDE | Op::Unsigned(Binary::Divide, _))).cloned().collect();
+        let is_slow_quotient = |one: &&Instruction| {
+            matches!(one.op, Op::DIVIDE | Op::Unsigned(Binary::Divide, _))
+                && function.types[one.output()] == Type::Integer
+                && !one.divides_by_power_of_two()
+        };
+        let quotients: Vec<Instruction> = function.blocks[id].code.iter().filter(is_slow_quotient).cloned().collect();
         if quotients.is_empty() {
             continue;
         }
         let code = std::mem::take(&mut function.blocks[id].code);
         let mut builder = Builder::at_end(function, id);
-        for instruction in code {
-            // `simplify` makes one division of this one and the one that was there.
-            let division = match instruction.op {
-                Op::REMAINDER => Some(Op::DIVIDE),
-                Op::Unsigned(Binary::Remainder, bits) => Some(Op::Unsigned(Binary::Divide, bits)),
-                _ => None,
-            };
-            let Some(partner) =
-                quotients.iter().find(|one| Some(one.op) == division && one.inputs == instruction.inputs)
-            else {
-                builder.push(instruction);
-                continue;
-            };
-            builder.origin = instruction.origin;
-            let quotient = builder.compute(partner.op, &partner.inputs);
-            let whole = builder.multiply(quotient, partner.inputs[1]);
-            builder.push(Instruction::new(
-                Op::SUBTRACT,
-                &[partner.inputs[0], whole],
-                &instruction.outputs,
-                builder.origin,
-            ));
-            changed = true;
+        for mut instruction in code {
+            let is_partner =
+                |one: &&Instruction| Some(one.op) == quotient_of(instruction.op) && one.inputs == instruction.inputs;
+            if let (Some(partner), &[dividend, divisor]) = (quotients.iter().find(is_partner), &instruction.inputs[..])
+            {
+                // `simplify` makes one division of this one and the one that was there.
+                builder.origin = instruction.origin;
+                let quotient = builder.compute(partner.op, &partner.inputs);
+                let multiple = builder.multiply(quotient, divisor);
+                instruction =
+                    Instruction::new(Op::SUBTRACT, &[dividend, multiple], &instruction.outputs, builder.origin);
+                change = Change::NeedsCleanUp;
+            }
+            builder.push(instruction);
         }
     }
-    changed
+    change
 }
 
-/// A power of two needs only a shift or a mask.
-fn is_slow_division(function: &Function, instruction: &Instruction) -> bool {
-    instruction.op.is_division()
-        && function.type_of(instruction.inputs[0]) == Type::Integer
-        && !matches!(instruction.inputs[1], Operand::Integer(divisor) if divisor.count_ones() == 1)
+fn quotient_of(remainder: Op) -> Option<Op> {
+    match remainder {
+        Op::REMAINDER => Some(Op::DIVIDE),
+        Op::Unsigned(Binary::Remainder, bits) => Some(Op::Unsigned(Binary::Divide, bits)),
+        _ => None,
+    }
 }

@@ -16,41 +16,45 @@
 use crate::ir::BlockId;
 use crate::ir::arithmetic::Binary;
 use crate::ir::interval::Interval;
-use crate::ir::ssa::{Area, Conversion, Exit, ExitKind, Function, Instruction, Op, Operand, Type};
+use crate::ir::ssa::{Area, Bound, Conversion, Exit, Function, Instruction, Op, Operand, Target, Type};
 use crate::opt::analysis::control_flow::ControlFlow;
-use crate::opt::analysis::ranges::{self, Facts, Visitor, unsigned_bits};
+use crate::opt::analysis::ranges::{self, Facts, Visitor};
 use crate::opt::edit::substitution::Substitution;
-use crate::opt::passes::environment::Environment;
+use crate::opt::passes::environment::{Change, Environment};
 
-enum Change {
+enum Rewrite {
     Remove,
     /// Its result is this operand.
     Replace(Operand),
     Become(Op),
 }
 
-struct Changes<'a> {
+struct Findings<'a> {
     function: &'a Function,
-    instructions: Vec<(BlockId, usize, Change)>,
+    instructions: Vec<(BlockId, usize, Rewrite)>,
     /// The exits that always take the edge of this index.
     exits: Vec<(BlockId, usize)>,
 }
 
-pub fn run(function: &mut Function, environment: Environment<'_>) -> bool {
-    let mut changes = Changes { function, instructions: Vec::new(), exits: Vec::new() };
-    ranges::analyse(function, &ControlFlow::new(function), environment.context, &mut changes);
-    let Changes { instructions, exits, .. } = changes;
+pub fn run(function: &mut Function, flow: &ControlFlow, environment: Environment<'_>) -> Change {
+    let mut findings = Findings { function, instructions: Vec::new(), exits: Vec::new() };
+    ranges::analyse(function, flow, environment.context, &mut findings);
+    let Findings { instructions, exits, .. } = findings;
     // What is known of an access's cells leaves nothing to clean up.
-    let is_note = |change: &Change| matches!(change, Change::Become(op) if op.access().is_some());
-    let changed = !exits.is_empty() || instructions.iter().any(|(_, _, change)| !is_note(change));
+    let is_note = |rewrite: &Rewrite| matches!(rewrite, Rewrite::Become(op) if op.access().is_some());
+    let change = if exits.is_empty() && instructions.iter().all(|(_, _, rewrite)| is_note(rewrite)) {
+        Change::Tidy.when(!instructions.is_empty())
+    } else {
+        Change::NeedsCleanUp
+    };
 
     let mut substitution = Substitution::default();
-    for (block, index, change) in instructions.into_iter().rev() {
+    for (block, index, rewrite) in instructions.into_iter().rev() {
         let code = &mut function.blocks[block].code;
-        match change {
-            Change::Remove => drop(code.remove(index)),
-            Change::Replace(operand) => substitution.replace(code.remove(index).outputs[0], operand),
-            Change::Become(op) => code[index].op = op,
+        match rewrite {
+            Rewrite::Remove => drop(code.remove(index)),
+            Rewrite::Replace(operand) => substitution.replace(code.remove(index).output(), operand),
+            Rewrite::Become(op) => code[index].op = op,
         }
     }
     substitution.apply(function);
@@ -58,62 +62,69 @@ pub fn run(function: &mut Function, environment: Environment<'_>) -> bool {
         let exit = &mut function.blocks[block].exit;
         *exit = Exit::jump(exit.edges.swap_remove(taken), exit.origin);
     }
-    changed
+    change
 }
 
-impl Visitor for Changes<'_> {
+impl Visitor for Findings<'_> {
     fn instruction(&mut self, facts: &Facts<'_>, block: BlockId, index: usize) {
-        if let Some(change) = improve(self.function, &self.function.blocks[block].code[index], facts) {
-            self.instructions.push((block, index, change));
+        if let Some(rewrite) = improve(self.function, &self.function.blocks[block].code[index], facts) {
+            self.instructions.push((block, index, rewrite));
         }
     }
 
     fn exit(&mut self, facts: &Facts<'_>, block: BlockId) {
-        let exit = &self.function.blocks[block].exit;
-        if let ExitKind::Branch(relation) = exit.kind
-            && let Some(holds) = facts.decide(relation, exit.inputs[0], exit.inputs[1])
+        if let Some(branch) = self.function.blocks[block].exit.as_branch()
+            && let Some(holds) = facts.decide(branch.test)
         {
             self.exits.push((block, usize::from(!holds)));
         }
     }
 }
 
-fn improve(function: &Function, instruction: &Instruction, facts: &Facts<'_>) -> Option<Change> {
-    let inputs = &instruction.inputs;
-    let gives_integer = instruction.op.is_pure() && function.types[instruction.outputs[0]] == Type::Integer;
+fn improve(function: &Function, instruction: &Instruction, facts: &Facts<'_>) -> Option<Rewrite> {
+    let gives_integer = instruction.op.is_pure() && function.types[instruction.output()] == Type::Integer;
     if gives_integer && let Some(constant) = facts.result(instruction).constant() {
-        return Some(Change::Replace(constant.into()));
+        return Some(Rewrite::Replace(constant.into()));
     }
-    let known = facts.range(*inputs.first()?);
-    match instruction.op {
-        Op::Check(relation, _) if facts.decide(relation, inputs[0], inputs[1])? => Some(Change::Remove),
-        Op::Guard(interval) if interval.includes(known) => Some(Change::Remove),
-        Op::Guard(interval) if known.low >= interval.low => {
-            Some(Change::Become(Op::Guard(Interval::new(i64::MIN, interval.high))))
+    if let Some(check) = instruction.as_check() {
+        return facts.decide(check.test)?.then_some(Rewrite::Remove);
+    }
+    if let Some(Bound { operand, interval }) = instruction.as_guard() {
+        return improve_guard(interval, facts.range(operand));
+    }
+    if let Some(select) = instruction.as_select() {
+        return Some(Rewrite::Replace(if facts.decide(select.test)? { select.then } else { select.otherwise }));
+    }
+    // An index that counts from a pointer says nothing of the cell.
+    if let Some(Target { access, index, pointer: None }) = instruction.target()
+        && matches!(access.area, Area::Memory | Area::Fenced | Area::Array)
+    {
+        let mut op = instruction.op;
+        op.access_mut()?.cells = facts.range(index).shifted(access.offset)?.meet(access.cells)?;
+        return (op != instruction.op).then_some(Rewrite::Become(op));
+    }
+    match (instruction.op, &instruction.inputs[..]) {
+        (Op::Convert(Conversion::Wrap(bits)), &[x]) if Interval::of_cell(bits).includes(facts.range(x)) => {
+            Some(Rewrite::Replace(x))
         }
-        Op::Guard(interval) if known.high <= interval.high => {
-            Some(Change::Become(Op::Guard(Interval::new(interval.low, i64::MAX))))
-        }
-        Op::Select(relation) => {
-            Some(Change::Replace(inputs[if facts.decide(relation, inputs[0], inputs[1])? { 2 } else { 3 }]))
-        }
-        Op::Convert(Conversion::Wrap(bits)) if Interval::of_cell(bits).includes(known) => {
-            Some(Change::Replace(inputs[0]))
-        }
-        Op::Binary(binary @ (Binary::Divide | Binary::Remainder)) | Op::Unsigned(binary, _) if gives_integer => {
-            let bits = unsigned_bits(known, inputs[1], facts.range(inputs[1]))?;
+        (Op::Binary(binary @ (Binary::Divide | Binary::Remainder)) | Op::Unsigned(binary, _), &[y, x])
+            if gives_integer =>
+        {
+            let bits = facts.unsigned_bits(y, x)?;
             let is_no_better = matches!(instruction.op, Op::Unsigned(_, earlier) if earlier <= bits);
-            if is_no_better { None } else { Some(Change::Become(Op::Unsigned(binary, bits))) }
-        }
-        Op::Load(access) | Op::Store(access) if matches!(access.area, Area::Memory | Area::Fenced | Area::Array) => {
-            // An index that counts from a pointer says nothing of the cell.
-            if inputs.len() + instruction.outputs.len() > 2 {
-                return None;
-            }
-            let mut op = instruction.op;
-            op.access_mut()?.cells = known.shifted(access.offset)?.meet(access.cells)?;
-            Some(Change::Become(op))
+            if is_no_better { None } else { Some(Rewrite::Become(Op::Unsigned(binary, bits))) }
         }
         _ => None,
+    }
+}
+
+/// A guard loses each side that its operand is known to keep to.
+fn improve_guard(interval: Interval, known: Interval) -> Option<Rewrite> {
+    let low = if known.low >= interval.low { i64::MIN } else { interval.low };
+    let high = if known.high <= interval.high { i64::MAX } else { interval.high };
+    match Interval::new(low, high) {
+        Interval::ALL => Some(Rewrite::Remove),
+        needed if needed == interval => None,
+        needed => Some(Rewrite::Become(Op::Guard(needed))),
     }
 }

@@ -18,6 +18,7 @@ use cranelift_entity::SecondaryMap;
 use crate::ir::BlockId;
 use crate::ir::ssa::{Function, Instruction, Op, Operand, Value};
 use crate::opt::analysis::control_flow::ControlFlow;
+use crate::opt::passes::environment::{Change, Environment};
 
 /// How far into a block an operation moves toward its first use. That is more than most loops are
 /// long, and it keeps the search linear in a long block.
@@ -25,16 +26,15 @@ const FARTHEST_MOVE: usize = 64;
 
 struct Sinker<'a> {
     function: &'a mut Function,
-    flow: ControlFlow,
+    flow: &'a ControlFlow,
     /// For each value, the blocks that use it, as far as they have been seen.
     users: SecondaryMap<Value, Vec<BlockId>>,
     /// The new code of each block, which grows at its front.
     code: SecondaryMap<BlockId, VecDeque<Instruction>>,
 }
 
-pub fn run(function: &mut Function) -> bool {
-    let flow = ControlFlow::new(function);
-    let order = flow.graph.order.clone();
+pub fn run(function: &mut Function, flow: &ControlFlow, _: Environment<'_>) -> Change {
+    let order = &flow.graph.order;
     let mut sinker = Sinker { function, flow, users: SecondaryMap::new(), code: SecondaryMap::new() };
     // Backward, so that all uses of a value have been seen, and have moved, before its definition.
     for &id in order.iter().rev() {
@@ -49,11 +49,11 @@ pub fn run(function: &mut Function) -> bool {
             }
         }
     }
-    for id in order {
+    for &id in order {
         sinker.function.blocks[id].code = std::mem::take(&mut sinker.code[id]).into();
     }
     // Simplifying would only merge the copies that have been made for cold blocks.
-    false
+    Change::Tidy
 }
 
 /// With one value for its input, an operation takes no more registers in one place than in another.

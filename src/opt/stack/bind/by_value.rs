@@ -5,11 +5,12 @@
 
 use cranelift_entity::SecondaryMap;
 
-use super::super::usage::{Letters, Usage};
+use super::super::usage::Usage;
 use super::scope::{Binding, Code, Scope};
 use crate::ir::arithmetic::{Binary, Unary};
 use crate::ir::stack::{Op, Program};
 use crate::ir::{RoutineId, START, Type};
+use crate::opt::analysis::frames::Letters;
 
 /// The letters that an expression reads, or `None` if it might fail, do anything else, or leave
 /// other than one value.

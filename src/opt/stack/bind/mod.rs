@@ -25,20 +25,25 @@ use rustc_hash::FxHashMap;
 use self::by_value::Relay;
 use self::scope::{Binding, Code, Instance, Scope};
 use self::writer::Writer;
-use super::usage::{self, Letters, Usage};
+use super::usage::{self, Usage};
 use crate::ir::arithmetic::Binary;
 use crate::ir::stack::{Argument, Base, Block, Callee, Exit, Instruction, Op, Program, Routine, Temp, TempKind};
 use crate::ir::{Entry, Heading, Kind, Role, RoutineId, START, SiteId};
+use crate::opt::analysis::frames::Letters;
 
-/// The largest and the deepest scope that a routine is specialised for.
+/// The largest and the deepest scope that a routine is specialised for. Three nested control
+/// structures of several parameters each fit, and their values still have registers.
 const LARGEST_SCOPE: usize = 24;
 const DEEPEST_SCOPE: usize = 3;
+/// Copies may add twice the program's size, and this many operations, so that a small program is never short.
+const EXTRA_BUDGET: usize = 2000;
 
 pub fn run(source: Program, specialise: bool) -> Program {
     let usage = usage::analyse(&source);
     let parameters = source.routines.iter().filter(|(_, routine)| routine.heading.kind == Kind::Parameter);
     let closure_writes = parameters.fold(0, |all, (id, _)| all | usage[id].own_writes | usage[id].shared_writes);
-    let budget = if specialise { 2 * source.routines.values().map(Routine::size).sum::<usize>() + 2000 } else { 0 };
+    let budget =
+        if specialise { 2 * source.routines.values().map(Routine::size).sum::<usize>() + EXTRA_BUDGET } else { 0 };
     let mut binder = Binder {
         source: &source,
         usage,

@@ -1,158 +1,152 @@
 //! Recursive inlining: inlines small recursive functions into each other a few levels deep, so that
-//! most calls cost nothing. Where a call stays, its callee's first test is made before it.
+//! most calls cost nothing.
 //!
 //! ```text
 //! v3 = call macro_F(v2) at frame + 26    →    if v2 < 2 then b4(v2) else b3
-//!                                             b3: v5 = call macro_F(v2) at frame + 26
-//!                                                 jump b4(v5)
-//!                                             b4(v3):
+//!                                             b3: v5 = call macro_F(v6) at frame + 52
+//!                                                 …
 //! ```
 //!
 //! In a pure function this often brings two equal calls together, and then one is left out.
 //!
 //! It is safe for the reasons that any inlining is: the copy keeps its frame and its checks.
 
-mod partial;
+mod repeated_calls;
 
 use rustc_hash::FxHashMap;
 
-use super::pure_calls;
-use super::tail_calls;
-use crate::ir::ssa::{Chains, Function, Op, Program, Purpose};
+use crate::ir::ssa::{Function, InlineStacks, Instruction, Op, Program, Purpose};
 use crate::ir::stack::Service;
 use crate::ir::{BlockId, RoutineId};
 use crate::opt::analysis::control_flow::ControlFlow;
 use crate::opt::analysis::summaries::Summaries;
-use crate::opt::costs::Costs;
 use crate::opt::edit::cloning::duplicate_for;
 use crate::opt::edit::inlining::inline_call;
 use crate::opt::edit::variables::repair;
-use crate::opt::passes::environment::Environment;
-use crate::opt::passes::memory::promote;
-use crate::opt::passes::values::ranges;
-use crate::opt::passes::values::simplify;
+use crate::opt::options::Options;
+use crate::opt::passes::environment::{Change, Changes, clean_up};
 
-/// The largest function that is inlined, and the size to which one may grow.
-const LARGEST_BODY: usize = 50;
+/// The largest function that is inlined. Beside a larger one, a call costs little.
+pub const LARGEST_BODY: usize = 50;
+/// The size to which a function may grow, and a pure one, which often shrinks again. Past these, build
+/// time rose and run time did not fall.
 const LARGEST: usize = 130;
 const LARGEST_PURE: usize = 180;
-/// The longest continuation of a pure call that is copied to each of the callee's returns.
+/// How many levels are inlined at most. A function that works on memory gains less from each.
+const LEVELS: usize = 2;
+const PURE_LEVELS: usize = 5;
+/// The program may double, and grow by this much more, so that a small one can reach those sizes.
+const EXTRA_BUDGET: usize = 300;
+/// The longest continuation of a pure call that is copied to each of the callee's returns. That is
+/// enough for a second call and its arguments.
 const LONGEST_CONTINUATION: usize = 12;
 
-type Bodies = FxHashMap<RoutineId, Function>;
+/// What to put in the place of a call of each function.
+pub type Bodies = FxHashMap<RoutineId, Function>;
 
-pub fn run(program: &mut Program, costs: Costs) {
+pub fn run(program: &mut Program, options: &Options) -> Changes {
+    let mut changes = Changes::new();
+    let recursions = worthwhile_recursions(program);
+    if recursions.is_empty() {
+        return changes;
+    }
     let summaries = Summaries::new(program);
-    // All the recursions of a program together may grow by this much.
-    let mut budget = program.functions.values().map(Function::size).sum::<usize>() + 300;
-    for component in program.call_graph().components().into_iter().filter(|component| component.is_cyclic) {
-        let environment = Environment { context: &program.context, summaries: &summaries, costs };
-        let members: Vec<RoutineId> =
-            component.members.into_iter().filter(|&id| is_worthwhile(&program.functions[id])).collect();
-        let (mut bodies, mut first_tests) = (Bodies::default(), Bodies::default());
-        for &id in &members {
-            let function = &program.functions[id];
-            if function.size() <= LARGEST_BODY {
-                bodies.insert(id, function.clone());
-            }
-            if let Some(first_test) = partial::first_test(id, function, environment) {
-                first_tests.insert(id, first_test);
-            }
-        }
-        for &id in &members {
+    let mut budget = budget(program);
+    for members in recursions {
+        let small = members.iter().filter(|&&id| program.functions[id].size() <= LARGEST_BODY);
+        let bodies: Bodies = small.map(|&id| (id, program.functions[id].clone())).collect();
+        for id in members {
             let function = &mut program.functions[id];
-            let size = function.size();
-            let is_pure = summaries.is_pure(id);
-            let largest = if is_pure { LARGEST_PURE } else { LARGEST };
+            let (size, is_pure) = (function.size(), summaries.is_pure(id));
+            let largest = (size + budget).min(if is_pure { LARGEST_PURE } else { LARGEST });
             for _ in 0..levels(function, is_pure) {
-                inline_calls(function, &bodies, largest.min(size + budget), environment, &mut program.chains);
-            }
-            // Functions that end by calling each other have now become ones that call themselves.
-            if members.len() > 1 && tail_calls::convert(function, id, is_pure, &mut program.chains) {
-                simplify::run(function, environment.context);
-            }
-            let largest = (function.size() + LARGEST_BODY).min(size + budget);
-            inline_calls(function, &first_tests, largest, environment, &mut program.chains);
-            if function.size() != size {
-                promote::run(function, environment);
-                ranges::run(function, environment);
-                simplify::run(function, environment.context);
+                if !inline_calls(function, &bodies, largest, &summaries, &mut program.inline_stacks) {
+                    break;
+                }
+                clean_up(function, &program.context, options);
+                if repeated_calls::remove(function, &summaries) {
+                    clean_up(function, &program.context, options);
+                }
+                changes[id] = Change::Tidy;
             }
             budget = (budget + size).saturating_sub(function.size());
         }
     }
+    changes
 }
 
-/// Beside reading or printing a number, a call costs little.
-fn is_worthwhile(function: &Function) -> bool {
-    let is_slow = |op| matches!(op, Op::Service(Service::ReadNumber | Service::WriteNumber | Service::Trace { .. }));
-    let is_finished = function.purpose == Purpose::Usual && function.general.is_none() && !function.is_piece;
-    is_finished && !function.instructions().any(|instruction| is_slow(instruction.op))
+/// By how much all the recursions of a program together may grow.
+pub fn budget(program: &Program) -> usize {
+    program.functions.values().map(Function::size).sum::<usize>() + EXTRA_BUDGET
 }
 
-/// How many levels to inline. Further ones gain less than they cost in build time: sooner in a function
-/// that works on memory too, and at once where a loop makes several calls.
+/// The members of each recursion in which calls take much of the time.
+pub fn worthwhile_recursions(program: &Program) -> Vec<Vec<RoutineId>> {
+    let is_slow = |one: &Instruction| {
+        matches!(one.op, Op::Service(Service::ReadNumber | Service::WriteNumber | Service::Trace { .. }))
+    };
+    let mut recursions = Vec::new();
+    for mut component in program.call_graph().components().into_iter().filter(|component| component.is_cyclic) {
+        component.members.retain(|&id| {
+            let function = &program.functions[id];
+            function.purpose == Purpose::Usual && !function.is_piece && !function.instructions().any(is_slow)
+        });
+        recursions.push(component.members);
+    }
+    recursions
+}
+
+/// Where a loop of a pure function makes several calls, inlining gains less than it costs in build time.
 fn levels(function: &Function, is_pure: bool) -> usize {
     let flow = ControlFlow::new(function);
     let repeated = flow.graph.order.iter().filter(|&&block| flow.loops.repeats(block));
-    let calls = repeated.flat_map(|&block| &function.blocks[block].code).filter(|one| matches!(one.op, Op::Call(_)));
+    let calls = repeated.flat_map(|&block| &function.blocks[block].code).filter_map(Instruction::as_call);
     match calls.count() {
-        _ if !is_pure => 2,
-        0 | 1 => 5,
+        _ if !is_pure => LEVELS,
+        0 | 1 => PURE_LEVELS,
         _ => 0,
     }
 }
 
-/// Inlines the calls that the function has now, as long as it stays within `largest`.
-fn inline_calls(
+/// Inlines the calls that the function has now, as long as it stays within `largest`. Says whether there were any.
+pub fn inline_calls(
     function: &mut Function,
     bodies: &Bodies,
     largest: usize,
-    environment: Environment<'_>,
-    chains: &mut Chains,
-) {
-    let mut size = function.size();
+    summaries: &Summaries,
+    stacks: &mut InlineStacks,
+) -> bool {
     let mut waiting: Vec<BlockId> =
         function.blocks.keys().rev().filter(|&block| !function.blocks[block].is_cold).collect();
-    let mut changed = false;
+    let mut has_changed = false;
     while let Some(block) = waiting.pop() {
-        let code = &function.blocks[block].code;
-        let found = code
-            .iter()
-            .enumerate()
-            .find_map(|(index, one)| Some((index, one.op.callee().filter(|id| bodies.contains_key(id))?)));
-        let Some((index, callee)) = found.filter(|(_, callee)| size + bodies[callee].size() <= largest) else {
+        let mut callees = function.blocks[block].code.iter().map(|one| one.op.callee()).enumerate();
+        let found = callees.find_map(|(index, callee)| Some((index, callee.filter(|id| bodies.contains_key(id))?)));
+        let Some((index, callee)) = found.filter(|(_, callee)| function.size() + bodies[callee].size() <= largest)
+        else {
             continue;
         };
-        let continuation = inline_call(function, block, index, &bodies[&callee], chains);
+        let continuation = inline_call(function, block, index, &bodies[&callee], stacks);
         waiting.push(continuation);
-        if environment.summaries.is_pure(callee) {
+        if summaries.is_pure(callee) {
             waiting.extend(copy_to_each_return(function, continuation));
         }
-        size = function.size();
-        changed = true;
+        has_changed = true;
     }
-    if changed {
-        simplify::run(function, environment.context);
-        if pure_calls::run(function, environment) {
-            simplify::run(function, environment.context);
-        }
-    }
+    has_changed
 }
 
 /// Tail duplication: with a copy of its own after each return, a continuation that calls again knows
 /// which calls came before it. Gives the new copies.
 fn copy_to_each_return(function: &mut Function, continuation: BlockId) -> Vec<BlockId> {
     let block = &function.blocks[continuation];
-    if block.size() > LONGEST_CONTINUATION
-        || !block.code.iter().any(|instruction| matches!(instruction.op, Op::Call(_)))
-    {
+    if block.size() > LONGEST_CONTINUATION || !block.has_calls() {
         return Vec::new();
     }
     let (mut copies, mut redefinitions) = (Vec::new(), Vec::new());
     for &from in function.graph().predecessors[continuation].iter().skip(1) {
         redefinitions.extend(duplicate_for(function, continuation, &[(from, 0)]));
-        copies.push(function.blocks[from].exit.edges[0].target);
+        copies.extend(function.blocks[from].exit.targets());
     }
     repair(function, &redefinitions);
     copies

@@ -7,11 +7,15 @@ use crate::ir::arithmetic::double;
 use crate::ir::ssa::{Area, Op, Operand, Program};
 use crate::opt::analysis::value_flow::{Flows, Node, Nodes, usual_functions};
 
-/// A constant in an address is taken for the start of an array from this size on.
+/// A constant in an address is taken for the start of an array from this size on. Smaller ones are
+/// more often the offsets of neighbours, or of letters.
 pub const LOWEST_ARRAY: i64 = 256;
 
-/// The lowest such constant, if there is one.
+/// The lowest such constant, if there is one, and if any frame can move far enough for it to matter.
 pub fn lowest_start(program: &Program) -> Option<i64> {
+    if program.functions.values().all(|function| function.frames.high < LOWEST_ARRAY) {
+        return None;
+    }
     let nodes = Nodes::new(program);
     let mut in_addresses = nodes.no_marks();
     let mut sources = Flows::default();
@@ -30,10 +34,10 @@ pub fn lowest_start(program: &Program) -> Option<i64> {
             match (instruction.op, &instruction.inputs[..]) {
                 (Op::ADD, inputs) | (Op::Convert(_), inputs) => {
                     for &input in inputs {
-                        goes_into(input, nodes.value(id, instruction.outputs[0]));
+                        goes_into(input, nodes.value(id, instruction.output()));
                     }
                 }
-                (Op::SUBTRACT, &[y, _]) => goes_into(y, nodes.value(id, instruction.outputs[0])),
+                (Op::SUBTRACT, &[y, _]) => goes_into(y, nodes.value(id, instruction.output())),
                 (Op::Load(access) | Op::Store(access), &[Operand::Value(index), ..]) if access.area == Area::Memory => {
                     in_addresses.set.insert(nodes.value(id, index));
                     offsets.push(access.offset);

@@ -3,7 +3,7 @@
 use super::arrays::LOWEST_ARRAY;
 use crate::ir::arithmetic::{CellBits, Relation, double};
 use crate::ir::interval::Interval;
-use crate::ir::ssa::{Access, Area, Conversion, FRAME, Function, Instruction, Op, Operand, Value};
+use crate::ir::ssa::{Access, Area, Check, Conversion, FRAME, Function, Instruction, Op, Operand, Target, Test, Value};
 use crate::ir::{BlockId, Context, FRAME_CELLS, Fault};
 use crate::opt::analysis::control_flow::ControlFlow;
 use crate::opt::analysis::definitions::Definitions;
@@ -13,6 +13,12 @@ use crate::opt::passes::values::simplify::unwrapped;
 
 /// A guess at the arrays' start that is below this would leave too little room for frames if it were wrong.
 const LOWEST_GUESS: i64 = 4096;
+/// Frames that stay below this cell are no recursion's, so a constant can stand for their fence.
+const SHALLOW_FRAMES: i64 = 1024;
+/// An index may be a little below 0, as in `i. 1 - 5000 +`. So an array is taken to begin lower by this part.
+const SLACK_DIVISOR: i64 = 8;
+/// How far back the constants of an address are looked for. That covers two indices, a base and a conversion.
+const HINT_DEPTH: usize = 4;
 
 /// `names_letter` tells the values that are expected to be the addresses of letters.
 pub fn add(
@@ -24,6 +30,7 @@ pub fn add(
 ) {
     function.fence = end_of_letters(function, context);
     let definitions = Definitions::new(function);
+    let is_pointer = |operand: Operand| operand.value().is_some_and(&names_letter);
     let mut highest_frame = None;
     // The blocks that need a low frame, or that check the depth of a call.
     let mut concerned = Vec::new();
@@ -37,15 +44,18 @@ pub fn add(
         let mut fencer = Fencer { builder, context, definitions: &definitions, lowest_start, highest_frame: None };
         for mut instruction in code {
             fencer.builder.origin = instruction.origin;
-            let is_pointer = instruction.inputs.first().and_then(|input| input.value()).is_some_and(&names_letter);
-            if !is_pointer && fencer.guard_instead(&instruction) {
+            if let Some(check) = instruction.as_check()
+                && !is_pointer(check.test.left)
+                && fencer.guard_instead(check)
+            {
                 continue;
             }
-            if let Some(access) = instruction.op.access_mut()
-                && access.area == Area::Memory
-                && !is_pointer
+            if let Some(target) = instruction.target()
+                && target.access.area == Area::Memory
+                && !is_pointer(target.index)
+                && let Some(fenced) = fencer.fence(target)
             {
-                fencer.fence(access, &mut instruction.inputs[0]);
+                instruction.set_target(fenced);
             }
             fencer.builder.push(instruction);
         }
@@ -79,8 +89,8 @@ fn guard_frame(function: &mut Function, flow: &ControlFlow, concerned: &[BlockId
 pub fn end_of_letters(function: &Function, context: &Context) -> i64 {
     let mut end = 0;
     for instruction in function.instructions() {
-        if let Some(Access { area: Area::Letter, offset, .. }) = instruction.op.access()
-            && let Owner::Own(offset) = Owner::of(instruction.inputs[0], offset, function, context)
+        if let Some(letter) = instruction.target().filter(|target| target.is_letter())
+            && let Owner::Own(offset) = Owner::of(letter.index, letter.access.offset, function, context)
         {
             end = end.max(offset + 1);
         }
@@ -100,10 +110,8 @@ struct Fencer<'a> {
 
 impl Fencer<'_> {
     /// Adds a guard that does the work of a check against a limit, and says whether there is one.
-    fn guard_instead(&mut self, check: &Instruction) -> bool {
-        let (Op::Check(relation, fault), &[operand, Operand::Integer(limit), _]) = (check.op, &check.inputs[..]) else {
-            return false;
-        };
+    fn guard_instead(&mut self, Check { test, fault, .. }: Check) -> bool {
+        let Test { left: operand, relation, right: Operand::Integer(limit) } = test else { return false };
         match (fault, relation) {
             (Fault::Address | Fault::ArrayIndex, Relation::Below) => {
                 self.builder.guard(unwrapped(self.definitions, operand), Interval::new(0, limit - 1));
@@ -120,14 +128,14 @@ impl Fencer<'_> {
         true
     }
 
-    /// Guards an access against the fence.
+    /// Guards an access against the fence, and gives what it then is.
     ///
     /// That takes no more than the check of its range did if the fence has a fixed address. In a
     /// recursion it moves. Then it is taken to stay below the array that the access seems to be in.
-    fn fence(&mut self, access: &mut Access, index: &mut Operand) {
+    fn fence(&mut self, Target { access, mut index, .. }: Target) -> Option<Target> {
         let Function { frames, fence, .. } = *self.builder.function;
         let highest = self.context.limits.memory as i64 - 1;
-        let mut start = self.constant_part(*index, 4).saturating_add(access.offset);
+        let mut start = self.constant_part(index, HINT_DEPTH).saturating_add(access.offset);
         if start < LOWEST_ARRAY
             && index.value().is_some()
             && let Some(guess @ LOWEST_GUESS..) = self.lowest_start
@@ -135,21 +143,20 @@ impl Fencer<'_> {
         {
             start = guess;
         }
-        let is_deep = frames.high + fence > start.max(LOWEST_ARRAY * 4);
+        let is_deep = frames.high + fence > start.max(SHALLOW_FRAMES);
         let lowest = match index.integer() {
             Some(_) if start >= frames.low + fence => start,
-            Some(_) => return,
+            Some(_) => return None,
             None if !is_deep => frames.high + fence,
-            // An index may be a little below 0, as in `i. 1 - 5000 +`.
-            None if start >= LOWEST_ARRAY => start - start / 8,
+            None if start >= LOWEST_ARRAY => start - start / SLACK_DIVISOR,
             None => frames.low + fence,
         };
-        let Some(cells) = access.cells.meet(Interval::new(lowest.max(frames.low + fence), highest)) else { return };
+        let cells = access.cells.meet(Interval::new(lowest.max(frames.low + fence), highest))?;
         // A narrow sum that is a valid address before it is wrapped is not changed by that.
         if self.context.cell_bits != CellBits::SixtyFour && access.offset == 0 {
-            *index = unwrapped(self.definitions, *index);
+            index = unwrapped(self.definitions, index);
         }
-        let cell = self.builder.add(*index, access.offset);
+        let cell = self.builder.add(index, access.offset);
         self.builder.guard(cell, cells);
         if is_deep && index.value().is_some() && start < LOWEST_ARRAY {
             let frame = self.builder.convert(Conversion::ToInteger, FRAME.into());
@@ -158,8 +165,7 @@ impl Fencer<'_> {
         } else if frames.high + fence > lowest {
             self.highest_frame = lower(self.highest_frame, Some(lowest - fence));
         }
-        access.area = Area::Fenced;
-        access.cells = cells;
+        Some(Target::new(Access { area: Area::Fenced, cells, ..access }, index))
     }
 
     /// The sum of the constants in a sum. It is only a hint.

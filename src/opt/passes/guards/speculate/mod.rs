@@ -33,8 +33,10 @@ use crate::opt::analysis::control_flow::ControlFlow;
 use crate::opt::analysis::dataflow::{self, Problem};
 use crate::opt::analysis::summaries::Summaries;
 use crate::opt::edit::builder::Builder;
+use crate::opt::options::Options;
+use crate::opt::passes::environment::{Change, Changes};
 
-pub fn run(program: &mut Program) {
+pub fn run(program: &mut Program, _: &Options) -> Changes {
     let pointers = pointers::to_letters(program);
     let lowest_start = arrays::lowest_start(program);
     let mut speculated = Vec::new();
@@ -56,9 +58,12 @@ pub fn run(program: &mut Program) {
         speculated.push((id, flow));
     }
     let summaries = Summaries::new(program);
+    let mut changes = Changes::new();
     for (id, flow) in speculated {
+        changes[id] = Change::NeedsCleanUp;
         guard_calls(&mut program.functions[id], &flow, &summaries);
     }
+    changes
 }
 
 fn can_gain(function: &Function, flow: &ControlFlow, cell: ir::Type) -> bool {

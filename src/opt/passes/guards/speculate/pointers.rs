@@ -27,7 +27,7 @@ pub fn to_letters(program: &Program) -> Marks {
         let end_of_letters = end_of_letters(function, &program.context).max(FRAME_CELLS);
         let definitions = Definitions::new(function);
         for instruction in function.instructions().filter(|instruction| instruction.op.is_pure()) {
-            let output = nodes.value(id, instruction.outputs[0]);
+            let output = nodes.value(id, instruction.output());
             match (instruction.op, &instruction.inputs[..]) {
                 (Op::TO_INTEGER, _) => pointers.set.insert(output),
                 // `Z 1 +` is a way to name the memory above the main program's letters.

@@ -2,12 +2,10 @@
 
 use crate::ir::arithmetic::{Bitwise, Relation, bits};
 use crate::ir::interval::Interval;
-use crate::ir::ssa::{Conversion, Op, Operand};
+use crate::ir::ssa::{Conversion, Op, Operand, Test};
 use crate::opt::edit::builder::Builder;
 use crate::opt::passes::values::simplify::whole_constant;
 
-/// Every whole number in this range is a double. They have 54 bits, so "and" and "or" cannot leave it.
-pub const EXACT: Interval = Interval::new(-(1 << 53), (1 << 53) - 1);
 /// The product of two such numbers fits 64 bits.
 const FACTORS: Interval = Interval::within(3_000_000_000);
 
@@ -21,39 +19,40 @@ pub fn integer(builder: &mut Builder<'_>, double: Operand) -> Operand {
 
 /// The integer of any double, or else a failed guard. Comparing bits rules out −0 and NaN too.
 pub fn convert(builder: &mut Builder<'_>, double: Operand) -> Operand {
-    let (whole, [found, wanted]) = try_to_convert(builder, double);
-    builder.guard_that(Relation::Equal, found, wanted);
+    let (whole, is_right) = try_to_convert(builder, double);
+    builder.guard_that(is_right);
     whole
 }
 
 /// The integer of any double, or else one that is out of range.
 pub fn convert_or_flag(builder: &mut Builder<'_>, double: Operand) -> Operand {
-    let (whole, [found, wanted]) = try_to_convert(builder, double);
-    builder.compute(Op::Select(Relation::Equal), &[found, wanted, whole, i64::MIN.into()])
+    let (whole, is_right) = try_to_convert(builder, double);
+    builder.select(is_right, whole, i64::MIN)
 }
 
-/// An integer, and two sets of bits that are equal if it is the right one.
-fn try_to_convert(builder: &mut Builder<'_>, double: Operand) -> (Operand, [Operand; 2]) {
+/// An integer, and a test that it is the right one.
+fn try_to_convert(builder: &mut Builder<'_>, double: Operand) -> (Operand, Test) {
     let whole = builder.convert(Conversion::Whole, double);
     let back = builder.convert(Conversion::ToDouble, whole);
-    (whole, [back, double].map(|side| builder.convert(Conversion::Bits, side)))
+    let [found, wanted] = [back, double].map(|side| builder.convert(Conversion::Bits, side));
+    (whole, Test::new(found, Relation::Equal, wanted))
 }
 
 /// `&int` of any double. A result of 0 must come from a number from +0 up to 1: not from a negative
 /// one, which gives −0, and not from a NaN.
 pub fn truncate(builder: &mut Builder<'_>, double: Operand) -> Operand {
     let whole = builder.convert(Conversion::Truncated, double);
-    builder.guard(whole, EXACT);
+    builder.guard(whole, Interval::EXACT);
     let pattern = builder.convert(Conversion::Bits, double);
-    let pattern_if_zero = builder.compute(Op::Select(Relation::Equal), &[whole, 0.into(), pattern, 0.into()]);
+    let pattern_if_zero = builder.select(Test::new(whole, Relation::Equal, 0), pattern, 0);
     builder.guard(pattern_if_zero, Interval::new(0, bits(1.0)));
     whole
 }
 
 pub fn absolute(builder: &mut Builder<'_>, x: Operand) -> Operand {
     let negated = builder.subtract(0, x);
-    builder.guard(negated, EXACT);
-    builder.compute(Op::Select(Relation::Less), &[x, 0.into(), negated, x])
+    builder.guard(negated, Interval::EXACT);
+    builder.select(Test::new(x, Relation::Less, 0), negated, x)
 }
 
 /// The result of an operation on two integers. Its divisor, if it has one, has been checked.
@@ -64,7 +63,7 @@ pub fn compute(builder: &mut Builder<'_>, op: Op, y: Operand, x: Operand, sign_o
     if op == Op::MULTIPLY {
         match (y, x) {
             (Operand::Integer(factor), other) | (other, Operand::Integer(factor)) => {
-                builder.guard(other, Interval::within(EXACT.high / factor.abs().max(1)));
+                builder.guard(other, Interval::within(Interval::EXACT.high / factor.abs().max(1)));
             }
             _ => {
                 builder.guard(y, FACTORS);
@@ -74,7 +73,7 @@ pub fn compute(builder: &mut Builder<'_>, op: Op, y: Operand, x: Operand, sign_o
     }
     let result = builder.compute(op, &[y, x]);
     if op != Op::REMAINDER {
-        builder.guard(result, EXACT);
+        builder.guard(result, Interval::EXACT);
     }
     let is_scaled_up = op == Op::MULTIPLY && [y, x].iter().any(|side| matches!(side, Operand::Integer(1..)));
     if matches!(op, Op::MULTIPLY | Op::DIVIDE) && sign_of_zero_matters && !is_scaled_up {
@@ -95,9 +94,9 @@ pub fn bitwise(builder: &mut Builder<'_>, bitwise: Bitwise, y: Operand, x: Opera
     let result = builder.compute(Op::Bitwise(bitwise), &[y, x]);
     if bitwise == Bitwise::ShiftLeft {
         let back = builder.compute(Op::Bitwise(Bitwise::ShiftRight), &[result, x]);
-        builder.guard_that(Relation::Equal, back, y);
+        builder.guard_that(Test::new(back, Relation::Equal, y));
     }
-    builder.guard(result, EXACT);
+    builder.guard(result, Interval::EXACT);
     result
 }
 
@@ -111,8 +110,8 @@ pub fn exact_quotient(builder: &mut Builder<'_>, y: Operand, x: Operand) -> Oper
 fn rule_out_negative_zero(builder: &mut Builder<'_>, result: Operand, y: Operand, x: Operand) {
     let lower = match x {
         Operand::Integer(0..) => y,
-        _ => builder.compute(Op::Select(Relation::Less), &[y, x, y, x]),
+        _ => builder.select(Test::new(y, Relation::Less, x), y, x),
     };
-    let lower_if_zero = builder.compute(Op::Select(Relation::Equal), &[result, 0.into(), lower, 0.into()]);
+    let lower_if_zero = builder.select(Test::new(result, Relation::Equal, 0), lower, 0);
     builder.guard(lower_if_zero, Interval::new(0, i64::MAX));
 }

@@ -7,15 +7,16 @@ use rustc_hash::FxHashMap;
 
 use super::reals::real_values;
 use crate::ir::arithmetic::{Bitwise, Unary};
-use crate::ir::ssa::{Area, Conversion, ExitKind, Function, Instruction, Op, Operand, Program, Type, Value};
+use crate::ir::ssa::{Area, Conversion, Function, Instruction, Op, Operand, Program, Test, Type, Value};
 use crate::ir::{BlockId, RoutineId, START};
 use crate::opt::analysis::control_flow::ControlFlow;
 use crate::opt::analysis::definitions::Definitions;
 use crate::opt::analysis::value_flow::{Flows, Marks, Nodes};
+use crate::opt::passes::branches::switches::FEWEST_CASES;
 use crate::opt::passes::values::simplify::whole_constant;
 
-/// A value that is tested against so many constants deserves a jump table.
-const MANY_CASES: usize = 4;
+/// How far the forecast looks back from a value. Longer expressions are rare, and a miss only costs speed.
+const DEPTH: usize = 4;
 
 /// How a wanted value gets its integer.
 #[derive(Clone, Copy)]
@@ -112,12 +113,12 @@ impl Subject<'_> {
         match (instruction.op, &instruction.inputs[..]) {
             (Op::TO_DOUBLE, _) => Recipe::Ready,
             // One conversion of the result is cheaper than one of each cell.
-            _ if self.is_from_arrays(instruction.outputs[0].into(), 4) => Recipe::Convert,
-            (Op::Service(service), inputs)
+            _ if self.is_from_arrays(instruction.output().into(), DEPTH) => Recipe::Convert,
+            (Op::Service(service), inputs @ &[y, ref rest @ ..])
                 if let Some(bitwise) = service.on_bits()
                     && inputs.iter().all(|&input| is_whole(input)) =>
             {
-                Recipe::Bits(bitwise, inputs[0], inputs.get(1).copied().unwrap_or((-1.0).into()))
+                Recipe::Bits(bitwise, y, rest.first().copied().unwrap_or((-1.0).into()))
             }
             (Op::DIVIDE, &[y, x]) => Recipe::ExactQuotient(y, x),
             (Op::Binary(_), &[y, x]) if is_whole(y) && is_whole(x) => Recipe::Compute(instruction.op, y, x),
@@ -149,7 +150,7 @@ impl Subject<'_> {
         };
         self.nodes.copies(program, self.id, &mut need);
         for instruction in self.function.instructions().filter(|instruction| is_arithmetic(instruction.op)) {
-            let output = instruction.outputs[0];
+            let output = instruction.output();
             if !self.is_whole(output.into(), real) {
                 continue;
             }
@@ -176,7 +177,11 @@ impl Subject<'_> {
             copies.add(self.nodes.value(self.id, value), to);
             if let Some((Op::ADD | Op::SUBTRACT, &[stepped, Operand::Double(_)])) = self.definitions.operation(operand)
                 && self.definitions.operation(stepped).is_none()
-                && self.definitions.block(stepped).is_some_and(|home| home == START || self.flow.loops.is_header(home))
+                && self
+                    .definitions
+                    .homes
+                    .of(stepped)
+                    .is_some_and(|home| home == START || self.flow.loops.is_header(home))
             {
                 counters.set.insert(self.nodes.value(self.id, value));
             }
@@ -200,7 +205,7 @@ impl Subject<'_> {
         for &id in self.flow.graph.order.iter().filter(|&&id| self.flow.is_hot(self.function, id)) {
             let block = &self.function.blocks[id];
             for instruction in block.code.iter().filter(|instruction| is_arithmetic(instruction.op)) {
-                let output = instruction.outputs[0];
+                let output = instruction.output();
                 if matches!(instruction.op, Op::Convert(Conversion::Rounded | Conversion::Truncated)) {
                     self.want(&instruction.inputs, real, wanted);
                 } else if let Some(Recipe::Compute(Op::DIVIDE | Op::REMAINDER, ..) | Recipe::Bits(..)) =
@@ -209,13 +214,14 @@ impl Subject<'_> {
                     self.want(&[output.into()], real, wanted);
                 }
             }
-            let (ExitKind::Branch(_), &[y, x]) = (&block.exit.kind, &block.exit.inputs[..]) else { continue };
+            let Some([y, x]) = block.exit.as_branch().map(|branch| branch.test.sides()) else { continue };
             let tests = cases.entry(y).or_default();
             *tests += usize::from(x.value().is_none());
             let counts = [y, x].iter().any(|side| side.value().is_some_and(|value| counters.contains(self.id, value)));
             // To turn a counter into a double costs less than to make sure that a cell is whole.
-            let is_costly = [y, x].iter().any(|&side| self.is_freshly_loaded(side, id, 3));
-            if (counts && !is_costly) || *tests >= MANY_CASES {
+            let is_costly = [y, x].iter().any(|&side| self.is_freshly_loaded(side, id, DEPTH));
+            // A value that is tested against many constants deserves a jump table.
+            if (counts && !is_costly) || *tests >= FEWEST_CASES {
                 self.want(&[y, x], real, wanted);
             }
         }
@@ -226,7 +232,7 @@ impl Subject<'_> {
         let loop_of = |block| self.flow.loops.innermost_at(block).map(|natural_loop| natural_loop.id);
         match self.definitions.operation(operand) {
             Some((Op::Load(access), _)) => {
-                access.area != Area::Letter && self.definitions.block(operand).map(loop_of) == Some(loop_of(block))
+                access.area != Area::Letter && self.definitions.homes.of(operand).map(loop_of) == Some(loop_of(block))
             }
             Some((Op::ADD | Op::SUBTRACT | Op::MULTIPLY | Op::Unary(Unary::Absolute), inputs)) if depth > 0 => {
                 inputs.iter().any(|&input| self.is_freshly_loaded(input, block, depth - 1))
@@ -238,11 +244,11 @@ impl Subject<'_> {
     /// What is compared may as well be computed in integers, if all its parts are integers already.
     fn want_for_comparisons(&self, real: &Marks, wanted: &mut Marks) {
         for block in self.function.blocks.values() {
-            let branch = if let ExitKind::Branch(_) = block.exit.kind { Some(&block.exit.inputs) } else { None };
-            let comparisons = block.code.iter().filter(|one| matches!(one.op, Op::Compare(_))).map(|one| &one.inputs);
-            for sides in comparisons.chain(branch) {
-                if sides.len() == 2 && sides.iter().all(|&side| self.is_made_of(side, wanted, 3)) {
-                    self.want(sides, real, wanted);
+            let comparisons =
+                block.code.iter().filter(|one| matches!(one.op, Op::Compare(_))).filter_map(Instruction::test);
+            for sides in comparisons.chain(block.exit.as_branch().map(|branch| branch.test)).map(Test::sides) {
+                if sides.iter().all(|&side| self.is_made_of(side, wanted, DEPTH)) {
+                    self.want(&sides, real, wanted);
                 }
             }
         }

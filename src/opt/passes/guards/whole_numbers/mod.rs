@@ -25,10 +25,17 @@ mod rewriting;
 
 use crate::ir;
 use crate::ir::ssa::Program;
+use crate::opt::options::Options;
+use crate::opt::passes::environment::{Change, Changes};
 
-pub fn run(program: &mut Program) {
-    if program.context.cell == ir::Type::Double {
-        let forecast = forecast::make(program);
-        rewriting::apply(program, &forecast);
+pub fn run(program: &mut Program, _: &Options) -> Changes {
+    if program.context.cell != ir::Type::Double {
+        return Changes::new();
     }
+    let forecast = forecast::make(program);
+    if forecast.wanted.set.is_clear() {
+        return Changes::new();
+    }
+    rewriting::apply(program, &forecast);
+    program.functions.keys().map(|id| (id, Change::NeedsCleanUp)).collect()
 }

@@ -14,7 +14,7 @@ const LARGEST_FACTOR: u64 = 1 << 21;
 
 /// The operands of a function's remainders. A program that divides them too has most likely made sure
 /// that nothing remains.
-type Remainders = FxHashSet<(Operand, Operand)>;
+type Remainders<'a> = FxHashSet<&'a [Operand]>;
 
 pub fn real_values(program: &Program, nodes: &Nodes) -> Marks {
     let mut real = nodes.no_marks();
@@ -27,7 +27,7 @@ pub fn real_values(program: &Program, nodes: &Nodes) -> Marks {
     }
     for (id, function) in program.functions.iter().filter(|(_, function)| function.general.is_some()) {
         let remainders = function.instructions().filter(|one| one.op == Op::REMAINDER);
-        let remainders: Remainders = remainders.map(|one| (one.inputs[0], one.inputs[1])).collect();
+        let remainders: Remainders<'_> = remainders.map(|one| &one.inputs[..]).collect();
         let mut flow_from = |operand: Operand, to| match operand {
             Operand::Value(value) => flows.add(nodes.value(id, value), to),
             Operand::Double(bits) if whole_constant(bits).is_none() => real.set.insert(to),
@@ -35,6 +35,7 @@ pub fn real_values(program: &Program, nodes: &Nodes) -> Marks {
         };
         nodes.copies(program, id, &mut flow_from);
         let loads = nodes.letters(program, id, &mut flow_from);
+        let mut real_anyway = Vec::new();
         for block in function.blocks.values() {
             let mut can_guard = false;
             for instruction in &block.code {
@@ -47,11 +48,12 @@ pub fn real_values(program: &Program, nodes: &Nodes) -> Marks {
                                 flow_from(input, output);
                             }
                         }
-                        _ => flow_from(f64::NAN.into(), output),
+                        _ => real_anyway.push(output),
                     }
                 }
             }
         }
+        real.set.extend(real_anyway);
         flows.extend(loads);
         flows.extend(nodes.outputs(id, function));
     }
@@ -60,12 +62,12 @@ pub fn real_values(program: &Program, nodes: &Nodes) -> Marks {
 }
 
 /// The inputs that decide whether a result is real. `None` if it is real anyway.
-fn real_if_any_of<'i>(instruction: &'i Instruction, remainders: &Remainders) -> Option<&'i [Operand]> {
+fn real_if_any_of<'i>(instruction: &'i Instruction, remainders: &Remainders<'_>) -> Option<&'i [Operand]> {
     let inputs = &instruction.inputs[..];
     let is_large = |input: &Operand| matches!(*input, Operand::Double(bits) if whole_constant(bits).is_some_and(|factor| factor.unsigned_abs() > LARGEST_FACTOR));
     match instruction.op {
         Op::MULTIPLY if inputs.iter().any(is_large) => None,
-        Op::DIVIDE if !remainders.contains(&(inputs[0], inputs[1])) => None,
+        Op::DIVIDE if !remainders.contains(inputs) => None,
         Op::ADD | Op::SUBTRACT | Op::MULTIPLY | Op::DIVIDE | Op::Unary(Unary::Absolute) => Some(inputs),
         Op::REMAINDER | Op::Unary(Unary::Truncate | Unary::Round) | Op::TO_DOUBLE => Some(&[]),
         Op::Load(_) | Op::Call(_) | Op::Service(Service::ReadNumber) => Some(&[]),

@@ -4,8 +4,9 @@
 use cranelift_entity::SecondaryMap;
 use rustc_hash::FxHashSet;
 
-use super::arithmetic::{self, EXACT};
+use super::arithmetic;
 use super::forecast::{Forecast, Recipe};
+use crate::ir::interval::Interval;
 use crate::ir::ssa::{Block, Conversion, ExitKind, Function, Instruction, Op, Operand, Program, Type, Value};
 use crate::ir::stack::Callee;
 use crate::ir::{BlockId, RoutineId, START};
@@ -111,8 +112,8 @@ fn unsigned_zeros(id: RoutineId, function: &Function, forecast: &Forecast) -> Fx
             _ => {}
         }
     }
-    for block in function.blocks.values().filter(|block| matches!(block.exit.kind, ExitKind::Branch(_))) {
-        found.extend(&block.exit.inputs);
+    for branch in function.blocks.values().filter_map(|block| block.exit.as_branch()) {
+        found.extend(branch.test.sides());
     }
     found.retain(|&operand| is_used_once(operand));
     found
@@ -160,7 +161,7 @@ impl<'a> Rewriter<'a> {
                 continue;
             }
             if builder.block == START {
-                builder.emit(Op::Assume(EXACT), &[new.into()]);
+                builder.emit(Op::Assume(Interval::EXACT), &[new.into()]);
             }
             Self::define(builder, value, new.into());
         }
@@ -252,7 +253,7 @@ impl<'a> Rewriter<'a> {
         for Arrival { value, raw, integer } in self.arrivals.drain(..) {
             let integer = match integer {
                 Some(integer) => {
-                    builder.guard(integer.into(), EXACT);
+                    builder.guard(integer.into(), Interval::EXACT);
                     integer.into()
                 }
                 None => arithmetic::convert(builder, raw.into()),

@@ -58,26 +58,24 @@ impl Candidate {
                     letters.push(letter);
                     continue;
                 }
-                (op, Some(cell)) => {
-                    let has_pointer = instruction.inputs.len() + instruction.outputs.len() > 2;
-                    if induction.linear(cell.base).is_none()
-                        || has_pointer
-                        || cell.access.is_pair
+                (_, Some(cell)) => {
+                    if induction.linear(cell.target.index).is_none()
+                        || !cell.target.is_plain()
                         || arrays.len() == MOST_ACCESSES
                     {
                         return None;
                     }
                     arrays.push(cell);
-                    if let Op::Store(_) = op {
-                        if carried.contains(&instruction.inputs[1]) {
+                    if let Some(store) = instruction.as_store() {
+                        if carried.contains(&store.value) {
                             return None;
                         }
-                        needed.insert(instruction.inputs[1]);
+                        needed.insert(store.value);
                     }
                     cost += 1;
                 }
                 (op, None) if !op.is_pure() => return None,
-                _ if is_scalar(instruction.outputs[0].into()) || !needed.contains(&instruction.outputs[0].into()) => {
+                _ if is_scalar(instruction.output().into()) || !needed.contains(&instruction.output().into()) => {
                     continue;
                 }
                 _ => {
@@ -91,6 +89,7 @@ impl Candidate {
 
         let touches_letter =
             arrays.iter().any(|cell| letters.iter().any(|letter| effects.may_ever_alias(cell, letter)));
+        // A counter that is needed as a vector takes an addition for each pair, and a register.
         cost += 2 * needed.iter().filter(|&&operand| induction.linear(operand).is_some()).count();
         let gains = cost < 2 * code.iter().map(scalar_cost).sum::<usize>() && !arrays.is_empty();
         if gains && !touches_letter { Some(Self { code, sums, cost }) } else { None }
@@ -124,6 +123,7 @@ fn is_sum(mut total: Operand, parameter: Value, carried: &FxHashSet<Operand>, de
     true
 }
 
+/// A comparison sets a flag, copies it and widens it. A select compares and moves.
 fn scalar_cost(instruction: &Instruction) -> usize {
     match instruction.op {
         Op::Compare(_) => 3,
@@ -134,7 +134,7 @@ fn scalar_cost(instruction: &Instruction) -> usize {
 
 /// `None` for an operation that vectors lack.
 fn vector_cost(function: &Function, instruction: &Instruction, costs: VectorCosts) -> Option<usize> {
-    let is_double = function.type_of(instruction.inputs[0]) == Type::Double;
+    let is_double = instruction.inputs.first().is_some_and(|&first| function.type_of(first) == Type::Double);
     let test = |relation| match relation {
         _ if is_double => 1,
         Relation::Equal | Relation::NotEqual => costs.test_equality,
@@ -146,9 +146,7 @@ fn vector_cost(function: &Function, instruction: &Instruction, costs: VectorCost
     match instruction.op {
         Op::ADD | Op::SUBTRACT | Op::Unary(Unary::Negate | Unary::Absolute | Unary::SquareRoot) => Some(1),
         Op::MULTIPLY | Op::DIVIDE if is_double => Some(1),
-        Op::MULTIPLY if matches!(instruction.inputs[1], Operand::Integer(factor) if factor.count_ones() == 1) => {
-            Some(1)
-        }
+        Op::MULTIPLY if matches!(instruction.inputs[..], [_, factor] if factor.is_power_of_two()) => Some(1),
         Op::MULTIPLY => Some(costs.multiply),
         Op::Compare(relation) => Some(test(relation) + 1),
         Op::Select(relation) => Some(test(relation) + costs.select),

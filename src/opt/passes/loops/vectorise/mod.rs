@@ -20,28 +20,27 @@ mod widening;
 
 use self::legality::Candidate;
 use crate::ir::ssa::Function;
+use crate::opt::analysis::control_flow::ControlFlow;
 use crate::opt::analysis::definitions::Definitions;
 use crate::opt::analysis::induction::Induction;
-use crate::opt::edit::blocks::add_preheaders;
-use crate::opt::passes::environment::Environment;
+use crate::opt::passes::environment::{Change, Environment};
 
-pub fn run(function: &mut Function, environment: Environment<'_>) -> bool {
-    let Some(costs) = environment.costs.vectors else { return false };
+pub fn run(function: &mut Function, flow: &ControlFlow, environment: Environment<'_>) -> Change {
+    let Some(costs) = environment.options.costs.vectors else { return Change::None };
     if !function.blocks.iter().any(|(id, block)| block.exit.targets().any(|target| target == id)) {
-        return false;
+        return Change::None;
     }
-    let flow = add_preheaders(function);
     let definitions = Definitions::new(function);
     let effects = environment.effects(function);
-    let mut changed = false;
+    let mut change = Change::None;
     for natural_loop in flow.loops.innermost().filter(|natural_loop| natural_loop.blocks.len() == 1) {
         if flow.is_hot(function, natural_loop.header)
-            && let Some(induction) = Induction::new(function, &flow, &definitions, natural_loop)
+            && let Some(induction) = Induction::new(function, flow, &definitions, natural_loop)
             && let Some(candidate) = Candidate::new(function, &induction, &definitions, effects, costs)
         {
             widening::widen(function, &induction, &candidate, effects);
-            changed = true;
+            change = Change::NeedsCleanUp;
         }
     }
-    changed
+    change
 }

@@ -6,25 +6,25 @@ use super::legality::Candidate;
 use crate::ir::BlockId;
 use crate::ir::arithmetic::{Binary, Relation};
 use crate::ir::interval::Interval;
-use crate::ir::ssa::{Conversion, Edge, Exit, Function, Instruction, Op, Operand, Type, Value};
+use crate::ir::ssa::{
+    Access, Conversion, Edge, Exit, Function, Instruction, Op, Operand, Origin, Target, Test, Type, Value,
+};
 use crate::opt::analysis::effects::Effects;
 use crate::opt::analysis::induction::Induction;
 use crate::opt::edit::builder::Builder;
 use crate::opt::edit::evolution::{Evolution, Evolutions};
 
-/// A loop that takes no more instructions than this does four vectors in an iteration, and any other two.
+/// A loop that takes no more instructions than this does four vectors in an iteration, and any
+/// other two, so that its own counting stays a small part.
 const SHORT_LOOP: usize = 4;
-
-/// The vector loop runs only if each of these holds.
-type Test = (Relation, [Operand; 2]);
 
 pub fn widen(function: &mut Function, induction: &Induction<'_>, candidate: &Candidate, effects: Effects<'_>) {
     let mut builder = Builder::at_end(function, induction.preheader);
     let mut evolutions = Evolutions::new(induction);
     let Some(last) = evolutions.last_iteration(&mut builder) else { return };
-    let accesses = candidate.code.iter().filter(|instruction| instruction.op.access().is_some());
+    let accesses = candidate.code.iter().filter_map(|one| Some((one, one.target()?)));
     let accesses: Vec<(&Instruction, Evolution)> =
-        accesses.map(|one| (one, evolutions.of(&mut builder, one.inputs[0]))).collect();
+        accesses.map(|(one, target)| (one, evolutions.of(&mut builder, target.index))).collect();
     let Operand::Integer(direction @ (1 | -1)) = accesses[0].1.step else { return };
     if accesses.iter().any(|(_, evolution)| evolution.step != direction.into()) {
         return;
@@ -32,8 +32,7 @@ pub fn widen(function: &mut Function, induction: &Induction<'_>, candidate: &Can
     let Some(mut tests) = overlap_tests(&mut builder, &accesses, direction, effects) else { return };
     let group = if candidate.cost <= SHORT_LOOP { 8 } else { 4 };
     for (operand, interval) in last.conditions.into_iter().chain([(last.number, Interval::new(group, i64::MAX))]) {
-        let height = builder.subtract(operand, interval.low);
-        tests.push((Relation::Below, [height, (interval.width() + 1).cast_signed().into()]));
+        tests.push(builder.test_within(operand, interval));
     }
 
     // All that the vector loop needs is computed ahead of the tests. `sink` moves it past them.
@@ -44,15 +43,16 @@ pub fn widen(function: &mut Function, induction: &Induction<'_>, candidate: &Can
         Widener { builder, evolutions, induction, body, direction, vectors: FxHashMap::default(), varying: Vec::new() };
     let entering = widener.build(candidate, group, iterations);
 
-    let scalar_loop = function.blocks[induction.preheader].exit.clone();
+    let (scalar_loop, origin) =
+        (induction.entry_edge(function).clone(), function.blocks[induction.preheader].exit.origin);
+    function.blocks[induction.header()].is_leftover = true;
     let mut current = induction.preheader;
-    for (relation, inputs) in tests {
+    for test in tests {
         let passed = function.add_block();
-        function.blocks[current].exit =
-            Exit::branch(relation, inputs, [passed.into(), scalar_loop.edges[0].clone()], scalar_loop.origin);
+        function.blocks[current].exit = Exit::branch(test, [passed.into(), scalar_loop.clone()], origin);
         current = passed;
     }
-    function.blocks[current].exit = Exit::jump(entering, scalar_loop.origin);
+    function.blocks[current].exit = Exit::jump(entering, origin);
 }
 
 /// For each two accesses of which one stores: the later is not one cell ahead of the earlier.
@@ -72,10 +72,10 @@ fn overlap_tests(
             if !stores || !effects.may_ever_alias(&one, &other) {
                 continue;
             }
-            let forbidden = direction + one.access.offset - other.access.offset;
-            if one.base != other.base {
+            let forbidden = direction + one.offset() - other.offset();
+            if one.target.index != other.target.index {
                 let distance = builder.subtract(later_evolution.first, earlier_evolution.first);
-                tests.push((Relation::NotEqual, [distance, forbidden.into()]));
+                tests.push(Test::new(distance, Relation::NotEqual, forbidden));
             } else if forbidden == 0 {
                 return None;
             }
@@ -106,8 +106,8 @@ struct Widener<'a> {
 }
 
 impl Widener<'_> {
-    fn in_body(&mut self) -> Builder<'_> {
-        Builder { function: self.builder.function, block: self.body, origin: self.builder.origin }
+    fn in_body(&mut self, origin: Origin) -> Builder<'_> {
+        Builder { function: self.builder.function, block: self.body, origin }
     }
 
     /// Gives the edge into the vector loop.
@@ -131,13 +131,13 @@ impl Widener<'_> {
 
         let end = self.builder.multiply(iterations, self.direction);
         let stride = group * self.direction;
-        let next = self.in_body().add(index, stride);
+        let next = self.in_body(self.builder.origin).add(index, stride);
         let again =
             [next].into_iter().chain(self.varying.iter().map(|varying| self.vectors[&varying.scalar])).collect();
         let leaving = self.resume(&parameters, &candidate.sums, iterations);
         let edges = [Edge { target: self.body, arguments: again }, leaving.into()];
         self.builder.function.blocks[self.body].exit =
-            Exit::branch(Relation::NotEqual, [next, end], edges, self.builder.origin);
+            Exit::branch(Test::new(next, Relation::NotEqual, end), edges, self.builder.origin);
         let starts = [0.into()].into_iter().chain(self.varying.iter().map(|varying| varying.start));
         Edge { target: self.body, arguments: starts.collect() }
     }
@@ -165,27 +165,23 @@ impl Widener<'_> {
     }
 
     fn instruction(&mut self, instruction: &Instruction, index: Operand, displacement: i64) {
-        let mut op = instruction.op;
-        let mut inputs = Vec::new();
-        if let Some(access) = op.access_mut() {
-            let first = self.evolutions.of(&mut self.builder, instruction.inputs[0]).first;
-            let pointer = self.builder.compute(Op::Locate(access.area), &[first]);
-            access.offset += displacement;
-            access.is_pair = true;
-            inputs.push(index);
-            inputs.extend(instruction.inputs.get(1).map(|&stored| self.vector(stored)));
-            inputs.push(pointer);
+        let Some(Target { access, index: scalar_index, .. }) = instruction.target() else {
+            let inputs = Vec::from_iter(instruction.inputs.iter().map(|&input| self.vector(input)));
+            let vector = self.in_body(instruction.origin).compute(instruction.op, &inputs);
+            self.vectors.insert(instruction.output().into(), vector);
+            return;
+        };
+        let first = self.evolutions.of(&mut self.builder, scalar_index).first;
+        let pointer = Some(self.builder.compute(Op::Locate(access.area), &[first]));
+        let target =
+            Target { access: Access { offset: access.offset + displacement, is_pair: true, ..access }, index, pointer };
+        if let Some(store) = instruction.as_store() {
+            let value = self.vector(store.value);
+            self.in_body(instruction.origin).store(target, value);
         } else {
-            inputs.extend(instruction.inputs.iter().map(|&input| self.vector(input)));
-        }
-        let mut body = self.in_body();
-        body.origin = instruction.origin;
-        match instruction.outputs.first() {
-            Some(&output) => {
-                let vector = body.produce(op, &inputs, body.function.types[output].vector());
-                self.vectors.insert(output.into(), vector);
-            }
-            None => body.emit(op, &inputs),
+            let kind = self.builder.function.types[instruction.output()].vector();
+            let vector = self.in_body(instruction.origin).load(target, kind);
+            self.vectors.insert(instruction.output().into(), vector);
         }
     }
 
@@ -195,7 +191,7 @@ impl Widener<'_> {
             let Varying { scalar, step, .. } = self.varying[number];
             let current = self.vectors[&scalar];
             let next = match step {
-                Some(step) => self.in_body().add(current, step),
+                Some(step) => self.in_body(self.builder.origin).add(current, step),
                 None => self.vectors[&returning[sums[number]]],
             };
             self.vectors.insert(scalar, next);
@@ -204,7 +200,7 @@ impl Widener<'_> {
 
     /// The block that goes on in the scalar loop, after this many iterations.
     fn resume(&mut self, parameters: &[Value], sums: &[usize], iterations: Operand) -> BlockId {
-        let mut edge = self.builder.function.blocks[self.induction.preheader].exit.edges[0].clone();
+        let mut edge = self.induction.entry_edge(self.builder.function).clone();
         let block = self.builder.function.add_block();
         for (position, &parameter) in parameters.iter().enumerate() {
             let step = self.evolutions.of(&mut self.builder, parameter.into()).step;

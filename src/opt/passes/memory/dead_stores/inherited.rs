@@ -3,7 +3,8 @@
 use crate::ir::FRAME_CELLS;
 use crate::opt::analysis::frames::{Letters, letter_at};
 
-/// So many frames are told apart. The last of them stands for all higher ones too.
+/// So many frames are told apart, which covers the calls that are inlined in most functions.
+/// The last of them stands for all higher ones too.
 const FRAMES: usize = 6;
 
 #[derive(Clone, Copy, Default, PartialEq)]

@@ -5,7 +5,7 @@ use fixedbitset::FixedBitSet;
 
 use super::inherited::Inherited;
 use crate::ir::graph::Graph;
-use crate::ir::ssa::{Area, Call, Exit, ExitKind, FRAME, Function, Instruction, Op, Operand, Program};
+use crate::ir::ssa::{CallSite, Exit, ExitKind, FRAME, Function, Instruction, Op, Operand, Program, Store};
 use crate::ir::stack::Callee;
 use crate::ir::{BlockId, Context, FRAME_CELLS, RoutineId, START};
 use crate::opt::analysis::dataflow::{self, Problem};
@@ -32,13 +32,11 @@ impl<'a> Knowledge<'a> {
         for (id, function) in &program.functions {
             let is_harmless =
                 |one: &&Instruction| one.op.is_pure() || one.op.is_note() || matches!(one.op, Op::Store(_));
-            for store in function.blocks[START].code.iter().take_while(is_harmless) {
-                if let Op::Store(access) = store.op
-                    && access.area == Area::Letter
-                    && store.inputs[0] == FRAME.into()
-                    && access.offset < FRAME_CELLS
-                {
-                    overwritten[id] |= letter_at(access.offset);
+            let first_stores =
+                function.blocks[START].code.iter().take_while(is_harmless).filter_map(Instruction::as_store);
+            for Store { target, .. } in first_stores {
+                if target.is_letter() && target.index == FRAME.into() && target.access.offset < FRAME_CELLS {
+                    overwritten[id] |= letter_at(target.access.offset);
                 }
             }
         }
@@ -106,7 +104,7 @@ impl<'a> LiveCells<'a> {
 
     fn number(&self, location: &Location) -> Option<usize> {
         match location.owner? {
-            Owner::Main => Some(location.access.offset as usize),
+            Owner::Main => Some(location.offset() as usize),
             Owner::Own(offset) => Some(FRAME_SIZE + offset as usize),
             Owner::Caller | Owner::Unknown => None,
         }
@@ -123,12 +121,7 @@ impl<'a> LiveCells<'a> {
         }
         dead.extend(walk.dead.iter().map(|&(block, index)| (self.id, block, index)));
 
-        let start = &self.function.blocks[START];
-        let chooses_entrance = self.function.is_piece
-            && start.code.iter().all(|instruction| instruction.op == Op::NoteStray)
-            && matches!(start.exit.kind, ExitKind::Switch(ref cases) if cases.iter().copied().eq(0..cases.len() as i64))
-            && start.exit.inputs[0] == start.parameters[1].into();
-        let entrances = if chooses_entrance { start.exit.targets().collect() } else { vec![START] };
+        let entrances = self.function.entrances().unwrap_or(vec![START]);
         let inherited: Vec<Inherited> =
             entrances.into_iter().map(|block| self.inherited(&walk.at_start[block])).collect();
         let stale = walk.stale;
@@ -181,8 +174,9 @@ impl Walk<'_> {
     fn exit(&self, exit: &Exit, live: &mut FixedBitSet) {
         let inherited = match exit.kind {
             ExitKind::Return => Inherited::in_every_frame(self.knowledge.stale),
-            ExitKind::Continue(piece) if exit.inputs[0] == FRAME.into() => {
-                self.knowledge.inherited_by(piece, exit.inputs.get(1))
+            // A piece has the same frame, and its next argument is the number of an entrance.
+            ExitKind::Continue(piece) if let [Operand::Value(FRAME), entrance, ..] = &exit.inputs[..] => {
+                self.knowledge.inherited_by(piece, Some(entrance))
             }
             ExitKind::Continue(_) => Inherited::ALL,
             ExitKind::End | ExitKind::Chain(_) if self.knowledge.summaries.memory_outlasts_run => Inherited::ALL,
@@ -200,8 +194,8 @@ impl Walk<'_> {
     /// Goes backward over an instruction, and says whether it is needed.
     fn instruction(&mut self, instruction: &Instruction, live: &mut FixedBitSet) -> bool {
         let LiveCells { function, effects, cells, .. } = self.cells;
-        if let Op::Call(call) = instruction.op {
-            self.call(call, instruction, live);
+        if let Some(site) = instruction.as_call() {
+            self.call(site, live);
         }
         if effects.may_show_memory(instruction) {
             live.insert_range(..);
@@ -218,17 +212,17 @@ impl Walk<'_> {
             (_, None) => {
                 live.extend((0..cells.len()).filter(|&number| effects.may_alias(&location, &cells[number])));
                 if location.owner == Some(Owner::Unknown) {
-                    self.stale |= letter_at(location.access.offset);
+                    self.stale |= letter_at(location.offset());
                 }
             }
         }
         true
     }
 
-    fn call(&mut self, call: Call, instruction: &Instruction, live: &mut FixedBitSet) {
+    fn call(&mut self, CallSite { call, frame, .. }: CallSite<'_>, live: &mut FixedBitSet) {
         let reads = self.knowledge.summaries.of(call.callee).reads;
         let (mut inherited, overwritten) = match call.callee {
-            Callee::Direct(callee) if instruction.inputs[0] == FRAME.into() => {
+            Callee::Direct(callee) if frame == FRAME.into() => {
                 (self.knowledge.inherited_by(callee, None), self.knowledge.overwritten[callee])
             }
             _ => {

@@ -25,8 +25,10 @@ use crate::ir::stack::Callee;
 use crate::opt::analysis::effects::Effects;
 use crate::opt::analysis::frames;
 use crate::opt::analysis::summaries::Summaries;
+use crate::opt::options::Options;
+use crate::opt::passes::environment::{Change, Changes};
 
-pub fn run(program: &mut Program) {
+pub fn run(program: &mut Program, _: &Options) -> Changes {
     let summaries = Summaries::new(program);
     let callees_first: Vec<RoutineId> = program.call_graph().order.into_iter().rev().collect();
     let mut knowledge = Knowledge::new(program, &summaries, frames::may_be_read(program));
@@ -49,12 +51,16 @@ pub fn run(program: &mut Program) {
             changed |= analysis.solve(&mut knowledge, &mut dead);
         }
     }
+    let mut changes = Changes::new();
     for id in callees_first {
         let is_pure = knowledge.has_private_letters(id) && summaries.of(Callee::Direct(id)).keeps_to_own_letters();
+        changes[id] = Change::Tidy.when(is_pure && !program.functions[id].is_pure);
         program.functions[id].is_pure |= is_pure;
     }
     // Within each block they are listed from the last to the first.
     for (id, block, index) in dead {
         program.functions[id].blocks[block].code.remove(index);
+        changes[id] = Change::NeedsCleanUp;
     }
+    changes
 }

@@ -4,7 +4,7 @@
 use super::algebra::{self, Rewriter};
 use crate::ir::arithmetic::Relation;
 use crate::ir::interval::Interval;
-use crate::ir::ssa::{Access, Area, FRAME, Instruction, Op, Operand, Type};
+use crate::ir::ssa::{Access, Area, FRAME, Instruction, Op, Operand, Target, Test, Type};
 use crate::ir::{Context, FRAME_CELLS};
 use crate::opt::analysis::frames::{self, FARTHEST_LETTER};
 
@@ -13,29 +13,25 @@ const LARGEST_OFFSET: u64 = 1 << 27;
 
 /// Simplifies an instruction that is not pure, and says whether it is still needed.
 pub fn simplify(code: &mut impl Rewriter, instruction: &mut Instruction, context: &Context) -> bool {
-    let has_pointer = instruction.inputs.len() + instruction.outputs.len() > 2;
-    let inputs = &mut instruction.inputs;
-    match &mut instruction.op {
-        Op::Load(access) | Op::Store(access) if access.area == Area::Letter => letter(code, access, &mut inputs[0]),
-        Op::Load(access) | Op::Store(access) if access.area != Area::Closure => {
-            let (index, constant) = algebra::without_constant(code, inputs[0]);
-            if constant.wrapping_add(access.offset).unsigned_abs() < LARGEST_OFFSET {
-                inputs[0] = index;
-                access.offset = access.offset.wrapping_add(constant);
-            }
-            if !has_pointer {
-                computed(code, access, &mut inputs[0], context);
-            }
-        }
-        Op::Call(call) if let Some((frame, offset)) = code.definitions().as_offset(inputs[0]) => {
-            inputs[0] = frame;
+    if let Some(mut target) = instruction.target() {
+        access(code, &mut target, context);
+        instruction.set_target(target);
+        return true;
+    }
+    if let Some(mut check) = instruction.as_check() {
+        check.test = algebra::simplest_test(code, check.test);
+        *instruction = check.instruction(instruction.origin);
+        return !always_holds(code, check.test, context);
+    }
+    match (&mut instruction.op, &mut instruction.inputs[..]) {
+        (Op::Call(call), [frame, ..]) if let Some((lower, offset)) = code.definitions().as_offset(*frame) => {
+            *frame = lower;
             call.offset += offset;
         }
-        Op::Check(relation, _) => return check(code, relation, inputs, context),
-        Op::Guard(interval) => return guard(code, interval, &mut inputs[0], context),
-        Op::Assume(_) => return inputs[0].value().is_some(),
+        (Op::Guard(interval), [operand]) => return guard(code, interval, operand, context),
+        (Op::Assume(_), [operand]) => return operand.value().is_some(),
         // The conversion is left to the way out, which hardly ever runs.
-        Op::Checkpoint(_) => {
+        (Op::Checkpoint(_), inputs) => {
             for input in inputs {
                 if let Some((Op::TO_DOUBLE, &[integer])) = code.definitions().operation(*input) {
                     *input = integer;
@@ -45,6 +41,23 @@ pub fn simplify(code: &mut impl Rewriter, instruction: &mut Instruction, context
         _ => {}
     }
     true
+}
+
+fn access(code: &mut impl Rewriter, Target { access, index, pointer }: &mut Target, context: &Context) {
+    match access.area {
+        Area::Letter => letter(code, access, index),
+        Area::Closure => {}
+        _ => {
+            let (rest, constant) = algebra::without_constant(code, *index);
+            if constant.wrapping_add(access.offset).unsigned_abs() < LARGEST_OFFSET {
+                *index = rest;
+                access.offset = access.offset.wrapping_add(constant);
+            }
+            if pointer.is_none() {
+                computed(code, access, index, context);
+            }
+        }
+    }
 }
 
 fn letter(code: &impl Rewriter, access: &mut Access, frame: &mut Operand) {
@@ -101,15 +114,12 @@ fn plain_range(code: &impl Rewriter, operand: Operand, context: &Context) -> Opt
     range.shifted(offset)
 }
 
-fn check(code: &impl Rewriter, relation: &mut Relation, inputs: &mut [Operand], context: &Context) -> bool {
-    let test = algebra::simplest_test(code, (*relation, inputs[0], inputs[1]));
-    (*relation, inputs[0], inputs[1]) = test;
-    let passes = match (*relation, plain_range(code, inputs[0], context), inputs[1].integer()) {
+fn always_holds(code: &impl Rewriter, test: Test, context: &Context) -> bool {
+    match (test.relation, plain_range(code, test.left, context), test.right.integer()) {
         (Relation::LessOrEqual, Some(range), Some(highest)) => range.high <= highest,
         (Relation::Below, Some(range), Some(limit)) => range.low >= 0 && range.high < limit,
         _ => algebra::decide(test) == Some(true),
-    };
-    !passes
+    }
 }
 
 /// Where a bound would wrap, it stays at the end of the integers. That can only make the guard stricter.

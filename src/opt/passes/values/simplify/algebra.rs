@@ -4,7 +4,7 @@
 use crate::ir::Type as Cell;
 use crate::ir::arithmetic::{Binary, Relation, Unary, double};
 use crate::ir::ssa::Operand::{Address, Double, Integer};
-use crate::ir::ssa::{Conversion, Function, Op, Operand, Type};
+use crate::ir::ssa::{Conversion, Function, Op, Operand, Test, Type};
 use crate::ir::stack::Service;
 use crate::opt::analysis::definitions::Definitions;
 
@@ -16,9 +16,7 @@ pub trait Rewriter {
     fn compute(&mut self, op: Op, inputs: &[Operand]) -> Operand;
 }
 
-pub type Test = (Relation, Operand, Operand);
-
-/// How far a rule looks back through definitions.
+/// How far a rule looks back through definitions. That covers an index into a table with two dimensions.
 const DEPTH: usize = 4;
 
 /// What a pure operation can be replaced with, if anything.
@@ -37,25 +35,29 @@ pub fn rewrite(code: &mut impl Rewriter, op: Op, inputs: &[Operand]) -> Option<O
         },
         (Op::Bitwise(bitwise), &[Integer(y), Integer(x)]) => Some(Integer(bitwise.apply(y, x))),
         (Op::Convert(conversion), &[x]) => convert(code, conversion, x),
-        (Op::Compare(relation), &[y, x]) => {
-            let test = simplest_test(code, (relation, y, x));
-            match decide(test) {
-                Some(holds) => Some(Integer(holds.into())),
-                None if test != (relation, y, x) => Some(code.compute(Op::Compare(test.0), &[test.1, test.2])),
-                None => None,
-            }
-        }
-        (Op::Select(_), &[_, _, then, otherwise]) if then == otherwise => Some(then),
-        (Op::Select(relation), &[y, x, then, otherwise]) => {
-            let test = simplest_test(code, (relation, y, x));
-            match (decide(test), then, otherwise) {
-                (Some(holds), ..) => Some(if holds { then } else { otherwise }),
-                (_, Integer(1), Integer(0)) => Some(code.compute(Op::Compare(test.0), &[test.1, test.2])),
-                _ if test != (relation, y, x) => {
-                    Some(code.compute(Op::Select(test.0), &[test.1, test.2, then, otherwise]))
-                }
-                _ => None,
-            }
+        (Op::Compare(relation), &[y, x]) => compare(code, Test::new(y, relation, x)),
+        (Op::Select(relation), &[y, x, then, otherwise]) => select(code, Test::new(y, relation, x), then, otherwise),
+        _ => None,
+    }
+}
+
+fn compare(code: &mut impl Rewriter, written: Test) -> Option<Operand> {
+    let test = simplest_test(code, written);
+    match decide(test) {
+        Some(holds) => Some(Integer(holds.into())),
+        None if test != written => Some(code.compute(Op::Compare(test.relation), &test.sides())),
+        None => None,
+    }
+}
+
+fn select(code: &mut impl Rewriter, written: Test, then: Operand, otherwise: Operand) -> Option<Operand> {
+    let test = simplest_test(code, written);
+    match (decide(test), then, otherwise) {
+        _ if then == otherwise => Some(then),
+        (Some(holds), ..) => Some(if holds { then } else { otherwise }),
+        (_, Integer(1), Integer(0)) => Some(code.compute(Op::Compare(test.relation), &test.sides())),
+        _ if test != written => {
+            Some(code.compute(Op::Select(test.relation), &[test.left, test.right, then, otherwise]))
         }
         _ => None,
     }
@@ -213,44 +215,48 @@ pub fn simplest_test(code: &impl Rewriter, mut test: Test) -> Test {
     test
 }
 
-fn simpler_test(code: &impl Rewriter, (relation, y, x): Test) -> Option<Test> {
+fn simpler_test(code: &impl Rewriter, Test { left: y, relation, right: x }: Test) -> Option<Test> {
     if y.value().is_none()
         && x.value().is_some()
         && let Some(mirrored) = relation.mirrored()
     {
-        return Some((mirrored, x, y));
+        return Some(Test::new(x, mirrored, y));
     }
     match (relation, code.definitions().operation(y), x) {
         // The check of a remainder's divisor.
         (Relation::NotLess, Some((Op::Unary(Unary::Absolute), &[y])), _) if x == 1.0.into() => {
-            Some((Relation::NotEqual, converted(code, y)?, Integer(0)))
+            Some(Test::new(converted(code, y)?, Relation::NotEqual, Integer(0)))
         }
-        (Relation::NotLess, Some((Op::TO_DOUBLE, &[y])), _) => Some((Relation::GreaterOrEqual, y, converted(code, x)?)),
-        (_, Some((Op::TO_DOUBLE, &[y])), _) => Some((relation, y, converted(code, x)?)),
+        (Relation::NotLess, Some((Op::TO_DOUBLE, &[y])), _) => {
+            Some(Test::new(y, Relation::GreaterOrEqual, converted(code, x)?))
+        }
+        (_, Some((Op::TO_DOUBLE, &[y])), _) => Some(Test::new(y, relation, converted(code, x)?)),
         (Relation::Greater | Relation::NotEqual, Some((Op::Compare(inner), &[y, x])), Integer(0))
         | (Relation::Equal | Relation::GreaterOrEqual, Some((Op::Compare(inner), &[y, x])), Integer(1)) => {
-            Some((inner, y, x))
+            Some(Test::new(y, inner, x))
         }
         (Relation::Equal | Relation::LessOrEqual, Some((Op::Compare(inner), &[y, x])), Integer(0)) => {
-            negated(code, (inner, y, x))
+            negated(code, Test::new(y, inner, x))
         }
-        (Relation::Equal | Relation::NotEqual, Some((Op::SUBTRACT, &[y, x])), Integer(0)) => Some((relation, y, x)),
+        (Relation::Equal | Relation::NotEqual, Some((Op::SUBTRACT, &[y, x])), Integer(0)) => {
+            Some(Test::new(y, relation, x))
+        }
         // A frame is far too low for this sum to wrap.
         (Relation::LessOrEqual, Some((Op::ADD, &[frame, Integer(offset)])), Address(highest)) => {
-            Some((relation, frame, Address(highest.checked_sub(offset)?)))
+            Some(Test::new(frame, relation, Address(highest.checked_sub(offset)?)))
         }
         _ => None,
     }
 }
 
 /// The test that holds just when this one does not, if there is one.
-pub fn negated(code: &impl Rewriter, (relation, y, x): Test) -> Option<Test> {
+pub fn negated(code: &impl Rewriter, Test { left: y, relation, right: x }: Test) -> Option<Test> {
     let cell = if code.function().type_of(y) == Type::Double { Cell::Double } else { Cell::Integer };
-    Some((relation.negated(cell)?, y, x))
+    Some(Test::new(y, relation.negated(cell)?, x))
 }
 
 /// Whether a test of two constants holds.
-pub fn decide((relation, y, x): Test) -> Option<bool> {
+pub fn decide(Test { left: y, relation, right: x }: Test) -> Option<bool> {
     match (y, x) {
         (Integer(y), Integer(x)) | (Address(y), Address(x)) => Some(relation.holds(Cell::Integer, y, x)),
         (Double(y), Double(x)) => Some(relation.holds(Cell::Double, y, x)),

@@ -17,9 +17,9 @@ enum Source<'a> {
 pub fn remove(function: &mut Function) {
     let needed = needed_values(function);
     for block in function.blocks.values_mut() {
-        block.code.retain(|instruction| match instruction.op {
-            Op::Assume(_) => instruction.inputs[0].value().is_some_and(|value| needed.contains(value)),
-            op => !op.is_removable() || needed.contains(instruction.outputs[0]),
+        block.code.retain(|instruction| match instruction.as_assumption() {
+            Some(assumed) => assumed.operand.value().is_some_and(|value| needed.contains(value)),
+            None => !instruction.op.is_removable() || needed.contains(instruction.output()),
         });
     }
     parameters::retain(function, |parameter| needed.contains(parameter));
@@ -36,7 +36,7 @@ fn needed_values(function: &Function) -> EntitySet<Value> {
         }
         for instruction in &block.code {
             if instruction.op.is_removable() {
-                sources[instruction.outputs[0]] = Some(Source::Instruction(instruction));
+                sources[instruction.output()] = Some(Source::Instruction(instruction));
             } else if !matches!(instruction.op, Op::Assume(_)) {
                 waiting.extend_from_slice(&instruction.inputs);
             }

@@ -2,7 +2,7 @@
 
 use cranelift_entity::{EntitySet, SecondaryMap};
 
-use crate::ir::ssa::{Block, Exit, ExitKind, Function, Op, Operand};
+use crate::ir::ssa::{Block, Edge, Exit, ExitKind, Function, Op, Operand};
 use crate::ir::{BlockId, START};
 use crate::opt::analysis::definitions::use_counts;
 use crate::opt::edit::blocks::remove_unreachable_blocks;
@@ -64,11 +64,12 @@ fn bypass_empty_blocks(function: &mut Function, has_news: &mut bool) -> bool {
                 let exit = &function.blocks[id].exit;
                 let Some(edge) = exit.edges.get(index).filter(|edge| empty.contains(edge.target)) else { break };
                 let target = &function.blocks[edge.target];
-                let mut onward = exit_for(target, &edge.arguments);
+                let onward = exit_for(target, &edge.arguments);
                 if onward.kind == ExitKind::Return && exit.kind == ExitKind::Jump {
                     function.blocks[id].exit = onward;
-                } else if onward.kind == ExitKind::Jump && onward.edges[0].target != edge.target && !target.is_cold {
-                    function.blocks[id].exit.edges[index] = onward.edges.remove(0);
+                } else if let Some(next) = onward.as_jump().filter(|next| next.target != edge.target && !target.is_cold)
+                {
+                    function.blocks[id].exit.edges[index] = next.clone();
                 } else {
                     break;
                 }
@@ -93,17 +94,16 @@ fn merge_straight_lines(function: &mut Function, has_news: &mut bool) -> bool {
     let mut substitution = Substitution::default();
     let mut changed = false;
     for id in function.blocks.keys() {
-        while function.blocks[id].exit.kind == ExitKind::Jump {
-            let next = function.blocks[id].exit.edges[0].target;
+        while let Some(Edge { target: next, arguments }) = function.blocks[id].exit.as_jump().cloned() {
             if next == id || next == START || ways_in[next] != 1 {
                 break;
             }
             let nowhere = Exit::leave(ExitKind::Unreachable, &[], function.blocks[next].exit.origin);
             let exit = std::mem::replace(&mut function.blocks[next].exit, nowhere);
             let mut code = std::mem::take(&mut function.blocks[next].code);
-            let jump = std::mem::replace(&mut function.blocks[id].exit, exit);
+            function.blocks[id].exit = exit;
             function.blocks[id].code.append(&mut code);
-            for (&parameter, &argument) in function.blocks[next].parameters.iter().zip(&jump.edges[0].arguments) {
+            for (&parameter, &argument) in function.blocks[next].parameters.iter().zip(&arguments) {
                 substitution.replace(parameter, argument);
                 *has_news = true;
             }

@@ -21,10 +21,19 @@ pub use self::algebra::{is_truth, unwrapped, whole_constant};
 pub use self::parameters::remove_trivial as remove_trivial_parameters;
 use crate::ir::Context;
 use crate::ir::ssa::Function;
+use crate::opt::analysis::control_flow::ControlFlow;
 use crate::opt::edit::blocks::remove_unreachable_blocks;
+use crate::opt::passes::environment::{Change, Environment};
 
-/// Each step can make work for the others. What is left after this many rounds stays.
+/// Each step can make work for the others. What is left after this many rounds stays, and is
+/// seldom anything.
 const MOST_ROUNDS: usize = 4;
+
+/// Its own place in the schedule serves the programs that no earlier pass has cleaned up.
+pub fn run_as_pass(function: &mut Function, _: &ControlFlow, environment: Environment<'_>) -> Change {
+    run(function, environment.context);
+    Change::Tidy
+}
 
 pub fn run(function: &mut Function, context: &Context) {
     remove_unreachable_blocks(function);

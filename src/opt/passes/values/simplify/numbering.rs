@@ -4,8 +4,8 @@
 use rustc_hash::FxHashMap;
 
 use super::accesses;
-use super::algebra::{self, Rewriter, Test};
-use crate::ir::ssa::{Exit, ExitKind, Function, Instruction, Op, Operand, Operands, Origin};
+use super::algebra::{self, Rewriter};
+use crate::ir::ssa::{Branch, Exit, ExitKind, Function, Instruction, Op, Operand, Operands, Origin, Test};
 use crate::ir::{BlockId, Context, START};
 use crate::opt::analysis::definitions::Definitions;
 use crate::opt::analysis::dominators::Dominators;
@@ -79,10 +79,8 @@ impl Rewriter for Numbering<'_> {
 impl Numbering<'_> {
     /// Learns from the branch that is the only way into the block.
     fn note_edge(&mut self, from: BlockId) {
-        let exit = &self.function.blocks[from].exit;
-        let ExitKind::Branch(relation) = exit.kind else { return };
-        let test = (relation, exit.inputs[0], exit.inputs[1]);
-        let holding = if exit.edges[0].target == self.block { Some(test) } else { algebra::negated(self, test) };
+        let Some(Branch { test, then, .. }) = self.function.blocks[from].exit.as_branch() else { return };
+        let holding = if then.target == self.block { Some(test) } else { algebra::negated(self, test) };
         if let Some(test) = holding {
             self.passed.insert(test, self.block);
         }
@@ -108,7 +106,7 @@ impl Numbering<'_> {
         }
         if instruction.op.is_pure() {
             match self.simpler(instruction.op, &instruction.inputs) {
-                Some(simpler) => self.substitution.replace(instruction.outputs[0], simpler),
+                Some(simpler) => self.substitution.replace(instruction.output(), simpler),
                 None => self.keep(instruction),
             }
             return;
@@ -148,19 +146,16 @@ impl Numbering<'_> {
             *operand = self.substitution.resolve(*operand);
         }
         let exit = &self.function.blocks[self.block].exit;
-        let taken = match exit.kind {
-            ExitKind::Branch(relation) => {
-                let test = algebra::simplest_test(self, (relation, exit.inputs[0], exit.inputs[1]));
-                let exit = &mut self.function.blocks[self.block].exit;
-                exit.kind = ExitKind::Branch(test.0);
-                exit.inputs = [test.1, test.2].into();
-                self.decide(test).map(|holds| usize::from(!holds))
-            }
-            ExitKind::Switch(ref cases) if let Operand::Integer(on) = exit.inputs[0] => {
-                Some(cases.iter().position(|&case| case == on).unwrap_or(cases.len()))
-            }
-            _ => None,
-        };
+        let mut taken = None;
+        if let Some(branch) = exit.as_branch() {
+            let test = algebra::simplest_test(self, branch.test);
+            let exit = &mut self.function.blocks[self.block].exit;
+            exit.kind = ExitKind::Branch(test.relation);
+            exit.inputs = test.sides().into();
+            taken = self.decide(test).map(|holds| usize::from(!holds));
+        } else if let Some((Operand::Integer(on), cases)) = exit.as_switch() {
+            taken = Some(cases.iter().position(|&case| case == on).unwrap_or(cases.len()));
+        }
         let Some(taken) = taken else { return false };
         let exit = &mut self.function.blocks[self.block].exit;
         *exit = Exit::jump(exit.edges.swap_remove(taken), exit.origin);

@@ -1,24 +1,64 @@
-//! Partial inlining. In a tree of calls, most end at the callee's first test.
+//! Partial inlining. In a tree of calls most end at the callee's first test, so that is made before the call.
+//!
+//! ```text
+//! v3 = call macro_F(v2) at frame + 26    →    if v2 < 2 then b4(v2) else b3
+//!                                             b3: v5 = call macro_F(v2) at frame + 26
+//!                                                 jump b4(v5)
+//!                                             b4(v3):
+//! ```
+//!
+//! It is safe because nothing happens on the way to the test but stores of letters. They wait until
+//! the quick return is certain, and no load on the way may read them. Only those that come before all
+//! loads need not wait, since making them twice changes nothing.
 
-use crate::ir::ssa::{Area, Call, Exit, ExitKind, Function, Instruction, Op, Operand, Step};
-use crate::ir::stack::Callee;
+use super::recursion::{self, Bodies, LARGEST_BODY};
+use crate::ir::ssa::{Area, Exit, ExitKind, Function, Instruction, Op, Operand, Program};
 use crate::ir::{BlockId, RoutineId, START};
-use crate::opt::passes::environment::Environment;
-use crate::opt::passes::values::simplify;
+use crate::opt::analysis::effects::Effects;
+use crate::opt::analysis::summaries::Summaries;
+use crate::opt::edit::inlining::call_instead_of_continuing;
+use crate::opt::options::Options;
+use crate::opt::passes::environment::{Change, Changes, clean_up};
 
-/// The most code in a first test together with the return that it leads to.
+/// The most code in a first test together with the return that it leads to. More would cost about
+/// as much as the call, on the way where it is done twice.
 const LONGEST_PATH: usize = 18;
+
+pub fn run(program: &mut Program, options: &Options) -> Changes {
+    let mut changes = Changes::new();
+    let recursions = recursion::worthwhile_recursions(program);
+    if recursions.is_empty() {
+        return changes;
+    }
+    let summaries = Summaries::new(program);
+    let mut budget = recursion::budget(program);
+    for members in recursions {
+        let mut stand_ins = Bodies::default();
+        for &id in &members {
+            let function = &program.functions[id];
+            if let Some(mut stand_in) = stand_in(id, function, Effects::new(function, &program.context, &summaries)) {
+                clean_up(&mut stand_in, &program.context, options);
+                stand_ins.insert(id, stand_in);
+            }
+        }
+        for id in members {
+            let function = &mut program.functions[id];
+            let size = function.size();
+            let largest = size + LARGEST_BODY.min(budget);
+            let has_changed =
+                recursion::inline_calls(function, &stand_ins, largest, &summaries, &mut program.inline_stacks);
+            changes[id] = Change::NeedsCleanUp.when(has_changed);
+            budget = (budget + size).saturating_sub(function.size());
+        }
+    }
+    changes
+}
 
 /// A stand-in for a function that begins with a test and a quick return. It goes that way if it can,
 /// and otherwise calls the function, which starts again from the top.
-///
-/// That is safe because nothing happens on the way to the test but stores of letters. They wait
-/// until the quick return is certain, and no load on the way may read them. Only those that come
-/// before all loads need not wait, since making them twice changes nothing.
-pub fn first_test(id: RoutineId, function: &Function, environment: Environment<'_>) -> Option<Function> {
+fn stand_in(id: RoutineId, function: &Function, effects: Effects<'_>) -> Option<Function> {
     let path = quick_path(function)?;
     let (&quick, tests) = path.split_last()?;
-    let effects = environment.effects(function);
     let mut stand_in = function.clone();
     let slow = call_of(id, &mut stand_in);
     let mut delayed: Vec<Instruction> = Vec::new();
@@ -48,7 +88,6 @@ pub fn first_test(id: RoutineId, function: &Function, environment: Environment<'
         }
     }
     stand_in.blocks[quick].code.splice(..0, delayed);
-    simplify::run(&mut stand_in, environment.context);
     Some(stand_in)
 }
 
@@ -64,8 +103,7 @@ fn quick_path(function: &Function) -> Option<Vec<BlockId>> {
         let likely: Vec<BlockId> = block.exit.targets().filter(|&target| !function.blocks[target].is_cold).collect();
         let is_quick = |&&target: &&BlockId| {
             let block = &function.blocks[target];
-            let calls = block.code.iter().any(|instruction| matches!(instruction.op, Op::Call(_)));
-            block.exit.kind == ExitKind::Return && !calls && size + block.size() <= LONGEST_PATH
+            block.exit.kind == ExitKind::Return && !block.has_calls() && size + block.size() <= LONGEST_PATH
         };
         match likely[..] {
             [next] if size < LONGEST_PATH && !path.contains(&next) => current = next,
@@ -82,11 +120,8 @@ fn quick_path(function: &Function) -> Option<Vec<BlockId>> {
 fn call_of(id: RoutineId, stand_in: &mut Function) -> BlockId {
     let origin = stand_in.heading.site.into();
     let arguments: Vec<Operand> = stand_in.parameters().iter().map(|&parameter| parameter.into()).collect();
-    let outputs: Vec<_> = stand_in.results.clone().into_iter().map(|kind| stand_in.types.push(kind)).collect();
-    let results: Vec<Operand> = outputs.iter().map(|&output| output.into()).collect();
-    let call = Call { callee: Callee::Direct(id), offset: 0, step: Step::Hidden, is_guarded: false };
     let block = stand_in.add_block();
-    stand_in.blocks[block].code.push(Instruction::new(Op::Call(call), &arguments, &outputs, origin));
-    stand_in.blocks[block].exit = Exit::leave(ExitKind::Return, &results, origin);
+    stand_in.blocks[block].exit = Exit::leave(ExitKind::Continue(id), &arguments, origin);
+    call_instead_of_continuing(stand_in, block, id, &stand_in.results.clone());
     block
 }

@@ -15,8 +15,8 @@ use crate::ir::BlockId;
 use crate::ir::ssa::{Function, Op, Operands, Value};
 use crate::ir::stack::Callee;
 use crate::opt::analysis::dominators::Dominators;
+use crate::opt::analysis::summaries::Summaries;
 use crate::opt::edit::substitution::Substitution;
-use crate::opt::passes::environment::Environment;
 
 struct KeptCall {
     block: BlockId,
@@ -24,15 +24,15 @@ struct KeptCall {
     outputs: Vec<Value>,
 }
 
-pub fn run(function: &mut Function, environment: Environment<'_>) -> bool {
-    let is_pure = |op: Op| op.callee().is_some_and(|callee| environment.summaries.is_pure(callee));
+/// Says whether there was any.
+pub fn remove(function: &mut Function, summaries: &Summaries) -> bool {
+    let is_pure = |op: Op| op.callee().is_some_and(|callee| summaries.is_pure(callee));
     if function.instructions().filter(|instruction| is_pure(instruction.op)).count() < 2 {
         return false;
     }
     let dominators = Dominators::new(&function.graph());
     let mut earlier: FxHashMap<(Callee, Operands), Vec<KeptCall>> = FxHashMap::default();
     let mut substitution = Substitution::default();
-    let mut changed = false;
     for &block in &dominators.preorder {
         function.blocks[block].code.retain(|instruction| {
             let (Op::Call(call), true) = (instruction.op, is_pure(instruction.op)) else { return true };
@@ -46,10 +46,9 @@ pub fn run(function: &mut Function, environment: Environment<'_>) -> bool {
             for (&output, &known) in instruction.outputs.iter().zip(&first.outputs) {
                 substitution.replace(output, known.into());
             }
-            changed = true;
             false
         });
     }
     substitution.apply(function);
-    changed
+    !substitution.is_empty()
 }
