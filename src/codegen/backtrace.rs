@@ -13,7 +13,7 @@ use super::locations::Locations;
 use crate::ir::ssa::{ExitKind, InlineStack, Link, Origin, Program, Removal, Step};
 use crate::ir::{Place, RoutineId, SiteId, TextRange};
 use crate::runtime::abi::{NO_ROW, Point, Row};
-use crate::source::quotation::{self, Window};
+use crate::source::quotation::Quotation;
 
 pub struct Return {
     pub function: FuncId,
@@ -30,7 +30,6 @@ pub struct Table {
     /// The pieces that can be entered from a loop that stands for tail calls.
     after_tail_calls: EntitySet<RoutineId>,
     texts: FxHashMap<String, TextRange>,
-    windows: FxHashMap<(usize, Window), TextRange>,
     chains: FxHashMap<(Option<InlineStack>, bool), u32>,
     /// Rows by what they stand for and by their outer row.
     links: FxHashMap<(Link, u32), u32>,
@@ -45,7 +44,6 @@ impl Table {
             text: program.context.text.clone(),
             after_tail_calls: pieces_after_tail_calls(program),
             texts: FxHashMap::default(),
-            windows: FxHashMap::default(),
             chains: FxHashMap::default(),
             links: FxHashMap::default(),
             symbols: FxHashMap::default(),
@@ -58,15 +56,9 @@ impl Table {
         if let Some(&row) = self.symbols.get(&(origin.site, outer)) {
             return Point(row.into());
         }
-        let site = program.context.sites[origin.site];
-        let source = &program.context.file_texts[site.place.file()];
-        let window = Window::around(source, site.span.range().start);
-        let (indent, carets) = window.mark(source, site.span.range());
-        let text = *self
-            .windows
-            .entry((site.place.file(), window))
-            .or_insert_with_key(|(_, window)| append(&mut self.text, &window.quote(source)));
-        let row = self.push(Row { place: site.place, text, outer, indent, carets });
+        let Quotation { line, indent, carets } = program.context.quotation(origin.site);
+        let (place, text) = (program.context.sites[origin.site].place, self.intern(line));
+        let row = self.push(Row { place, text, outer, indent, carets });
         self.symbols.insert((origin.site, outer), row);
         Point(row.into())
     }
@@ -109,17 +101,22 @@ impl Table {
             return row;
         }
         let (place, words) = match link {
-            Link::Call(_, site) => {
-                let site = program.context.sites[site];
-                (site.place, quotation::call_symbol(&program.context.file_texts[site.place.file()][site.span.range()]))
-            }
+            Link::Call(_, site) => (program.context.sites[site].place, program.context.call_symbol(site)),
             // Line 0 marks a gap, and the column tells the kinds apart.
             Link::Removed(removal) => (Place::new(0, 0, removal as usize), explain(removal).to_owned()),
         };
-        let text = *self.texts.entry(words).or_insert_with_key(|words| append(&mut self.text, words));
+        let text = self.intern(words);
         let row = self.push(Row { place, text, outer, indent: 0, carets: 0 });
         self.links.insert((link, outer), row);
         row
+    }
+
+    /// Adds words to the text, unless it has them already.
+    fn intern(&mut self, words: String) -> TextRange {
+        *self.texts.entry(words).or_insert_with_key(|words| {
+            self.text.push_str(words);
+            TextRange::new(self.text.len() - words.len(), words.len())
+        })
     }
 
     fn push(&mut self, row: Row) -> u32 {
@@ -133,11 +130,6 @@ fn explain(removal: Removal) -> &'static str {
         Removal::TailCalls => "the optimiser may have removed tail calls here; -O0 shows them",
         Removal::Relays => "the optimiser may have removed `%`s that only pass a parameter on; -O0 shows them",
     }
-}
-
-fn append(text: &mut String, more: &str) -> TextRange {
-    text.push_str(more);
-    TextRange::new(text.len() - more.len(), more.len())
 }
 
 /// A piece takes the native frame of the function that goes on in it, so nothing else would show

@@ -9,7 +9,7 @@ use crate::ir::{Context, SiteId};
 use crate::runtime::abi::Shortage;
 use crate::runtime::error::{Cause, Error};
 use crate::runtime::notes::{Caller, Notes, Sink};
-use crate::source::quotation::{self, Window};
+use crate::source::quotation::Quotation;
 
 pub struct Failure {
     /// The symbol that met the error.
@@ -72,19 +72,14 @@ impl Circumstances<'_> {
     }
 
     fn notes(&self, context: &Context, extent: Extent, sink: &mut Sink<'_>) {
-        let source_of = |site: SiteId| &context.file_texts[context.sites[site].place.file()];
         let mut symbols = FxHashMap::default();
         for &site in self.callers {
-            symbols
-                .entry(site)
-                .or_insert_with(|| quotation::call_symbol(&source_of(site)[context.sites[site].span.range()]));
+            symbols.entry(site).or_insert_with(|| context.call_symbol(site));
         }
-        let (site, source) = (context.sites[self.site], source_of(self.site));
-        let window = Window::around(source, site.span.range().start);
-        let (indent, carets) = window.mark(source, site.span.range());
+        let Quotation { line, indent, carets } = context.quotation(self.site);
         let notes = Notes {
-            place: site.place,
-            source_line: &window.quote(source),
+            place: context.sites[self.site].place,
+            source_line: &line,
             indent,
             carets,
             shortage: self.shortage,

@@ -17,6 +17,7 @@ pub use self::arithmetic::Type;
 use crate::runtime::abi::{DEFAULT_CALLS, DEFAULT_MEMORY, DEFAULT_STACK};
 pub use crate::runtime::abi::{FRAME_CELLS, Fault, Place, TextRange};
 use crate::source::Span;
+use crate::source::quotation::{self, Quotation};
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct RoutineId(u32);
@@ -90,6 +91,18 @@ impl Context {
 
     pub fn text(&self, range: TextRange) -> &str {
         &self.text[range.indices()]
+    }
+
+    /// The line of a site, as a run-time error shows it.
+    pub fn quotation(&self, site: SiteId) -> Quotation {
+        let Site { place, span, .. } = self.sites[site];
+        Quotation::of(&self.file_texts[place.file()], span.range())
+    }
+
+    /// The `#X` or the `%` at a site, as a list of callers shows it.
+    pub fn call_symbol(&self, site: SiteId) -> String {
+        let Site { place, span, .. } = self.sites[site];
+        quotation::call_symbol(&self.file_texts[place.file()][span.range()])
     }
 }
 

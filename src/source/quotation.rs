@@ -10,8 +10,22 @@ const LONGEST_LINE: usize = 120;
 const STEP: usize = 32;
 const CUT: &str = "...";
 
+/// The line of a symbol, and where the carets go under it.
+pub struct Quotation {
+    pub line: String,
+    pub indent: u16,
+    pub carets: u16,
+}
+
+impl Quotation {
+    pub fn of(text: &str, symbol: Range<usize>) -> Self {
+        let window = Window::around(text, symbol.start);
+        let (indent, carets) = window.mark(text, symbol);
+        Self { line: window.quote(text), indent, carets }
+    }
+}
+
 /// The part of a file's text that is shown for a symbol.
-#[derive(Clone, PartialEq, Eq, Hash)]
 pub struct Window(Range<usize>);
 
 impl Window {
@@ -46,7 +60,7 @@ impl Window {
     }
 
     /// The columns of the quotation before a symbol, and the number of carets under it.
-    pub fn mark(&self, text: &str, symbol: Range<usize>) -> (u16, u16) {
+    fn mark(&self, text: &str, symbol: Range<usize>) -> (u16, u16) {
         let indent = self.opening(text).len() + width(&text[self.0.start..symbol.start]);
         let carets = width(&text[symbol.start..symbol.end.min(self.0.end)]).max(1);
         (indent as u16, carets as u16)

@@ -7,7 +7,7 @@ use crate::ir::{FRAME_CELLS, SiteId};
 use crate::rpn::last_of;
 use crate::runtime::decimal::Format;
 use crate::source::Span;
-use crate::source::quotation::Window;
+use crate::source::quotation::{Quotation, Window};
 
 /// No list of cells is longer. A wider range shows only the cells that are not 0.
 const MOST_CELLS: usize = 200;
@@ -50,11 +50,10 @@ impl View<'_> {
         if range.is_empty() {
             return "The text ends here.\n".into();
         }
-        let (text, line) = (&context.file_texts[place.file()], place.line().to_string());
-        let window = Window::around(text, range.start);
-        let (indent, carets) = window.mark(text, range);
+        let line = place.line().to_string();
+        let Quotation { line: quoted, indent, carets } = context.quotation(site);
         let [margin, indent] = [line.len(), indent.into()].map(|width| " ".repeat(width));
-        format!("{line} | {}\n{margin} | {indent}{}\n", window.quote(text), "^".repeat(carets.into()))
+        format!("{line} | {quoted}\n{margin} | {indent}{}\n", "^".repeat(carets.into()))
     }
 
     /// The lines around one of them, where that of `current` has a mark. `None` if the file is too short.
