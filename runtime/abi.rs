@@ -11,6 +11,8 @@ const _: () = assert!(size_of::<usize>() == 8, "mousec needs a 64-bit host");
 /// machine, so that a runtime can refuse them.
 pub const VERSION: u64 = 4;
 
+/// The size of a cell in memory, however few of its bits a program uses.
+pub const CELL_BYTES: u8 = 8;
 /// The cells that one macro call takes: one for each letter.
 pub const FRAME_CELLS: i64 = 26;
 

@@ -3,14 +3,14 @@
 use core::slice;
 use core::sync::atomic::Ordering::Relaxed;
 
-use super::{CELL_BYTES, Extension, Machine, Outcome, Pages};
-use crate::abi::{DEFAULT_MEMORY, State};
+use super::{Extension, Machine, Outcome, Pages};
+use crate::abi::{CELL_BYTES, DEFAULT_MEMORY, State};
 use crate::streams::Line;
 
 impl Machine {
     /// The cells that have pages. All others are 0.
     fn cells(&mut self) -> &mut [u64] {
-        let count = self.memory.cells() - size_of::<State>() / CELL_BYTES as usize;
+        let count = self.memory.cells() - size_of::<State>() / usize::from(CELL_BYTES);
         // SAFETY: they follow the state to the end of its pages, and no program is running.
         unsafe { slice::from_raw_parts_mut(self.memory.range().start.add(size_of::<State>()).cast(), count) }
     }

@@ -21,7 +21,7 @@ pub use self::console::Hooks;
 use self::pages::{OutOfMemory, Pages};
 use self::sharing::BufferLock;
 use self::switch::Resume;
-use crate::abi::{self, Descriptor, Entry, Fault, Point, Shortage, State, TextRange};
+use crate::abi::{self, CELL_BYTES, Descriptor, Entry, Fault, Point, Shortage, State, TextRange};
 use crate::error::{Cause, Error};
 use crate::program::Program;
 use crate::streams::{self, Line, Output};
@@ -32,7 +32,6 @@ use crate::trace::TraceLine;
 const SERVICE_STACK_BYTES: u64 = if cfg!(part = "standalone") { 1 << 18 } else { 1 << 23 };
 /// The longest path, and a sentence.
 pub const MESSAGE_BYTES: usize = 4096 + 512;
-const CELL_BYTES: u64 = size_of::<u64>() as u64;
 
 // SAFETY: `services.rs` defines it so. The part for Mouse-2002 finds it in the other object file.
 unsafe extern "C" {
@@ -202,12 +201,12 @@ impl Machine {
 
     /// The state moves with the cells.
     fn grow_memory(&mut self, cells: u64) -> Result<(), Outcome> {
-        let grown = self.memory.grow(size_of::<State>() as u64 + cells * CELL_BYTES);
+        let grown = self.memory.grow(size_of::<State>() as u64 + cells * u64::from(CELL_BYTES));
         grown.map_err(|lack| self.refuse_memory(&lack, "the cells (--max-memory)"))
     }
 
     pub fn grow_stack(&mut self, cells: u64) -> Result<(), Outcome> {
-        let grown = self.stack.grow(cells * CELL_BYTES);
+        let grown = self.stack.grow(cells * u64::from(CELL_BYTES));
         self.state().stack = self.stack.range().start.cast();
         grown.map_err(|lack| self.refuse_memory(&lack, "the stack (--max-stack)"))
     }
@@ -233,7 +232,7 @@ impl Machine {
         // A host may have left more values than this program's limit, and the spare room lies above them.
         let excess = (self.stack().len() as u64).saturating_sub(program.stack_limit);
         self.grow_stack(program.stack_cells + excess)?;
-        let array = self.array.grow(program.array_cells * CELL_BYTES);
+        let array = self.array.grow(program.array_cells * u64::from(CELL_BYTES));
         array.map_err(|lack| self.refuse_memory(&lack, "the array"))?;
         self.state().array = self.array.range().start.cast();
         let native = self.native_stack.grow_stack(program.native_stack_bytes + SERVICE_STACK_BYTES);

@@ -28,6 +28,7 @@ use std::panic::{self, AssertUnwindSafe};
 #[cfg(test)]
 pub(crate) use self::trial::compare_before_and_after;
 use self::trial::{Effort, Trial};
+use crate::codegen::Heuristic;
 use crate::opt::{self, Costs, Pass};
 use crate::target::Processor;
 use crate::{CellBits, Dialect, Limits};
@@ -119,6 +120,11 @@ impl fmt::Display for Failure {
 /// The names of all passes, as `--disable-pass` takes them.
 pub fn pass_names() -> Vec<&'static str> {
     Pass::ALL.iter().filter(|&&pass| pass != Pass::Parse).map(|pass| pass.name()).collect()
+}
+
+/// The names of the heuristics of lowering, as `--disable-heuristic` takes them.
+pub fn heuristic_names() -> Vec<&'static str> {
+    Heuristic::ALL.iter().map(|heuristic| heuristic.name()).collect()
 }
 
 /// Optimises the program, and runs it after each pass that changes it.

@@ -20,6 +20,9 @@ pub fn build(arguments: BuildArguments, verbose: bool) -> Outcome {
     if interruptible && emit != Emit::Lib {
         return Err(Failed::usage("--interruptible needs --emit lib"));
     }
+    if interruptible && code.cranelift_optimiser {
+        return Err(Failed::usage("--interruptible cannot go with --cranelift-optimiser, which may remove its polls"));
+    }
     let stem = file.file_stem().filter(|_| file != Path::new("-"));
     let mut build = code.build(target, verbose)?;
     if interruptible {

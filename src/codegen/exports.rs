@@ -6,9 +6,9 @@ use cranelift_codegen::ir::types::{I32, I64};
 use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
 use cranelift_module::{Linkage, Module};
 
+use super::object_file::ObjectFile;
 use super::options::Error;
 use super::symbols::{self, Import};
-use super::unit::Unit;
 use crate::ir::ssa::Program;
 use crate::ir::{Entry, Role};
 
@@ -23,7 +23,7 @@ pub fn name(role: Role, library_name: Option<&str>) -> Option<String> {
 }
 
 pub fn define(
-    unit: &mut Unit,
+    object: &mut ObjectFile,
     scratch: &mut FunctionBuilderContext,
     program: &Program,
     library_name: Option<&str>,
@@ -36,10 +36,10 @@ pub fn define(
             (Role::Main, _) => (Import::CALL, 1, 3),
             _ => (Import::CALL, 3, 3),
         };
-        let signature = symbols::signature(unit.module.isa().default_call_conv(), &[I64; 3][..given], &[I32]);
-        let export = unit.module.declare_function(&name, Linkage::Export, &signature)?;
-        let mut function = unit.begin(export);
-        let Unit { module, symbols, .. } = unit;
+        let signature = symbols::signature(object.module.isa().default_call_conv(), &[I64; 3][..given], &[I32]);
+        let export = object.module.declare_function(&name, Linkage::Export, &signature)?;
+        let mut function = object.begin(export);
+        let ObjectFile { module, symbols, .. } = object;
         let import = import.declare(module);
         let [import, entry] = [import, symbols.function(routine)].map(|id| symbols::refer(module, id, &mut function));
         let descriptor = module.declare_data_in_func(symbols.descriptor, &mut function);
@@ -56,7 +56,7 @@ pub fn define(
         let status = builder.inst_results(call)[0];
         builder.ins().return_(&[status]);
         builder.finalize(module.target_config());
-        unit.define(vec![(export, function)])?;
+        object.define(vec![(export, function)])?;
     }
     Ok(())
 }

@@ -8,7 +8,7 @@ use crate::target::{Processor, System};
 
 pub fn create(options: &Options) -> Result<OwnedTargetIsa, Error> {
     let mut flags = settings::builder();
-    flags.set("opt_level", "none")?;
+    flags.set("opt_level", if options.cranelift_optimiser { "speed" } else { "none" })?;
     for (name, value) in [
         ("enable_verifier", cfg!(debug_assertions)),
         // COFF has no global offset table. Its references are relative anyway, as all are colocated.

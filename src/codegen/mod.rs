@@ -4,17 +4,16 @@
 //! registers. This part knows nothing of dialects, and touches no file.
 
 mod backtrace;
-mod copies;
 mod debug;
 mod descriptor;
 mod exports;
 mod isa;
 mod locations;
 mod lower;
+mod object_file;
 mod options;
 mod resources;
 mod symbols;
-mod unit;
 
 use cranelift_entity::SecondaryMap;
 use cranelift_frontend::FunctionBuilderContext;
@@ -23,10 +22,11 @@ use cranelift_object::{ObjectBuilder, ObjectModule};
 
 use self::backtrace::Table;
 pub use self::debug::{Letters, prepare_for_stepping};
+pub use self::lower::Heuristic;
+use self::object_file::ObjectFile;
 pub use self::options::{Error, Form, Options};
 use self::resources::Resources;
 use self::symbols::Symbols;
-use self::unit::Unit;
 use crate::ir::RoutineId;
 use crate::ir::ssa::Program;
 
@@ -43,7 +43,7 @@ pub fn generate(program: &Program, letters: Option<&Letters>, options: &Options,
     let symbols = Symbols::declare(&mut module, program, &public)?;
     // A library only hands its host the first line of an error, so it has no use for a table.
     let table = if options.backtrace && !program.context.library { Some(Table::new(program)) } else { None };
-    let mut unit = Unit { module, symbols, form, text: String::new(), table };
+    let mut object = ObjectFile { module, symbols, form, text: String::new(), table };
     let mut scratch = FunctionBuilderContext::new();
 
     let mut frame_bytes = SecondaryMap::new();
@@ -53,13 +53,13 @@ pub fn generate(program: &Program, letters: Option<&Letters>, options: &Options,
         let mut functions = Vec::new();
         let mut locations = Vec::new();
         for &id in batch {
-            let mut function = unit.begin(unit.symbols.function(id));
-            locations.push(lower::function(&mut function, &mut scratch, &mut unit, program, id, options));
-            functions.push((unit.symbols.function(id), function));
+            let mut function = object.begin(object.symbols.function(id));
+            locations.push(lower::function(&mut function, &mut scratch, &mut object, program, id, options));
+            functions.push((object.symbols.function(id), function));
         }
-        for ((&id, code), locations) in batch.iter().zip(unit.define(functions)?).zip(locations) {
-            let symbol = unit.symbols.function(id);
-            if let Some(table) = &mut unit.table {
+        for ((&id, code), locations) in batch.iter().zip(object.define(functions)?).zip(locations) {
+            let symbol = object.symbols.function(id);
+            if let Some(table) = &mut object.table {
                 table.add_returns(symbol, &code, &locations);
             }
             frame_bytes[id] = code.buffer.frame_layout().map_or(0, |layout| layout.frame_to_fp_offset);
@@ -71,21 +71,21 @@ pub fn generate(program: &Program, letters: Option<&Letters>, options: &Options,
                     program.role_of(id),
                     &code,
                     &locations,
-                    unit.module.isa(),
+                    object.module.isa(),
                 )?);
             }
         }
     }
-    exports::define(&mut unit, &mut scratch, program, library_name)?;
+    exports::define(&mut object, &mut scratch, program, library_name)?;
     if form != Form::Object {
-        return Ok(unit.text.into_bytes());
+        return Ok(object.text.into_bytes());
     }
 
     let resources = Resources::of(program, &frame_bytes, options.target);
-    let descriptor = descriptor::describe(&program.context, options, &resources, unit.table.as_ref(), &unit.module);
-    unit.module.define_data(unit.symbols.descriptor, &descriptor)?;
-    let common_frame = unit.module.isa().create_systemv_cie();
-    let mut product = unit.module.finish();
+    let descriptor = descriptor::describe(&program.context, options, &resources, object.table.as_ref(), &object.module);
+    object.module.define_data(object.symbols.descriptor, &descriptor)?;
+    let common_frame = object.module.isa().create_systemv_cie();
+    let mut product = object.module.finish();
     if options.debug_info {
         debug::write(&mut product, &records, &program.context, letters, options.target, common_frame)?;
     }

@@ -1,5 +1,6 @@
 //! What can be asked of the code generator.
 
+use super::lower::Heuristic;
 use crate::opt::{self, Costs, Pass};
 use crate::target::Target;
 
@@ -14,6 +15,10 @@ pub struct Options {
     pub native_cpu: bool,
     /// For a library, what its functions' names begin with.
     pub library_name: Option<String>,
+    /// The heuristics of lowering to leave out, to measure them.
+    pub disabled_heuristics: Vec<Heuristic>,
+    /// Whether Cranelift's own optimiser runs too, to measure it. The polls need it to be off.
+    pub cranelift_optimiser: bool,
     /// Whether the code polls for `mouse_interrupt`. [`Options::make_interruptible`] sets it.
     pub(super) interruptible: bool,
 }
@@ -29,6 +34,8 @@ impl Options {
             backtrace: true,
             native_cpu: false,
             library_name: None,
+            disabled_heuristics: Vec::new(),
+            cranelift_optimiser: false,
             interruptible: false,
         }
     }

@@ -76,6 +76,20 @@ fn each_stage_can_be_shown() {
 }
 
 #[test]
+fn tuning_can_be_left_out_or_left_to_cranelift() {
+    let folder = Folder::with("p.mou", "? 7 / !");
+    let divides = |options: &str| {
+        assert_eq!(folder.shell(&format!("mousec run p.mou {options} <<< -50")).quiet(), "-7");
+        let listing = folder.shell(&format!("mousec build p.mou --target x86_64-linux --emit asm {options}")).quiet();
+        listing.contains("idiv")
+    };
+    assert!(!divides("-O2"));
+    assert!(divides("-O0"));
+    assert!(divides("--disable-heuristic reciprocals"));
+    assert!(!divides("--disable-heuristic reciprocals --cranelift-optimiser"));
+}
+
+#[test]
 fn tracing_can_be_on_from_the_start() {
     let traced = Folder::with("p.mou", "1 2 + !").mousec(&["run", "--trace", "p.mou"]);
     assert_eq!(traced.ok(), "3");
@@ -94,6 +108,8 @@ fn wrong_usage_is_status_2() {
         "--encoding=klingon",
         "--after=bind",
         "--name=x",
+        "--disable-heuristic=luck",
+        "--emit=lib --interruptible --cranelift-optimiser",
         "--name=a-b --emit=lib",
         "--cpu=native --target=s390x-linux",
     ] {

@@ -2,13 +2,14 @@
 
 use std::path::PathBuf;
 
+use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, ValueEnum, ValueHint, value_parser};
 
 use super::limits::LimitArguments;
 use super::passes::{NamedPass, pass_parser};
 use super::source::CellArguments;
 use crate::cli::report::{Failed, Outcome};
-use crate::codegen;
+use crate::codegen::{self, Heuristic};
 use crate::diagnostic::Diagnostic;
 use crate::driver::Build;
 use crate::front::{self, Dialect, Tracing};
@@ -47,6 +48,12 @@ pub struct CodeArguments {
     /// Run a pass twice, to test it
     #[arg(long, hide = true, value_parser = pass_parser())]
     pub repeat_pass: Vec<NamedPass>,
+    /// Leave out a heuristic of lowering, to measure it
+    #[arg(long, hide = true, value_name = "NAME", value_parser = heuristic_parser())]
+    pub disable_heuristic: Vec<Heuristic>,
+    /// Run Cranelift's own optimiser too, to measure it
+    #[arg(long, hide = true)]
+    pub cranelift_optimiser: bool,
     /// Cut functions into pieces of this size, to test that
     #[arg(long, hide = true, value_parser = value_parser!(u16).range(4..))]
     pub piece_size: Option<u16>,
@@ -66,6 +73,11 @@ pub enum InputKind {
     Keys,
     /// The characters of a line, once Enter is pressed
     Lines,
+}
+
+fn heuristic_parser() -> impl TypedValueParser<Value = Heuristic> {
+    PossibleValuesParser::new(Heuristic::ALL.iter().map(|heuristic| heuristic.name()))
+        .map(|name| Heuristic::named(&name).expect("each possible value names a heuristic"))
 }
 
 pub fn target_or_host(target: Option<Target>) -> Outcome<Target> {
@@ -103,6 +115,8 @@ impl CodeArguments {
         codegen.native_cpu = native_cpu;
         codegen.passes.disabled.extend(self.disable_pass.iter().filter_map(|named| named.0));
         codegen.passes.repeated.extend(self.repeat_pass.iter().filter_map(|named| named.0));
+        codegen.disabled_heuristics.clone_from(&self.disable_heuristic);
+        codegen.cranelift_optimiser = self.cranelift_optimiser;
         if let Some(size) = self.piece_size {
             codegen.passes.piece_size = size.into();
         }

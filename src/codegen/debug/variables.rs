@@ -11,10 +11,8 @@ use cranelift_codegen::gimli::write::{Address, AttributeValue, Expression, Unit,
 use super::letters::{Letter, Letters};
 use crate::codegen::locations::Anchor;
 use crate::ir::Type;
-use crate::runtime::abi::State;
+use crate::runtime::abi::{CELL_BYTES, State};
 use crate::target::Processor;
-
-const CELL_BYTES: u64 = 8;
 
 pub struct Variables {
     cell: UnitEntryId,
@@ -39,7 +37,7 @@ impl Variables {
             AttributeValue::String(if cell == Type::Double { "double" } else { "long" }.into()),
         );
         entry.set(gimli::DW_AT_encoding, AttributeValue::Encoding(encoding));
-        entry.set(gimli::DW_AT_byte_size, AttributeValue::Udata(CELL_BYTES));
+        entry.set(gimli::DW_AT_byte_size, AttributeValue::Udata(CELL_BYTES.into()));
 
         let stack = variables.array_type(unit, Some(field(offset_of!(State, depth))));
         add_variable(unit, root, "stack", stack, field(offset_of!(State, stack)));
@@ -120,7 +118,7 @@ fn field(offset: usize) -> Expression {
 }
 
 fn cell_address(offset: i64, is_global: bool) -> Expression {
-    let bytes = offset.cast_unsigned() * CELL_BYTES;
+    let bytes = offset.cast_unsigned() * u64::from(CELL_BYTES);
     if is_global {
         beyond(offset_of!(Anchor, state), size_of::<State>() as u64 + bytes)
     } else {

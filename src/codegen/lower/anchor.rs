@@ -3,7 +3,7 @@
 use std::mem::offset_of;
 
 use cranelift_codegen::ir::types::I64;
-use cranelift_codegen::ir::{InstBuilder, StackSlotData, StackSlotKind, Value};
+use cranelift_codegen::ir::{InstBuilder, Value};
 
 use super::emitter::Emitter;
 use super::memory::TRUSTED;
@@ -17,8 +17,8 @@ const LETTERS: i32 = offset_of!(Anchor, letters) as i32;
 impl Emitter<'_> {
     /// Gives the anchor's address.
     fn fill_anchor(&mut self, letters: Value) -> Value {
-        let data = StackSlotData::new(StackSlotKind::ExplicitSlot, size_of::<Anchor>() as u32, 3);
-        let slot = *self.locations.anchor.get_or_insert_with(|| self.builder.create_sized_stack_slot(data));
+        let slot = self.locations.anchor.unwrap_or_else(|| self.new_slot(size_of::<Anchor>() as u32));
+        self.locations.anchor = Some(slot);
         let anchor = self.builder.ins().stack_addr(I64, slot, 0);
         self.builder.ins().store(TRUSTED, letters, anchor, LETTERS);
         self.builder.ins().store(TRUSTED, self.state, anchor, STATE);

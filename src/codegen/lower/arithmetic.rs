@@ -1,14 +1,12 @@
 //! Comparisons, conversions, and the arithmetic of integers.
 
-use cranelift_codegen::ir::condcodes::{CondCode, FloatCC, IntCC};
+use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
 use cranelift_codegen::ir::types::{F64, I64};
-use cranelift_codegen::ir::{self, InstBuilder, InstructionData, MemFlagsData, Value};
-use cranelift_module::Module;
-use target_lexicon::Architecture;
+use cranelift_codegen::ir::{self, InstBuilder, MemFlagsData, Value};
 
 use super::emitter::Emitter;
 use crate::ir::arithmetic::{Binary, Bitwise, Relation};
-use crate::ir::ssa::{Conversion, Operand, Type};
+use crate::ir::ssa::{Conversion, Operand, Select, Test, Type};
 
 /// The condition codes of a relation, for integers and for doubles. `NotLess` gets those of its
 /// opposite, since not every back end has the unordered comparisons.
@@ -25,71 +23,59 @@ pub fn condition_codes(relation: Relation) -> (IntCC, FloatCC) {
 }
 
 impl Emitter<'_> {
-    /// Whether a relation holds between the first two inputs.
-    pub fn test(&mut self, relation: Relation, inputs: &[Operand]) -> Value {
-        if let (Relation::Equal | Relation::NotEqual, Operand::Integer(0)) = (relation, inputs[1])
-            && let Some(holds) = self.test_divisibility(inputs[0], relation == Relation::Equal)
-        {
-            return holds;
-        }
-        let [y, x] = [inputs[0], inputs[1]].map(|input| self.value(input));
-        let (for_integers, for_doubles) = condition_codes(relation);
-        let holds = match (self.function.type_of(inputs[0]), relation) {
-            // The back ends recognise a minimum or a maximum only by `<`.
-            (Type::Double, Relation::Greater) => self.builder.ins().fcmp(FloatCC::LessThan, x, y),
-            (Type::Double, _) => self.builder.ins().fcmp(for_doubles, y, x),
+    /// A byte that is 1 if the test holds, else 0.
+    pub fn test(&mut self, test: Test) -> Value {
+        let [y, x] = test.sides().map(|side| self.value(side));
+        let (for_integers, for_doubles) = condition_codes(test.relation);
+        let holds = match self.function.type_of(test.left) {
+            Type::Double => self.builder.ins().fcmp(for_doubles, y, x),
             _ => self.builder.ins().icmp(for_integers, y, x),
         };
-        if relation == Relation::NotLess && !self.invert(holds) {
-            return self.builder.ins().icmp_imm_s(IntCC::Equal, holds, 0);
-        }
-        holds
+        if test.relation == Relation::NotLess { self.is_false(holds) } else { holds }
     }
 
-    /// Turns a comparison that nothing uses yet into its opposite, and says whether it could.
-    pub fn invert(&mut self, comparison: Value) -> bool {
-        // The opposite of a comparison of doubles holds for NaN, and this back end lacks those.
-        let lacks_unordered = matches!(self.unit.module.isa().triple().architecture, Architecture::Aarch64(_));
-        let graph = &mut self.builder.func.dfg;
-        let instruction = graph.value_def(comparison).unwrap_inst();
-        match &mut graph.insts[instruction] {
-            InstructionData::IntCompare { cond, .. } => *cond = cond.complement(),
-            InstructionData::FloatCompare { cond, .. } if !lacks_unordered => *cond = cond.complement(),
-            _ => return false,
-        }
-        true
+    pub fn is_false(&mut self, holds: Value) -> Value {
+        self.builder.ins().icmp_imm_s(IntCC::Equal, holds, 0)
     }
 
-    pub fn select(&mut self, relation: Relation, inputs: &[Operand]) -> Value {
-        let holds = self.test(relation, inputs);
-        let choices = [inputs[2], inputs[3]];
-        let is_extreme = choices.iter().all(|choice| inputs[..2].contains(choice));
-        if self.function.type_of(inputs[2]) != Type::Double || is_extreme || self.selects_doubles {
-            let [then, otherwise] = choices.map(|choice| self.value(choice));
-            return self.builder.ins().select(holds, then, otherwise);
-        }
-        // The back end would branch, so the choice is made between the bits.
-        let [then, otherwise] = choices.map(|choice| match choice {
-            Operand::Double(bits) => self.integer(bits),
-            _ => self.convert(Conversion::Bits, choice),
-        });
-        let bits = self.builder.ins().select(holds, then, otherwise);
-        self.builder.ins().bitcast(F64, MemFlagsData::new(), bits)
+    /// The result of a test as an integer.
+    pub fn one_or_zero(&mut self, holds: Value) -> Value {
+        self.builder.ins().uextend(I64, holds)
+    }
+
+    /// `holds` is the result of the select's test.
+    pub fn select(&mut self, holds: Value, select: Select) -> Value {
+        let (then, otherwise) = (self.value(select.then), self.value(select.otherwise));
+        self.builder.ins().select(holds, then, otherwise)
     }
 
     pub fn integer_binary(&mut self, binary: Binary, left: Operand, right: Operand) -> Value {
-        let y = self.value(left);
-        match (binary, right) {
-            (Binary::Multiply, Operand::Integer(factor)) => self.multiply_by(y, factor),
-            _ => {
-                let x = self.value(right);
-                match binary {
-                    Binary::Add => self.builder.ins().iadd(y, x),
-                    Binary::Subtract => self.builder.ins().isub(y, x),
-                    _ => self.builder.ins().imul(y, x),
-                }
-            }
+        let (y, x) = (self.value(left), self.value(right));
+        match binary {
+            Binary::Add => self.builder.ins().iadd(y, x),
+            Binary::Subtract => self.builder.ins().isub(y, x),
+            Binary::Multiply => self.builder.ins().imul(y, x),
+            Binary::Divide | Binary::Remainder => self.divide_signed(binary, y, x),
         }
+    }
+
+    /// The divisor is not 0.
+    pub fn divide_signed(&mut self, binary: Binary, y: Value, x: Value) -> Value {
+        if binary == Binary::Remainder {
+            return self.builder.ins().srem(y, x);
+        }
+        // The instruction traps on −2^63 ÷ −1, which must wrap.
+        let is_ordinary = self.builder.ins().icmp_imm_s(IntCC::NotEqual, x, -1);
+        self.choose(is_ordinary, |this| this.builder.ins().sdiv(y, x), |this| this.builder.ins().ineg(y))
+    }
+
+    pub fn unsigned_binary(&mut self, binary: Binary, left: Operand, right: Operand) -> Value {
+        let (y, x) = (self.value(left), self.value(right));
+        self.divide_unsigned(binary, y, x)
+    }
+
+    pub fn divide_unsigned(&mut self, binary: Binary, y: Value, x: Value) -> Value {
+        if binary == Binary::Divide { self.builder.ins().udiv(y, x) } else { self.builder.ins().urem(y, x) }
     }
 
     pub fn bitwise(&mut self, bitwise: Bitwise, left: Operand, right: Operand) -> Value {
@@ -100,23 +86,6 @@ impl Emitter<'_> {
             Bitwise::Xor => self.builder.ins().bxor(y, x),
             Bitwise::ShiftLeft => self.builder.ins().ishl(y, x),
             Bitwise::ShiftRight => self.builder.ins().sshr(y, x),
-        }
-    }
-
-    /// A shift, or a shift and an addition, which x86_64 and AArch64 do at once, beat a multiplication.
-    pub fn multiply_by(&mut self, value: Value, factor: i64) -> Value {
-        match factor {
-            2 => self.builder.ins().iadd(value, value),
-            3 | 5 | 9 => {
-                let shifted = self.builder.ins().ishl_imm_u(value, i64::from(factor.ilog2()));
-                self.builder.ins().iadd(value, shifted)
-            }
-            4.. if factor.count_ones() == 1 => self.builder.ins().ishl_imm_u(value, i64::from(factor.ilog2())),
-            7..i64::MAX if (factor + 1).count_ones() == 1 => {
-                let shifted = self.builder.ins().ishl_imm_u(value, i64::from(factor.ilog2() + 1));
-                self.builder.ins().isub(shifted, value)
-            }
-            _ => self.builder.ins().imul_imm_s(value, factor),
         }
     }
 

@@ -1,57 +1,112 @@
 //! What lowering keeps while it builds one function, and the steps that all its parts share.
 
-use cranelift_codegen::cursor::{Cursor, FuncCursor};
 use cranelift_codegen::ir::types::I64;
 use cranelift_codegen::ir::{self, FuncRef, InstBuilder, TrapCode, Value};
-use cranelift_entity::{EntitySet, SecondaryMap};
+use cranelift_entity::{PrimaryMap, SecondaryMap};
 use cranelift_frontend::FunctionBuilder;
-use cranelift_module::FuncId;
+use cranelift_module::{FuncId, Module};
 use rustc_hash::FxHashMap;
 
+use super::memory::{Field, TRUSTED};
+use super::tuning::Invariants;
 use crate::codegen::locations::Locations;
+use crate::codegen::object_file::ObjectFile;
 use crate::codegen::options::Options;
-use crate::codegen::symbols::{self, Import};
-use crate::codegen::unit::Unit;
-use crate::ir::RoutineId;
+use crate::codegen::symbols::{self, Import, machine_type};
 use crate::ir::arithmetic::{bits, double};
-use crate::ir::ssa::{self, Function, Operand, Origin, Program};
-use crate::opt::analysis::definitions::Definitions;
+use crate::ir::ssa::{self, Function, Instruction, Operand, Origin, Program, Type};
+use crate::ir::{BlockId, RoutineId, START};
 
 pub struct Emitter<'a> {
     pub builder: FunctionBuilder<'a>,
-    pub unit: &'a mut Unit,
+    pub object: &'a mut ObjectFile,
     pub options: &'a Options,
     pub program: &'a Program,
     pub id: RoutineId,
     pub function: &'a Function,
-    pub definitions: &'a Definitions,
-    pub uses: SecondaryMap<ssa::Value, u32>,
-    /// The values that go round a loop.
-    pub carried: EntitySet<ssa::Value>,
     /// The pointer to the machine's `State`.
     pub state: Value,
-    pub values: SecondaryMap<ssa::Value, Option<Value>>,
+    /// The block of Cranelift's at which each of ours begins.
+    pub labels: PrimaryMap<BlockId, ir::Block>,
+    /// Cranelift's value for each of ours.
+    values: SecondaryMap<ssa::Value, Option<Value>>,
     pub locations: Locations,
-    /// Whether the current block may run often enough to deserve larger, faster code.
-    pub is_hot: bool,
+    /// Whether the code that is being emitted seldom runs.
     pub is_cold: bool,
-    pub selects_doubles: bool,
-    /// In a tight loop, the block before it, where what never changes is made once.
-    pub before_loop: Option<ir::Block>,
-    pub invariants: FxHashMap<(ir::Block, Invariant), Value>,
+    pub invariants: Invariants,
     pub slots: FxHashMap<u32, ir::StackSlot>,
-    pub references: FxHashMap<FuncId, FuncRef>,
+    references: FxHashMap<FuncId, FuncRef>,
 }
 
 /// Something that takes an instruction or two to get, and is the same all through a run.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Invariant {
     Double(i64),
-    /// The field of the state at this offset.
-    Field(i32),
+    Field(Field),
 }
 
-impl Emitter<'_> {
+impl Invariant {
+    pub fn make<'f>(self, insert: impl InstBuilder<'f>, state: Value) -> Value {
+        match self {
+            Self::Double(bits) => insert.f64const(double(bits)),
+            Self::Field(Field(offset)) => insert.load(I64, TRUSTED, state, offset),
+        }
+    }
+}
+
+impl<'a> Emitter<'a> {
+    /// Creates a block for each of the function's, with its parameters.
+    pub fn new(
+        mut builder: FunctionBuilder<'a>,
+        object: &'a mut ObjectFile,
+        program: &'a Program,
+        id: RoutineId,
+        options: &'a Options,
+    ) -> Self {
+        let function = &program.functions[id];
+        let labels: PrimaryMap<BlockId, ir::Block> = function.blocks.keys().map(|_| builder.create_block()).collect();
+        let state = builder.append_block_param(labels[START], I64);
+        let mut values = SecondaryMap::new();
+        // An entry is given only the state. Its frame is a constant.
+        let is_entry = program.role_of(id).is_some();
+        for (id, block) in function.blocks.iter().filter(|&(id, _)| !(is_entry && id == START)) {
+            for &parameter in &block.parameters {
+                let kind = machine_type(function.types[parameter]);
+                values[parameter] = Some(builder.append_block_param(labels[id], kind));
+            }
+        }
+        Self {
+            builder,
+            object,
+            options,
+            program,
+            id,
+            function,
+            state,
+            labels,
+            values,
+            locations: Locations::default(),
+            is_cold: false,
+            invariants: Invariants::default(),
+            slots: FxHashMap::default(),
+            references: FxHashMap::default(),
+        }
+    }
+
+    pub fn begin_block(&mut self, id: BlockId) {
+        self.builder.switch_to_block(self.labels[id]);
+        self.is_cold = self.function.blocks[id].is_cold;
+        if self.is_cold && id != START {
+            self.builder.set_cold_block(self.labels[id]);
+        }
+    }
+
+    pub fn finish(mut self) -> Locations {
+        self.builder.seal_all_blocks();
+        self.builder.finalize(self.object.module.target_config());
+        self.locations
+    }
+
     pub fn go_to(&mut self, origin: Origin) {
         if self.locations.latest() != Some(origin) {
             self.builder.set_srcloc(self.locations.add(origin));
@@ -68,6 +123,15 @@ impl Emitter<'_> {
         let location = self.locations.add(self.origin());
         self.builder.func.set_srcloc(instruction, location);
         location.bits()
+    }
+
+    /// The type of the first result. One that has none counts as an integer.
+    pub fn result_type(&self, instruction: &Instruction) -> Type {
+        instruction.outputs.first().map_or(Type::Integer, |&output| self.function.types[output])
+    }
+
+    pub fn define(&mut self, ours: ssa::Value, lowered: Value) {
+        self.values[ours] = Some(lowered);
     }
 
     pub fn value(&mut self, operand: Operand) -> Value {
@@ -93,18 +157,12 @@ impl Emitter<'_> {
     }
 
     pub fn invariant(&mut self, invariant: Invariant) -> Value {
-        fn make<'f>(instruction: impl InstBuilder<'f>, invariant: Invariant, state: Value) -> Value {
-            match invariant {
-                Invariant::Double(bits) => instruction.f64const(double(bits)),
-                Invariant::Field(offset) => instruction.load(I64, ir::MemFlagsData::trusted(), state, offset),
-            }
+        if !self.is_cold
+            && let Some(value) = self.invariants.hoisted(invariant, self.builder.func, self.state)
+        {
+            return value;
         }
-        match self.before_loop {
-            Some(block) if !self.is_cold => *self.invariants.entry((block, invariant)).or_insert_with(|| {
-                make(FuncCursor::new(self.builder.func).at_last_inst(block).ins(), invariant, self.state)
-            }),
-            _ => make(self.builder.ins(), invariant, self.state),
-        }
+        invariant.make(self.builder.ins(), self.state)
     }
 
     /// A block for the code of one instruction.
@@ -153,11 +211,11 @@ impl Emitter<'_> {
         *self
             .references
             .entry(function)
-            .or_insert_with(|| symbols::refer(&mut self.unit.module, function, self.builder.func))
+            .or_insert_with(|| symbols::refer(&mut self.object.module, function, self.builder.func))
     }
 
     pub fn reference_to(&mut self, function: RoutineId) -> FuncRef {
-        self.reference(self.unit.symbols.function(function))
+        self.reference(self.object.symbols.function(function))
     }
 
     pub fn address_of(&mut self, function: RoutineId) -> Value {
@@ -166,7 +224,7 @@ impl Emitter<'_> {
     }
 
     pub fn call_runtime(&mut self, import: Import, arguments: &[Value]) -> Option<Value> {
-        let function = import.declare(&mut self.unit.module);
+        let function = import.declare(&mut self.object.module);
         let reference = self.reference(function);
         let call = self.builder.ins().call(reference, arguments);
         self.builder.inst_results(call).first().copied()

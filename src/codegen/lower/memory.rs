@@ -3,22 +3,21 @@
 use std::mem::offset_of;
 
 use cranelift_codegen::ir::types::I64;
-use cranelift_codegen::ir::{InstBuilder, MemFlagsData, StackSlotData, StackSlotKind, Value};
+use cranelift_codegen::ir::{InstBuilder, MemFlagsData, StackSlot, StackSlotData, StackSlotKind, Value};
 
 use super::emitter::{Emitter, Invariant};
 use crate::codegen::symbols::machine_type;
 use crate::ir::RoutineId;
-use crate::ir::ssa::{self, Access, Area, FRAME, Operand, Type};
-use crate::runtime::abi::State;
+use crate::ir::ssa::{self, Access, Area, FRAME, Operand, Store, Target, Type};
+use crate::runtime::abi::{CELL_BYTES, State};
 
 /// Every address has been checked, or is known to be good.
 pub const TRUSTED: MemFlagsData = MemFlagsData::trusted();
 /// A vector may begin at any cell, so it is not aligned to its own size.
-const UNALIGNED: MemFlagsData = MemFlagsData::new().with_notrap();
-const CELL_BYTES: i64 = 8;
+pub const UNALIGNED: MemFlagsData = MemFlagsData::new().with_notrap();
 
 /// The offset of a field of the machine's `State`.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Field(pub i32);
 
 macro_rules! fields {
@@ -48,8 +47,8 @@ impl Emitter<'_> {
     }
 
     /// A field that stays the same throughout a run.
-    pub fn load_fixed_field(&mut self, Field(offset): Field) -> Value {
-        self.invariant(Invariant::Field(offset))
+    pub fn load_fixed_field(&mut self, field: Field) -> Value {
+        self.invariant(Invariant::Field(field))
     }
 
     pub fn store_field(&mut self, Field(offset): Field, value: Value) {
@@ -101,37 +100,44 @@ impl Emitter<'_> {
     /// A pointer and a displacement. A constant index joins the displacement if it fits.
     fn displace(&mut self, start: Value, skipped: i64, index: Operand, offset: i64) -> (Value, i32) {
         let constant = if index == FRAME.into() { self.function.frames.constant() } else { index.integer() };
-        let bytes = |cells: i64| i32::try_from(cells.checked_mul(CELL_BYTES)?.checked_add(skipped)?).ok();
+        let bytes = |cells: i64| i32::try_from(cells.checked_mul(CELL_BYTES.into())?.checked_add(skipped)?).ok();
         match constant.and_then(|constant| bytes(constant.checked_add(offset)?)) {
             Some(displacement) => (start, displacement),
             None => (self.add_cells(start, index), bytes(offset).expect("`simplify` keeps offsets small")),
         }
     }
 
-    fn locate(&mut self, access: Access, index: Operand, pointer: Option<&Operand>) -> (Value, i32) {
+    fn locate(&mut self, Target { access, index, pointer }: Target) -> (Value, i32) {
         let (start, skipped) = match pointer {
-            _ if access.area == Area::Closure => return (self.value(index), (access.offset * CELL_BYTES) as i32),
-            Some(&pointer) => (self.value(pointer), 0),
+            _ if access.area == Area::Closure => {
+                return (self.value(index), (access.offset * i64::from(CELL_BYTES)) as i32);
+            }
+            Some(pointer) => (self.value(pointer), 0),
             None => self.start_of(access.area),
         };
         self.displace(start, skipped, index, access.offset)
     }
 
-    pub fn load(&mut self, access: Access, inputs: &[Operand], kind: Type) -> Value {
-        let (pointer, displacement) = self.locate(access, inputs[0], inputs.get(1));
-        self.builder.ins().load(machine_type(kind), flags(access), pointer, displacement)
+    pub fn load(&mut self, target: Target, kind: Type) -> Value {
+        let (pointer, displacement) = self.locate(target);
+        self.builder.ins().load(machine_type(kind), flags(target.access), pointer, displacement)
     }
 
-    pub fn store(&mut self, access: Access, inputs: &[Operand]) {
-        let (pointer, displacement) = self.locate(access, inputs[0], inputs.get(2));
-        // The bits of a constant are the same whichever type it has, and an integer is cheaper to make.
-        let value = if let Operand::Double(bits) = inputs[1] { self.integer(bits) } else { self.value(inputs[1]) };
-        self.builder.ins().store(flags(access), value, pointer, displacement);
+    pub fn store(&mut self, Store { target, value }: Store) {
+        let (pointer, displacement) = self.locate(target);
+        let value = self.value(value);
+        self.builder.ins().store(flags(target.access), value, pointer, displacement);
+    }
+
+    /// Room in the native frame, aligned to a cell.
+    pub fn new_slot(&mut self, bytes: u32) -> StackSlot {
+        let room = StackSlotData::new(StackSlotKind::ExplicitSlot, bytes, CELL_BYTES.ilog2() as u8);
+        self.builder.create_sized_stack_slot(room)
     }
 
     fn slot_address(&mut self, number: u32, kind: Type) -> Value {
-        let room = StackSlotData::new(StackSlotKind::ExplicitSlot, machine_type(kind).bytes(), 3);
-        let slot = *self.slots.entry(number).or_insert_with(|| self.builder.create_sized_stack_slot(room));
+        let slot = self.slots.get(&number).copied().unwrap_or_else(|| self.new_slot(machine_type(kind).bytes()));
+        self.slots.insert(number, slot);
         self.builder.ins().stack_addr(I64, slot, 0)
     }
 
@@ -143,19 +149,17 @@ impl Emitter<'_> {
 
     pub fn restore(&mut self, slot: u32, kind: Type) -> Value {
         let address = self.slot_address(slot, kind);
-        let value = self.builder.ins().load(machine_type(kind), slot_flags(kind), address, 0);
-        // Without this cast, the back end may fold the load into a sum, in three instructions for two.
-        self.builder.ins().bitcast(machine_type(kind), MemFlagsData::new(), value)
+        self.builder.ins().load(machine_type(kind), slot_flags(kind), address, 0)
     }
 
     /// Fills a record on the native stack, and gives its address.
     pub fn closure(&mut self, dispatcher: RoutineId, captured: &[Operand]) -> Value {
-        let bytes = (captured.len() as u32 + 1) * CELL_BYTES as u32;
-        let slot = self.builder.create_sized_stack_slot(StackSlotData::new(StackSlotKind::ExplicitSlot, bytes, 3));
+        let bytes = (captured.len() as u32 + 1) * u32::from(CELL_BYTES);
+        let slot = self.new_slot(bytes);
         let words = [vec![self.address_of(dispatcher)], self.all_values(captured)].concat();
         let record = self.builder.ins().stack_addr(I64, slot, 0);
         for (index, word) in (0..).zip(words) {
-            self.builder.ins().store(TRUSTED, word, record, index * CELL_BYTES as i32);
+            self.builder.ins().store(TRUSTED, word, record, index * i32::from(CELL_BYTES));
         }
         record
     }

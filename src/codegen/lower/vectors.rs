@@ -6,59 +6,52 @@ use super::arithmetic::condition_codes;
 use super::emitter::Emitter;
 use crate::codegen::symbols::machine_type;
 use crate::ir::arithmetic::{Relation, Unary};
-use crate::ir::ssa::{Op, Operand, Type};
+use crate::ir::ssa::{Instruction, Op, Test, Type};
 
 impl Emitter<'_> {
-    /// An operation whose result is a vector of this kind.
-    pub fn vector(&mut self, op: Op, operands: &[Operand], kind: Type) -> Value {
-        let inputs = self.all_values(operands);
-        let y = inputs[0];
-        let instruction = self.builder.ins();
-        match (op, kind) {
-            (Op::Pair, _) if operands[0] == operands[1] => instruction.splat(machine_type(kind), y),
-            (Op::Pair, _) => {
-                let both = instruction.splat(machine_type(kind), y);
-                self.builder.ins().insertlane(both, inputs[1], 1)
+    /// An operation whose result is a vector.
+    pub fn vector(&mut self, instruction: &Instruction) -> Value {
+        let kind = self.result_type(instruction);
+        let inputs = self.all_values(&instruction.inputs);
+        let insert = self.builder.ins();
+        match (instruction.op, kind, &inputs[..]) {
+            (Op::Pair, _, &[first, second]) => {
+                let both = insert.splat(machine_type(kind), first);
+                let are_same = matches!(instruction.inputs[..], [a, b] if a == b);
+                if are_same { both } else { self.builder.ins().insertlane(both, second, 1) }
             }
-            (Op::ADD, Type::Integers) => instruction.iadd(y, inputs[1]),
-            (Op::SUBTRACT, Type::Integers) => instruction.isub(y, inputs[1]),
-            (Op::MULTIPLY, Type::Integers) => match self.definitions.operation(operands[1]) {
-                Some((Op::Pair, &[Operand::Integer(factor), same]))
-                    if same == factor.into() && factor.count_ones() == 1 =>
-                {
-                    instruction.ishl_imm_u(y, i64::from(factor.trailing_zeros()))
-                }
-                _ => instruction.imul(y, inputs[1]),
-            },
-            (Op::ADD, _) => instruction.fadd(y, inputs[1]),
-            (Op::SUBTRACT, _) => instruction.fsub(y, inputs[1]),
-            (Op::MULTIPLY, _) => instruction.fmul(y, inputs[1]),
-            (Op::DIVIDE, _) => instruction.fdiv(y, inputs[1]),
-            (Op::Unary(Unary::Negate), _) => instruction.fneg(y),
-            (Op::Unary(Unary::Absolute), _) => instruction.fabs(y),
-            (Op::Unary(Unary::SquareRoot), _) => instruction.sqrt(y),
-            (Op::Compare(relation), _) => {
-                let mask = self.mask(relation, self.function.type_of(operands[0]), y, inputs[1]);
+            (Op::ADD, Type::Integers, &[y, x]) => insert.iadd(y, x),
+            (Op::SUBTRACT, Type::Integers, &[y, x]) => insert.isub(y, x),
+            (Op::MULTIPLY, Type::Integers, &[y, x]) => insert.imul(y, x),
+            (Op::ADD, _, &[y, x]) => insert.fadd(y, x),
+            (Op::SUBTRACT, _, &[y, x]) => insert.fsub(y, x),
+            (Op::MULTIPLY, _, &[y, x]) => insert.fmul(y, x),
+            (Op::DIVIDE, _, &[y, x]) => insert.fdiv(y, x),
+            (Op::Unary(Unary::Negate), _, &[x]) => insert.fneg(x),
+            (Op::Unary(Unary::Absolute), _, &[x]) => insert.fabs(x),
+            (Op::Unary(Unary::SquareRoot), _, &[x]) => insert.sqrt(x),
+            (Op::Compare(_), _, &[y, x]) if let Some(test) = instruction.test() => {
+                let mask = self.mask(test, y, x);
                 self.builder.ins().ushr_imm_u(mask, 63)
             }
-            (Op::Select(relation), _) => {
-                let mut mask = self.mask(relation, self.function.type_of(operands[0]), y, inputs[1]);
+            (Op::Select(_), _, &[y, x, then, otherwise]) if let Some(test) = instruction.test() => {
+                let mut mask = self.mask(test, y, x);
                 if kind == Type::Doubles {
                     mask = self.builder.ins().bitcast(machine_type(kind), MemFlagsData::new(), mask);
                 }
-                self.builder.ins().bitselect(mask, inputs[2], inputs[3])
+                self.builder.ins().bitselect(mask, then, otherwise)
             }
             _ => unreachable!("the vectoriser makes no other operation"),
         }
     }
 
-    /// All ones in each lane where the relation holds.
-    fn mask(&mut self, relation: Relation, compared: Type, y: Value, x: Value) -> Value {
-        let (for_integers, for_doubles) = condition_codes(relation);
-        let mask = match compared {
+    /// All ones in each lane where the test holds. Its sides have been lowered to `y` and `x`.
+    fn mask(&mut self, test: Test, y: Value, x: Value) -> Value {
+        let (for_integers, for_doubles) = condition_codes(test.relation);
+        let mask = match self.function.type_of(test.left) {
             Type::Doubles => self.builder.ins().fcmp(for_doubles, y, x),
             _ => self.builder.ins().icmp(for_integers, y, x),
         };
-        if relation == Relation::NotLess { self.builder.ins().bnot(mask) } else { mask }
+        if test.relation == Relation::NotLess { self.builder.ins().bnot(mask) } else { mask }
     }
 }

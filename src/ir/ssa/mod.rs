@@ -30,4 +30,4 @@ pub use self::operand::{FRAME, Operand, Operands, Type, Value};
 pub use self::origin::{InlineStack, InlineStacks, Link, Origin, Removal, Step};
 #[cfg(test)]
 pub use self::parse::parse;
-pub use self::views::{Bound, Branch, CallSite, Check, Load, Store, Target, Test};
+pub use self::views::{Bound, Branch, CallSite, Check, Load, Select, Store, Target, Test};

@@ -20,7 +20,7 @@ const FUNCTION_ALIGNMENT: u32 = 64;
 /// A thread pays for itself from about this many instructions on.
 const INSTRUCTIONS_PER_THREAD: usize = 60;
 
-pub struct Unit {
+pub struct ObjectFile {
     pub module: ObjectModule,
     pub symbols: Symbols,
     pub form: Form,
@@ -30,7 +30,7 @@ pub struct Unit {
     pub table: Option<Table>,
 }
 
-impl Unit {
+impl ObjectFile {
     /// An empty function with the signature that a symbol was declared with.
     pub fn begin(&self, symbol: FuncId) -> Function {
         let signature = self.module.declarations().get_function_decl(symbol).signature.clone();

@@ -30,11 +30,11 @@ pub fn add(function: &mut Function) {
             );
             if opcode.is_call() || is_wide {
                 cursor.set_srcloc(cursor.func.srcloc(instruction));
-                untie(&mut cursor, instruction, &uses);
+                copy_around(&mut cursor, instruction, &uses);
             }
         }
     }
-    untie_parameters(function);
+    copy_parameters(function);
 }
 
 fn copy(cursor: &mut FuncCursor<'_>, value: Value) -> Value {
@@ -50,7 +50,8 @@ fn add_zero(cursor: &mut FuncCursor<'_>, value: Value) -> Value {
     cursor.ins().iadd_imm_s(hidden, 0)
 }
 
-fn untie(cursor: &mut FuncCursor<'_>, instruction: Inst, uses: &UseCounts) {
+/// Copies the arguments before an instruction that needs fixed registers, and the results after it.
+fn copy_around(cursor: &mut FuncCursor<'_>, instruction: Inst, uses: &UseCounts) {
     for index in 0..cursor.func.dfg.inst_args(instruction).len() {
         let argument = cursor.func.dfg.inst_args(instruction)[index];
         // A constant is made afresh at each use, and a value made just for this one has no life to spoil.
@@ -74,7 +75,7 @@ fn untie(cursor: &mut FuncCursor<'_>, instruction: Inst, uses: &UseCounts) {
 }
 
 /// The copies go in a new first block, which passes them to the old one.
-fn untie_parameters(function: &mut Function) {
+fn copy_parameters(function: &mut Function) {
     let Some(body) = function.layout.entry_block() else { return };
     let first = function.dfg.make_block();
     function.layout.insert_block(first, body);

@@ -1,0 +1,55 @@
+//! The names by which `benches/passes.rs` leaves out one heuristic at a time, to learn what it gains.
+
+macro_rules! heuristics {
+    ($($(#[$comment:meta])* $variant:ident = $name:literal,)*) => {
+        #[derive(Clone, Copy, PartialEq, Eq)]
+        pub enum Heuristic {
+            $($(#[$comment])* $variant,)*
+        }
+
+        impl Heuristic {
+            pub const ALL: &[Self] = &[$(Self::$variant),*];
+
+            pub fn name(self) -> &'static str {
+                match self {
+                    $(Self::$variant => $name,)*
+                }
+            }
+        }
+    };
+}
+
+heuristics! {
+    /// Multiplies by the reciprocal of a constant divisor.
+    Reciprocals = "reciprocals",
+    /// Divides in 32 bits where the operands are known to fit.
+    KnownNarrow = "known-narrow",
+    /// Tests whether the operands fit 32 bits, to divide in those.
+    TestedNarrow = "tested-narrow",
+    /// Spares a product that test.
+    WideProducts = "wide-products",
+    /// Expects a product and its modulus not to be negative.
+    ModularProducts = "modular-products",
+    /// Expects a square not to be negative.
+    SquareSigns = "square-signs",
+    /// Expects a running sum not to be negative.
+    SumSigns = "sum-signs",
+    /// Tests divisibility by a power of two with a mask.
+    LowBits = "low-bits",
+    /// Tests divisibility by an odd number with its inverse.
+    Inverses = "inverses",
+    /// Expects an index not to be negative.
+    NaturalIndices = "natural-indices",
+    /// Keeps the blocks of a loop together.
+    LoopLayout = "loop-layout",
+    /// Gives a block of its own to an edge that is rare or has work to do.
+    Detours = "detours",
+    /// Makes one table for a switch whose cases have small gaps.
+    JumpTables = "jump-tables",
+}
+
+impl Heuristic {
+    pub fn named(name: &str) -> Option<Self> {
+        Self::ALL.iter().copied().find(|heuristic| heuristic.name() == name)
+    }
+}
