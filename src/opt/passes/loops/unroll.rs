@@ -40,6 +40,7 @@ pub fn run(function: &mut Function, flow: &ControlFlow, _: Environment<'_>) -> C
         return Change::None;
     }
     let definitions = Definitions::new(function);
+    // One list for each loop that is unrolled. It is empty if the loop defines no value.
     let mut redefinitions = Vec::new();
     for natural_loop in flow.loops.innermost() {
         let is_leftover = function.blocks[natural_loop.header].is_leftover;
@@ -60,16 +61,16 @@ pub fn run(function: &mut Function, flow: &ControlFlow, _: Environment<'_>) -> C
         match counted {
             Some(counted) if counted.goes_a_short_way() => {}
             Some(counted) if !is_search && copies(COUNTED_SIZE) > 1 => {
-                redefinitions.extend(repeat_counted(function, natural_loop, &counted, copies(COUNTED_SIZE)));
+                redefinitions.push(repeat_counted(function, natural_loop, &counted, copies(COUNTED_SIZE)));
             }
-            _ if copies(TESTED_SIZE) > 1 => redefinitions.extend(repeat(function, natural_loop, copies(TESTED_SIZE))),
+            _ if copies(TESTED_SIZE) > 1 => redefinitions.push(repeat(function, natural_loop, copies(TESTED_SIZE))),
             _ => {}
         }
     }
     if redefinitions.is_empty() {
         return Change::None;
     }
-    repair(function, &redefinitions);
+    repair(function, &Vec::from_iter(redefinitions.into_iter().flatten()));
     Change::NeedsCleanUp
 }
 
