@@ -35,8 +35,9 @@ pub fn run(function: &mut Function, flow: &ControlFlow, environment: Environment
     for natural_loop in flow.loops.innermost() {
         let Some(induction) = Induction::new(function, flow, &definitions, natural_loop) else { continue };
         let mut evolutions = Evolutions::new(&induction);
+        let last_stores = last_stores(function, flow, effects, natural_loop);
         for Load { target, output } in first_loads(function, effects, natural_loop) {
-            let stores = last_stores_beside(function, flow, effects, natural_loop, target);
+            let stores = Vec::from_iter(last_stores.iter().copied().filter(|store| is_beside(store.target, target)));
             if stores.is_empty() || induction.linear(target.index).is_none() {
                 continue;
             }
@@ -76,23 +77,20 @@ fn first_loads(function: &Function, effects: Effects<'_>, natural_loop: &Loop) -
     loads
 }
 
-/// The stores to other cells with the same index, whose values every iteration leaves there.
-fn last_stores_beside(
-    function: &Function,
-    flow: &ControlFlow,
-    effects: Effects<'_>,
-    natural_loop: &Loop,
-    loaded: Target,
-) -> Vec<Store> {
+/// Whether two targets are different cells with the same index.
+fn is_beside(one: Target, other: Target) -> bool {
+    (one.index, one.access.area) == (other.index, other.access.area) && one.access.offset != other.access.offset
+}
+
+/// The stores to cells of arrays whose values every iteration leaves there.
+fn last_stores(function: &Function, flow: &ControlFlow, effects: Effects<'_>, natural_loop: &Loop) -> Vec<Store> {
     let mut stores: Vec<Store> = Vec::new();
     for &block in &natural_loop.blocks {
         for instruction in function.blocks[block].code.iter().filter(|one| one.op.has_side_effect()) {
             stores
                 .retain(|earlier| !effects.may_write(function, instruction, &effects.locate(function, earlier.target)));
-            if let Some(store @ Store { target, .. }) = instruction.as_store()
-                && target.is_plain()
-                && (target.index, target.access.area) == (loaded.index, loaded.access.area)
-                && target.access.offset != loaded.access.offset
+            if let Some(store) = instruction.as_store()
+                && is_array_cell(store.target)
                 && flow.runs_every_iteration(natural_loop, block)
             {
                 stores.push(store);
