@@ -5,6 +5,8 @@
 mod measure;
 #[path = "measure/memory.rs"]
 mod memory;
+#[path = "measure/programs.rs"]
+mod programs;
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -12,20 +14,7 @@ use std::process::Command;
 
 use measure::{MOUSEC, best_in_turns, seconds};
 use memory::peak_kibibytes;
-
-/// A number on a line, or that many bytes of made-up prose and then a NUL.
-fn input(size: &toml::Value) -> Vec<u8> {
-    let Some(length) = size.get("text_bytes").and_then(toml::Value::as_integer) else {
-        return format!("{size}\n").into();
-    };
-    const LETTERS: &[u8] = b"etaoinshrdluCMFWYP,.    \n";
-    let mut state = 1_u64;
-    let mut next = || {
-        state = state * 48_271 % 2_147_483_647;
-        LETTERS[state as usize % LETTERS.len()]
-    };
-    (0..length).map(|_| next()).chain([0]).collect()
-}
+use programs::{geometric_mean, input};
 
 /// The C compilers to compare with. The figures that stand alone are against the first.
 const PEERS: [[&str; 2]; 3] = [["gcc", "-O2"], ["gcc", "-O3"], ["clang", "-O3"]];
@@ -102,10 +91,6 @@ fn measure_program(folder: &Path, name: &str, size: &toml::Value) -> Ratios {
         build_times[1] * 1e3
     );
     Ratios { is_decimal, runs, build: build_times[0] / build_times[1] }
-}
-
-fn geometric_mean(ratios: &[f64]) -> f64 {
-    (ratios.iter().map(|ratio| ratio.ln()).sum::<f64>() / ratios.len() as f64).exp()
 }
 
 fn summarise(dialect: &str, programs: &[Ratios]) {
