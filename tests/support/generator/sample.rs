@@ -213,6 +213,8 @@ fn limits(kind: Kind, random: &mut Random) -> Limits {
         6 => Limits { stack: random.within(28..=36), calls: random.within(3..=8), ..usual },
         7 if kind.is_tiny => Limits { stack: random.within(2..=8), ..usual },
         8 | 9 if kind.is_tiny => Limits { calls: random.within(1..=6), ..usual },
+        // The memory ends within one of the first few frames.
+        10 if kind.is_tiny => Limits { memory: random.within(26..=80), ..usual },
         _ => usual,
     }
 }
