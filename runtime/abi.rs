@@ -4,8 +4,13 @@
 
 use core::ffi::c_void;
 
-// The compiler takes field offsets from its own copy of these structures.
-const _: () = assert!(size_of::<usize>() == 8, "mousec needs a 64-bit host");
+/// A pointer or a `usize` of the target, which has 64 bits. The compiler takes field offsets from its own
+/// copy of these structures, so where it runs with narrower pointers, as in a web page, it needs a stand-in.
+#[cfg(target_pointer_width = "64")]
+pub type Word<T> = T;
+#[cfg(not(target_pointer_width = "64"))]
+#[repr(C, align(8))]
+pub struct Word<T>(u64, core::marker::PhantomData<T>);
 
 /// Raised with any change that older object files could not follow, here or in the layout of a
 /// machine, so that a runtime can refuse them.
@@ -98,23 +103,23 @@ pub(crate) use symbol;
 #[repr(C)]
 pub struct State {
     /// The rest of the machine, which only the runtime understands.
-    pub machine: *mut c_void,
+    pub machine: Word<*mut c_void>,
     /// The bottom of the stack in memory.
-    pub stack: *mut u64,
+    pub stack: Word<*mut u64>,
     /// The values on that stack. Compiled code stores it before a service that looks there.
-    pub depth: usize,
+    pub depth: Word<usize>,
     /// Where the next byte of output goes.
-    pub output_next: *mut u8,
+    pub output_next: Word<*mut u8>,
     /// Compiled code writes bytes itself only below this address.
-    pub output_end: *mut u8,
+    pub output_end: Word<*mut u8>,
     /// The next byte of input, if it lies below `input_end`.
-    pub input_next: *mut u8,
-    pub input_end: *mut u8,
+    pub input_next: Word<*mut u8>,
+    pub input_end: Word<*mut u8>,
     /// Mouse-2002's array.
-    pub array: *mut u64,
+    pub array: Word<*mut u64>,
     /// The parameters that a host gave to the macro it called.
-    pub arguments: *const u64,
-    pub argument_count: usize,
+    pub arguments: Word<*const u64>,
+    pub argument_count: Word<usize>,
     /// Not 0 between `{` and `}`.
     pub tracing: u64,
     /// The upper result of a function that has two.
@@ -123,7 +128,7 @@ pub struct State {
     /// register. Each run begins with 0.
     pub strayed: u64,
     /// Where a backtrace begins. A program that has a table stores it before each service.
-    pub frame_pointer: *const usize,
+    pub frame_pointer: Word<*const usize>,
 }
 
 /// How far behind [`State::machine`] the byte lies that `mouse_interrupt` sets. It cannot be in the
@@ -187,7 +192,7 @@ pub const NO_ROW: u32 = u32::MAX;
 /// Where a call between compiled functions returns to. They are sorted by that address.
 #[repr(C)]
 pub struct ReturnSite {
-    pub function: usize,
+    pub function: Word<usize>,
     pub offset: u32,
     /// The innermost call of the source that it stands for, or [`NO_ROW`].
     pub row: u32,
