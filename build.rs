@@ -37,6 +37,11 @@ fn run() -> Result<(), String> {
     println!("cargo::rerun-if-env-changed=MOUSEC_EMBED");
     println!("cargo::rerun-if-env-changed=MOUSEC_LIBM");
     println!("cargo::rustc-check-cfg=cfg(part, values(any()))");
+    // Only the driver embeds runtimes. The web page fetches them.
+    if env::var_os("CARGO_FEATURE_CLI").is_none() {
+        println!("cargo::rustc-env=MOUSEC_HOST=");
+        return Ok(());
+    }
     let triple = variable("TARGET");
     if variable("CARGO_CFG_TARGET_POINTER_WIDTH") != "64" || !SYSTEMS.contains(&&*variable("CARGO_CFG_TARGET_OS")) {
         return Err(format!(

@@ -4,8 +4,9 @@ use std::fmt;
 use std::path::Path;
 
 use crate::codegen::{self, Form};
+use crate::compile;
 use crate::diagnostic::{self, Diagnostic};
-use crate::driver::{self, Input, NativePlatform};
+use crate::driver::{Input, NativePlatform};
 use crate::front::{self, Dialect, Symbol, Tokens};
 use crate::interpreter::{Console, Halt, Interpreter, Machine};
 use crate::ir::arithmetic::CellBits;
@@ -129,7 +130,7 @@ impl Program {
     pub fn into_object(self, target: &str, optimise: bool) -> Result<Vec<u8>, Error> {
         let target: Target = target.parse().map_err(plain)?;
         let options = codegen::Options::new(target, optimise);
-        driver::generate(self.code, &options, Form::Object).map_err(|error| rendered(error, &Sources::new()))
+        compile::generate(self.code, &options, Form::Object).map_err(|error| rendered(error, &Sources::new()))
     }
 }
 

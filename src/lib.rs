@@ -17,28 +17,40 @@
 
 #![deny(unsafe_code)]
 #![warn(missing_docs, clippy::undocumented_unsafe_blocks)]
+// The web page uses only a part of each module.
+#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
 
+#[cfg(feature = "cli")]
 mod api;
 #[cfg(any(test, feature = "checker"))]
 #[doc(hidden)]
 pub mod checker;
+#[cfg(feature = "cli")]
 mod cli;
 mod codegen;
+mod compile;
 mod debugger;
 mod diagnostic;
+#[cfg(feature = "cli")]
 mod driver;
 mod front;
 mod interpreter;
 mod ir;
+mod linker;
 mod lsp;
 mod opt;
+#[cfg(feature = "playground")]
+#[doc(hidden)]
+pub mod playground;
 mod rpn;
 mod runtime;
 mod source;
 mod target;
 mod warning;
 
+#[cfg(feature = "cli")]
 pub use self::api::{Ending, Error, Program, Run, to_infix, to_postfix};
+#[cfg(feature = "cli")]
 pub use self::cli::main;
 pub use self::front::Dialect;
 pub use self::ir::Limits;

@@ -11,7 +11,7 @@ pub mod abi;
 pub mod decimal;
 #[path = "../runtime/digits.rs"]
 mod digits;
-#[cfg(unix)]
+#[cfg(all(unix, feature = "cli"))]
 #[allow(unsafe_code, reason = "it calls the C library")]
 #[path = "../runtime/system/disposition.rs"]
 pub mod disposition;

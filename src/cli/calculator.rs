@@ -90,7 +90,7 @@ fn interpret(arguments: &EvalArguments, postfix: &Sources, options: front::Optio
     let options = front::Options { tracing: Tracing::Never, stack_is_given: true, ..options };
     let (program, sources) = parse(postfix, options, &arguments.warnings)?;
     let signals = Signals::catch();
-    let Report { text, diagnostics } = if arguments.right_to_left {
+    let Report { text, diagnostics, .. } = if arguments.right_to_left {
         rpn::right_to_left(&main_tokens(&sources, options.dialect), options, arguments.steps)
             .map_err(|error| fail(error, &sources))?
     } else {

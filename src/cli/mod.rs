@@ -48,7 +48,10 @@ fn dispatch(Arguments { command, verbose }: Arguments) -> Outcome {
         Command::Rpn(arguments) => calculator::rpn(&arguments),
         Command::Repl(arguments) => repl::run(&arguments),
         Command::Debug(arguments) => debug::run(&arguments),
-        Command::Runtime { target, output } => Ok(driver::write_runtime(
+        Command::Runtime { target, output, standalone: true } => {
+            Ok(driver::write_standalone_runtimes(arguments::target_or_host(target)?, &output, verbose)?)
+        }
+        Command::Runtime { target, output, standalone: false } => Ok(driver::write_runtime(
             arguments::target_or_host(target)?,
             &Destination::new(Some(output), Vec::new())?,
             verbose,

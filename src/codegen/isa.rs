@@ -23,6 +23,7 @@ pub fn create(options: &Options) -> Result<OwnedTargetIsa, Error> {
     }
     let mut builder = isa::lookup(options.target.triple())?;
     if options.native_cpu {
+        #[cfg(feature = "cli")]
         cranelift_native::infer_native_flags(&mut builder)?;
     } else if options.target.processor == Processor::Riscv64 {
         // Compressed instructions are part of RV64GC, the baseline of every Linux distribution.

@@ -8,6 +8,8 @@ mod debug;
 mod descriptor;
 mod exports;
 mod isa;
+#[cfg(feature = "playground")]
+pub mod listing;
 mod locations;
 mod lower;
 mod object_file;
@@ -18,15 +20,12 @@ mod symbols;
 use cranelift_entity::SecondaryMap;
 use cranelift_frontend::FunctionBuilderContext;
 use cranelift_module::Module;
-use cranelift_object::{ObjectBuilder, ObjectModule};
 
-use self::backtrace::Table;
 pub use self::debug::{Letters, prepare_for_stepping};
 pub use self::lower::Heuristic;
 use self::object_file::ObjectFile;
 pub use self::options::{Error, Form, Options};
 use self::resources::Resources;
-use self::symbols::Symbols;
 use crate::ir::RoutineId;
 use crate::ir::ssa::Program;
 
@@ -36,14 +35,7 @@ const BATCH: usize = 16;
 /// `letters` come from [`prepare_for_stepping`], if that has been done.
 pub fn generate(program: &Program, letters: Option<&Letters>, options: &Options, form: Form) -> Result<Vec<u8>, Error> {
     let library_name = options.library_name.as_deref();
-    let builder = ObjectBuilder::new(isa::create(options)?, "mouse", cranelift_module::default_libcall_names())?;
-    let mut module = ObjectModule::new(builder);
-    let public: Vec<String> =
-        program.entries.iter().filter_map(|entry| exports::name(entry.role, library_name)).collect();
-    let symbols = Symbols::declare(&mut module, program, &public)?;
-    // A library only hands its host the first line of an error, so it has no use for a table.
-    let table = if options.backtrace && !program.context.library { Some(Table::new(program)) } else { None };
-    let mut object = ObjectFile { module, symbols, form, text: String::new(), table };
+    let mut object = ObjectFile::new(program, options, form)?;
     let mut scratch = FunctionBuilderContext::new();
 
     let mut frame_bytes = SecondaryMap::new();

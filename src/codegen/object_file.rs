@@ -9,11 +9,13 @@ use cranelift_codegen::ir::{Function, UserExternalNameRef, UserFuncName};
 use cranelift_codegen::isa::TargetIsa;
 use cranelift_codegen::{CompiledCode, Context};
 use cranelift_module::{FuncId, Module, ModuleReloc};
-use cranelift_object::ObjectModule;
+use cranelift_object::{ObjectBuilder, ObjectModule};
 
 use super::backtrace::Table;
-use super::options::{Error, Form};
+use super::options::{Error, Form, Options};
 use super::symbols::Symbols;
+use super::{exports, isa};
+use crate::ir::ssa::Program;
 
 /// A cache line, so that a function's speed does not depend on the length of the one before it.
 const FUNCTION_ALIGNMENT: u32 = 64;
@@ -31,6 +33,19 @@ pub struct ObjectFile {
 }
 
 impl ObjectFile {
+    /// All the symbols of a program are declared, and none is defined yet.
+    pub fn new(program: &Program, options: &Options, form: Form) -> Result<Self, Error> {
+        let library_name = options.library_name.as_deref();
+        let builder = ObjectBuilder::new(isa::create(options)?, "mouse", cranelift_module::default_libcall_names())?;
+        let mut module = ObjectModule::new(builder);
+        let public: Vec<String> =
+            program.entries.iter().filter_map(|entry| exports::name(entry.role, library_name)).collect();
+        let symbols = Symbols::declare(&mut module, program, &public)?;
+        // A library only hands its host the first line of an error, so it has no use for a table.
+        let table = if options.backtrace && !program.context.library { Some(Table::new(program)) } else { None };
+        Ok(Self { module, symbols, form, text: String::new(), table })
+    }
+
     /// An empty function with the signature that a symbol was declared with.
     pub fn begin(&self, symbol: FuncId) -> Function {
         let signature = self.module.declarations().get_function_decl(symbol).signature.clone();
@@ -70,7 +85,7 @@ impl ObjectFile {
         Ok(code)
     }
 
-    fn name(&self, symbol: FuncId) -> String {
+    pub fn name(&self, symbol: FuncId) -> String {
         self.module.declarations().get_function_decl(symbol).linkage_name(symbol).into_owned()
     }
 

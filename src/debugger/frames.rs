@@ -1,5 +1,7 @@
 //! The calls and the parameters that have not ended, and the letters that each one sees.
 
+use std::fmt;
+
 use super::Debugger;
 use crate::front::alphabet_index;
 use crate::interpreter::Activation;
@@ -33,6 +35,16 @@ pub enum Code {
     },
 }
 
+impl fmt::Display for Code {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Main => f.write_str("the main program"),
+            Self::Macro { letter, .. } => write!(f, "macro {letter}"),
+            Self::Parameter { number, of_macro } => write!(f, "parameter {number} of {of_macro}"),
+        }
+    }
+}
+
 impl Debugger {
     /// How many frames there are. The main program always has one.
     pub fn depth(&self) -> usize {
@@ -56,6 +68,12 @@ impl Debugger {
     pub fn address_of(&self, letter: char, frame: &Frame) -> u64 {
         let first = if self.dialect.is_global(letter) { 0 } else { frame.first_letter };
         first + alphabet_index(letter) as u64
+    }
+
+    /// The letters that a frame sees. A capital appears only where it is another cell.
+    pub fn letters_of(&self, frame: &Frame) -> impl Iterator<Item = char> {
+        let has_globals = self.address_of('A', frame) != self.address_of('a', frame);
+        ('a'..='z').chain(('A'..='Z').filter(move |_| has_globals))
     }
 
     /// The capital letter in a macro's `$X`.

@@ -46,3 +46,18 @@ impl History {
         Some(record)
     }
 }
+
+#[cfg(feature = "playground")]
+impl History {
+    pub fn has_past(&self) -> bool {
+        self.past > 0
+    }
+
+    pub fn has_future(&self) -> bool {
+        self.past < self.records.len()
+    }
+
+    pub fn forget(&mut self) {
+        *self = Self { forgotten: self.time(), ..Self::default() };
+    }
+}

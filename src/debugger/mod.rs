@@ -11,6 +11,8 @@ mod breakpoints;
 mod frames;
 mod goal;
 mod history;
+#[cfg(feature = "playground")]
+mod hurry;
 mod locations;
 mod record;
 #[cfg(test)]

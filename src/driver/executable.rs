@@ -5,9 +5,11 @@ use std::path::Path;
 use super::external::{self, Job, Linked};
 use super::result::Result;
 use super::runtime::{self, Object};
-use super::{advice, linker, process};
+use super::{advice, process};
+use crate::compile::standalone_part;
 use crate::diagnostic::Diagnostic;
 use crate::ir::Type;
+use crate::linker;
 use crate::runtime::recipe::Part;
 use crate::target::{System, Target};
 
@@ -25,10 +27,6 @@ pub fn hosted_parts(cell: Type) -> &'static [Part] {
     if cell == Type::Double { &[Part::Hosted, Part::Decimal] } else { &[Part::Hosted] }
 }
 
-fn standalone_parts(cell: Type) -> &'static [Part] {
-    if cell == Type::Double { &[Part::StandaloneDecimal] } else { &[Part::Standalone] }
-}
-
 /// What stands between this machine and executables for the target, beyond the runtime.
 pub fn linker_lack(target: Target) -> Option<String> {
     (target.system == System::MacOs && external::find(target).is_none()).then(|| advice::linker(target))
@@ -39,10 +37,10 @@ impl Request<'_> {
     pub fn link(&self, generate: impl FnOnce() -> Result<Vec<u8>>) -> Result<Linked> {
         if self.linker.is_some() || self.target.system == System::MacOs {
             let linker = self.find_external()?;
-            let runtime = self.runtime(self.external_parts())?;
+            let runtime = self.runtime(&self.external_parts())?;
             return self.link_externally(&linker, generate()?, runtime);
         }
-        let runtime = self.runtime(standalone_parts(self.cell))?;
+        let runtime = self.runtime(&[standalone_part(self.cell)])?;
         let program = generate()?;
         match linker::link(&[&program, &runtime[0].bytes], self.target, self.debug_info) {
             Ok(executable) => Ok(Linked { executable, debug_file: None }),
@@ -58,7 +56,7 @@ impl Request<'_> {
         if self.verbose {
             process::note(&problem);
         }
-        let linked = self.link_externally(&linker, program, self.runtime(self.external_parts())?);
+        let linked = self.link_externally(&linker, program, self.runtime(&self.external_parts())?);
         linked.map_err(|error| error.help(format!("it was tried because {problem}")))
     }
 
@@ -75,8 +73,12 @@ impl Request<'_> {
     }
 
     /// Another linker starts a Windows or macOS program through the C library.
-    fn external_parts(&self) -> &'static [Part] {
-        if self.target.system == System::Linux { standalone_parts(self.cell) } else { hosted_parts(self.cell) }
+    fn external_parts(&self) -> Vec<Part> {
+        if self.target.system == System::Linux {
+            vec![standalone_part(self.cell)]
+        } else {
+            hosted_parts(self.cell).into()
+        }
     }
 
     fn runtime(&self, parts: &[Part]) -> Result<Vec<Object>> {

@@ -3,14 +3,12 @@
 
 mod advice;
 mod archive;
-mod compile;
 mod depfile;
 mod executable;
 mod external;
 mod header;
 mod input;
 mod interrupts;
-mod linker;
 mod output;
 mod platform;
 mod precious;
@@ -24,7 +22,6 @@ mod toolchain;
 use std::path::{Path, PathBuf};
 
 pub use self::archive::check_archive_name;
-pub use self::compile::{Stage, generate};
 pub use self::depfile::depfile;
 use self::external::Linked;
 pub use self::header::{identifier, is_identifier};
@@ -35,6 +32,7 @@ pub use self::result::Result;
 use self::runtime::Object;
 pub use self::signals::{catch_signal, end_by_signal};
 use crate::codegen::{self, Form};
+use crate::compile::{self, Stage};
 use crate::ir::{Type, stack};
 use crate::target::{System, Target};
 
@@ -93,7 +91,7 @@ impl Build {
     }
 
     fn generate(&self, program: stack::Program, form: Form) -> Result<Vec<u8>> {
-        generate(program, &self.codegen, form)
+        compile::generate(program, &self.codegen, form)
     }
 
     fn link(&self, program: stack::Program) -> Result<Linked> {
@@ -132,6 +130,17 @@ impl Build {
 pub fn write_runtime(target: Target, destination: &Destination, verbose: bool) -> Result<()> {
     let members = runtime::objects(target, executable::hosted_parts(Type::Double), verbose)?;
     write_all(&[Product::plain(destination.clone(), archive::pack(&members, target)?)])
+}
+
+/// Writes into a folder the objects that mousec's own linker joins with a program. The web page needs them.
+pub fn write_standalone_runtimes(target: Target, folder: &Path, verbose: bool) -> Result<()> {
+    let mut products = Vec::new();
+    for cell in [Type::Integer, Type::Double] {
+        let object = runtime::objects(target, &[compile::standalone_part(cell)], verbose)?.remove(0);
+        let destination = Destination::new(Some(folder.join(object.name)), Vec::new())?;
+        products.push(Product::plain(destination, object.bytes.into_owned()));
+    }
+    write_all(&products)
 }
 
 /// What this machine can produce for a target now, and what it would take to get the rest.

@@ -22,6 +22,8 @@ pub use self::machine::{Machine, show};
 pub use self::memory::Memory;
 pub use self::operations::{Trap, address, cell_count};
 use self::streams::NO_INPUT_YET;
+#[cfg(feature = "playground")]
+pub use self::system::Sealed;
 pub use self::system::{Reading, System};
 use crate::ir::Fault;
 use crate::ir::stack::{Exit, Instruction, Op, Program};

@@ -55,6 +55,11 @@ impl<'a> Conversion<'a> {
         self.table.as_ref().map_or(String::new(), |table| format!("{table}\n"))
     }
 
+    #[cfg(feature = "playground")]
+    pub fn table(&self) -> Option<&Table> {
+        self.table.as_ref()
+    }
+
     /// The infix token that a symbol of the postfix text stands for.
     fn origin(&self, symbol: Span) -> Span {
         let piece = self.starts.partition_point(|&start| start <= symbol.range().start).saturating_sub(1);

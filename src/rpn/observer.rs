@@ -22,7 +22,7 @@ pub struct Observer<'a> {
     /// Those of each file.
     tokens: Vec<Tokens<'a>>,
     cell: Type,
-    table: Option<Table>,
+    pub table: Option<Table>,
     pub levels: Option<Levels>,
     deepest: usize,
 }

@@ -62,5 +62,5 @@ pub fn evaluate(tokens: &Tokens<'_>, options: front::Options, with_steps: bool) 
         (false, None) => format!("{result}\n"),
         (false, Some(_)) => String::new(),
     };
-    Ok(Report { text: text.into_bytes(), diagnostics: Vec::from_iter(failure) })
+    Ok(Report { text: text.into_bytes(), diagnostics: Vec::from_iter(failure), table: None })
 }

@@ -115,7 +115,7 @@ pub fn evaluate(
         let printed = output.borrow().len();
         match run_token(&mut interpreter, step) {
             Ok(effect) => observer.note(span, &effect, farthest, &output.borrow()[printed..], interpreter.machine),
-            Err(failure) if failure.is_closed_pipe() => return Report { text: Vec::new(), diagnostics: Vec::new() },
+            Err(failure) if failure.is_closed_pipe() => return Report::default(),
             Err(failure) => error = Some(failure.diagnostic(&program.context)),
         }
     }
@@ -126,5 +126,5 @@ pub fn evaluate(
         text.insert(0, b'\n');
     }
     let warnings = observer.levels.map_or(Vec::new(), |levels| levels.warnings);
-    Report { text, diagnostics: warnings.into_iter().chain(error).collect() }
+    Report { text, diagnostics: warnings.into_iter().chain(error).collect(), table: observer.table }
 }

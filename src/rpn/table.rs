@@ -17,6 +17,12 @@ impl Table {
         Self(vec![headings.iter().map(|&heading| heading.into()).collect()])
     }
 
+    /// The headings come first.
+    #[cfg(feature = "playground")]
+    pub fn rows(&self) -> &[Vec<String>] {
+        &self.0
+    }
+
     /// The first cell is a token of the user's, which may be long, or run over several lines.
     pub fn add(&mut self, row: impl IntoIterator<Item = String>) {
         let mut row: Vec<String> = row.into_iter().collect();

@@ -7,7 +7,8 @@ use clap::Args;
 use super::code::CodeArguments;
 use super::passes::StageParser;
 use super::source::SourceArguments;
-use crate::driver::{self, Emit, Stage};
+use crate::compile::Stage;
+use crate::driver::{self, Emit};
 use crate::target::Target;
 
 #[derive(Args)]

@@ -121,6 +121,9 @@ pub enum Command {
         /// The archive to write
         #[arg(short, long, value_name = "FILE.a")]
         output: PathBuf,
+        /// Write the runtimes of executables instead, into the folder that -o names, for the playground
+        #[arg(long, hide = true)]
+        standalone: bool,
     },
     /// List the targets, and what this machine can produce for each
     Targets,

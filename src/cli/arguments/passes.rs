@@ -7,7 +7,7 @@ use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use clap::error::ErrorKind;
 use clap::{Arg, Command};
 
-use crate::driver::Stage;
+use crate::compile::Stage;
 use crate::opt::Pass;
 
 /// Passes that have another name now.

@@ -40,7 +40,7 @@ impl View<'_> {
     /// Where the program stands: the place, its source line and the stack.
     pub fn stop(&self) -> String {
         let frame = self.0.frame(0);
-        format!("{}, in {}\n{}{}", self.place(frame.site), name(frame.code), self.marked_line(frame.site), self.stack())
+        format!("{}, in {}\n{}{}", self.place(frame.site), frame.code, self.marked_line(frame.site), self.stack())
     }
 
     /// A symbol's line, with carets below the symbol.
@@ -85,10 +85,10 @@ impl View<'_> {
         let letters = if frame.owner == frame.level {
             "its own letters".into()
         } else {
-            format!("the letters of #{}, {},", frame.owner, name(self.0.frame(frame.owner).code))
+            format!("the letters of #{}, {},", frame.owner, self.0.frame(frame.owner).code)
         };
         let (first, last) = (frame.first_letter, frame.first_letter + FRAME_CELLS as u64 - 1);
-        let (level, name, place) = (frame.level, name(frame.code), self.place(frame.site));
+        let (level, name, place) = (frame.level, frame.code, self.place(frame.site));
         format!("#{level:<2} {place}, in {name}{call}, with {letters} at {first}..{last}\n")
     }
 
@@ -122,11 +122,9 @@ impl View<'_> {
         self.0.machine().cells(Store::Memory).get(self.0.address_of(letter, frame))
     }
 
-    /// The letters that a frame sees and that are not 0. A capital appears only where it is another cell.
+    /// The letters that a frame sees and that are not 0.
     pub fn letters(&self, frame: &Frame) -> String {
-        let has_globals = self.0.address_of('A', frame) != self.0.address_of('a', frame);
-        let letters = ('a'..='z').chain(('A'..='Z').filter(|_| has_globals));
-        let in_use = letters.filter(|&letter| self.letter_value(letter, frame) != 0);
+        let in_use = self.0.letters_of(frame).filter(|&letter| self.letter_value(letter, frame) != 0);
         let lines: String = in_use.map(|letter| self.letter(letter, frame)).collect();
         if lines.is_empty() { "Every letter is 0.\n".into() } else { lines }
     }
@@ -172,14 +170,6 @@ impl View<'_> {
     pub fn change(&self, change: Change, letter: Option<char>) -> String {
         let cell = letter.map_or_else(|| cell_name(change.store, change.address), String::from);
         format!("{cell} from {} to {}", self.value(change.old), self.value(change.new))
-    }
-}
-
-fn name(code: Code) -> String {
-    match code {
-        Code::Main => "the main program".into(),
-        Code::Macro { letter, .. } => format!("macro {letter}"),
-        Code::Parameter { number, of_macro } => format!("parameter {number} of {of_macro}"),
     }
 }
 

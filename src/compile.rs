@@ -2,8 +2,14 @@
 
 use crate::codegen::{self, Form};
 use crate::diagnostic::Diagnostic;
-use crate::ir::stack;
+use crate::ir::{Type, stack};
 use crate::opt::{self, Pass};
+use crate::runtime::recipe::Part;
+
+/// The runtime of an executable that needs no C library.
+pub fn standalone_part(cell: Type) -> Part {
+    if cell == Type::Double { Part::StandaloneDecimal } else { Part::Standalone }
+}
 
 /// Optimises a program and generates its code.
 pub fn generate(mut program: stack::Program, options: &codegen::Options, form: Form) -> Result<Vec<u8>, Diagnostic> {
