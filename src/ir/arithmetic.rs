@@ -27,6 +27,7 @@ pub enum Bitwise {
     Xor,
     ShiftLeft,
     ShiftRight,
+    RotateRight,
 }
 
 impl Bitwise {
@@ -41,6 +42,7 @@ impl Bitwise {
             Self::Xor => y ^ x,
             Self::ShiftLeft => y.wrapping_shl(x as u32),
             Self::ShiftRight => y.wrapping_shr(x as u32),
+            Self::RotateRight => y.rotate_right(x as u32),
         }
     }
 }

@@ -103,7 +103,7 @@ impl Interval {
                 Some(count) => Self::new(bitwise.apply(y.low, count), bitwise.apply(y.high, count)),
                 None => y.join(Self::exactly(0)),
             },
-            Bitwise::ShiftLeft => Self::ALL,
+            Bitwise::ShiftLeft | Bitwise::RotateRight => Self::ALL,
         }
     }
 

@@ -8,7 +8,7 @@ use super::passes::environment::{Change, Changes, Environment};
 use super::passes::guards::{expand_guards, hoist_guards, predicate_loops, speculate, whole_numbers, widen_guards};
 use super::passes::loops::{hoist, rotate, strength_reduction, unroll, vectorise};
 use super::passes::memory::{carry_loads, cold_stores, dead_stores, promote, sink_stores};
-use super::passes::values::{division_pairs, ranges, simplify, sink};
+use super::passes::values::{divisibility, division_pairs, ranges, simplify, sink};
 use crate::ir::ssa::{Function, Program};
 
 /// The forms that SSA code goes through, in their order.
@@ -62,6 +62,7 @@ pub const SCHEDULE: &[(Pass, Scope)] = {
         (ColdStores, All),
         (SinkStores, All),
         (DeadStores, All),
+        (Divisibility, All),
         // Each run takes one more level of nested conditions.
         (IfConversion, All),
         (IfConversion, All),
@@ -152,6 +153,7 @@ passes! {
     ColdStores        "cold-stores"        [Expanded]                 Program(cold_stores::run);
     SinkStores        "sink-stores"        [Expanded]                 Functions(sink_stores::run);
     DeadStores        "dead-stores"        [Expanded]                 Program(dead_stores::run);
+    Divisibility      "divisibility"       [Expanded]                 Functions(divisibility::run);
     IfConversion      "if-conversion"      [Expanded]                 Functions(if_conversion::run);
     Conditions        "conditions"         [Expanded]                 Functions(conditions::run);
     Switches          "switches"           [Expanded]                 Functions(switches::run);

@@ -86,6 +86,7 @@ impl Emitter<'_> {
             Bitwise::Xor => self.builder.ins().bxor(y, x),
             Bitwise::ShiftLeft => self.builder.ins().ishl(y, x),
             Bitwise::ShiftRight => self.builder.ins().sshr(y, x),
+            Bitwise::RotateRight => self.builder.ins().rotr(y, x),
         }
     }
 

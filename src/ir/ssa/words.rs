@@ -41,6 +41,7 @@ pub const PLAIN_OPS: Words<Op> = &[
     (Op::Bitwise(Bitwise::Xor), "xor"),
     (Op::Bitwise(Bitwise::ShiftLeft), "shift_left"),
     (Op::Bitwise(Bitwise::ShiftRight), "shift_right"),
+    (Op::Bitwise(Bitwise::RotateRight), "rotate_right"),
     (Op::Pair, "pair"),
     (Op::Read(Field::Depth), "host_depth"),
     (Op::Read(Field::ParameterCount), "host_count"),

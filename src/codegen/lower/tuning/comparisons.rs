@@ -1,19 +1,18 @@
 //! Comparisons and selects, in the forms for which the back ends make their best code.
 
-use cranelift_codegen::ir::condcodes::{CondCode, FloatCC, IntCC};
+use cranelift_codegen::ir::condcodes::{CondCode, FloatCC};
 use cranelift_codegen::ir::types::F64;
 use cranelift_codegen::ir::{InstBuilder, InstructionData, MemFlagsData, Value};
 
-use super::{Heuristic, Tuner, reciprocals};
+use super::Tuner;
 use crate::codegen::lower::emitter::Emitter;
-use crate::ir::arithmetic::{Binary, Relation};
-use crate::ir::ssa::{Conversion, Op, Operand, Select, Test, Type};
+use crate::ir::arithmetic::Relation;
+use crate::ir::ssa::{Conversion, Operand, Select, Test, Type};
 use crate::target::Processor;
 
 impl Tuner<'_> {
     pub(super) fn test(&self, emitter: &mut Emitter<'_>, test: Test) -> Value {
         match test.relation {
-            _ if let Some(holds) = self.test_divisibility(emitter, test) => holds,
             // The back ends recognise a minimum or a maximum only by `<`.
             Relation::Greater if self.function.type_of(test.left) == Type::Double => {
                 let [y, x] = test.sides().map(|side| emitter.value(side));
@@ -39,32 +38,6 @@ impl Tuner<'_> {
             _ => return false,
         }
         true
-    }
-
-    /// Whether a remainder by a constant is 0, or is not, without dividing.
-    fn test_divisibility(&self, emitter: &mut Emitter<'_>, test: Test) -> Option<Value> {
-        let Test { left: remainder, relation: Relation::Equal | Relation::NotEqual, right: Operand::Integer(0) } = test
-        else {
-            return None;
-        };
-        let (Op::REMAINDER | Op::Unsigned(Binary::Remainder, _), &[dividend, Operand::Integer(divisor @ 2..)]) =
-            self.definitions.operation(remainder)?
-        else {
-            return None;
-        };
-        let wants_multiple = test.relation == Relation::Equal;
-        if divisor.count_ones() == 1 && self.may_use(Heuristic::LowBits) {
-            let y = emitter.value(dividend);
-            let low_bits = emitter.builder.ins().band_imm_s(y, divisor - 1);
-            let code = if wants_multiple { IntCC::Equal } else { IntCC::NotEqual };
-            return Some(emitter.builder.ins().icmp_imm_s(code, low_bits, 0));
-        }
-        // A remainder that has another use is computed anyway.
-        if divisor % 2 == 1 && self.uses[remainder.value()?] == 1 && self.may_use(Heuristic::Inverses) {
-            let y = emitter.value(dividend);
-            return Some(reciprocals::test_multiple(emitter, y, divisor, wants_multiple));
-        }
-        None
     }
 
     pub(super) fn select(&self, emitter: &mut Emitter<'_>, select: Select) -> Value {

@@ -34,10 +34,6 @@ heuristics! {
     SquareSigns = "square-signs",
     /// Expects a running sum not to be negative.
     SumSigns = "sum-signs",
-    /// Tests divisibility by a power of two with a mask.
-    LowBits = "low-bits",
-    /// Tests divisibility by an odd number with its inverse.
-    Inverses = "inverses",
     /// Expects an index not to be negative.
     NaturalIndices = "natural-indices",
     /// Keeps the blocks of a loop together.

@@ -4,7 +4,7 @@
 //! | --- | --- |
 //! | `arithmetic.rs` | Multiplication by constants, and some operations on doubles |
 //! | `division.rs` | Which way an integer is divided, by what its operands are likely to be |
-//! | `reciprocals.rs` | Division by a constant, and tests of divisibility, as multiplications |
+//! | `reciprocals.rs` | Division by a constant, as a multiplication |
 //! | `comparisons.rs` | Comparisons and selects, in the forms that the back ends do best |
 //! | `branches.rs` | The order of blocks, and jump tables |
 //! | `bytes.rs` | Input and output that need no call |

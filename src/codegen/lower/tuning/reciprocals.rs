@@ -1,15 +1,10 @@
 //! Division by a constant as a multiplication by its reciprocal (Granlund and Montgomery).
 
-use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::{InstBuilder, Value};
 
 use super::arithmetic::multiply_by;
 use crate::codegen::lower::emitter::Emitter;
 use crate::ir::arithmetic::Binary;
-
-/// An odd number is its own inverse in the low 3 bits, and each of Newton's steps doubles the
-/// correct bits. So this many reach 64.
-const NEWTON_STEPS: usize = 5;
 
 /// `x / divisor` is `x × multiplier / 2^shift`, rounded down, for each `x` from 0 up to some bound.
 #[derive(Debug, PartialEq)]
@@ -92,22 +87,6 @@ pub fn divide_unsigned(emitter: &mut Emitter<'_>, binary: Binary, bits: u32, y: 
         if shift > 64 { emitter.builder.ins().ushr_imm_u(high, i64::from(shift - 64)) } else { high }
     };
     if binary == Binary::Divide { quotient } else { remainder_from(emitter, y, quotient, divisor) }
-}
-
-/// Whether `y` is a multiple of an odd divisor, or whether it is not.
-///
-/// Multiplying by the divisor's inverse, modulo 2^64, maps its multiples to their quotients, and so
-/// every other number to something further from 0.
-pub fn test_multiple(emitter: &mut Emitter<'_>, y: Value, divisor: i64, wants_multiple: bool) -> Value {
-    let mut inverse = divisor;
-    for _ in 0..NEWTON_STEPS {
-        inverse = inverse.wrapping_mul(2_i64.wrapping_sub(divisor.wrapping_mul(inverse)));
-    }
-    let largest = i64::MAX / divisor;
-    let quotient = emitter.builder.ins().imul_imm_s(y, inverse);
-    let from_lowest = emitter.builder.ins().iadd_imm_s(quotient, largest);
-    let code = if wants_multiple { IntCC::UnsignedLessThanOrEqual } else { IntCC::UnsignedGreaterThan };
-    emitter.builder.ins().icmp_imm_s(code, from_lowest, 2 * largest)
 }
 
 #[cfg(test)]

@@ -7,7 +7,8 @@
 //! ```
 //!
 //! If a counter has the same step, the access counts from a pointer that makes up the difference.
-//! Otherwise the index becomes a counter of its own, which saves a multiplication.
+//! Otherwise the index becomes a counter of its own, which saves a multiplication. So does a product
+//! that `divisibility` has made of a counter.
 //!
 //! It is safe because both sides are `first + t × step`, even where their parts wrap.
 
@@ -27,7 +28,7 @@ use crate::opt::passes::environment::{Change, Environment};
 const RESERVED_REGISTERS: usize = 5;
 
 pub fn run(function: &mut Function, flow: &ControlFlow, environment: Environment<'_>) -> Change {
-    if !function.instructions().any(|instruction| computed_index(instruction).is_some()) {
+    if !function.instructions().any(|instruction| computed_index(instruction).is_some() || is_large_product(instruction)) {
         return Change::None;
     }
     let definitions = Definitions::new(function);
@@ -53,6 +54,11 @@ fn computed_index(instruction: &Instruction) -> Option<(Area, Operand)> {
     }
 }
 
+/// A factor of more than 32 bits takes a register anyway, which may as well hold the step.
+fn is_large_product(instruction: &Instruction) -> bool {
+    matches!((instruction.op, &instruction.inputs[..]), (Op::MULTIPLY, &[_, Operand::Integer(factor)]) if i32::try_from(factor).is_err())
+}
+
 fn reduce(function: &mut Function, natural_loop: &Loop, induction: &Induction<'_>, registers: usize) -> bool {
     let mut indices: Vec<(Area, Operand)> = Vec::new();
     for (area, index) in natural_loop.instructions(function).filter_map(computed_index) {
@@ -60,7 +66,11 @@ fn reduce(function: &mut Function, natural_loop: &Loop, induction: &Induction<'_
             indices.push((area, index));
         }
     }
-    if indices.is_empty() {
+    let mut products: Vec<Value> =
+        natural_loop.instructions(function).filter(|one| is_large_product(one)).map(Instruction::output).collect();
+    products.retain(|&product| induction.linear(product.into()).is_some());
+    products.truncate(registers.saturating_sub(indices.len()));
+    if indices.is_empty() && products.is_empty() {
         return false;
     }
     let parameters = function.blocks[natural_loop.header].parameters.clone();
@@ -80,18 +90,23 @@ fn reduce(function: &mut Function, natural_loop: &Loop, induction: &Induction<'_
                 (counter, Some(builder.compute(Op::Locate(area), &[difference])))
             }
             None => {
-                let advance = |function: &mut Function, counter| {
-                    Builder::at_end(function, induction.latch).add(counter, evolution.step)
-                };
-                let counter = carry(builder.function, induction, evolution.first, advance);
+                let counter = add_counter(builder.function, induction, evolution);
                 counters.push((counter, evolution));
                 (counter, None)
             }
         };
         replacements.insert((area, index), replacement);
     }
+    let mut product_counters = FxHashMap::default();
+    for product in products {
+        let evolution = evolutions.of(&mut builder, product.into());
+        product_counters.insert(product, add_counter(builder.function, induction, evolution));
+    }
     for &block in &natural_loop.blocks {
         for instruction in &mut function.blocks[block].code {
+            if let Some(&counter) = instruction.outputs.first().and_then(|output| product_counters.get(output)) {
+                *instruction = Instruction::new(Op::ADD, &[counter.into(), 0.into()], &instruction.outputs, instruction.origin);
+            }
             if let Some(&(counter, pointer)) = computed_index(instruction).and_then(|index| replacements.get(&index)) {
                 let access = instruction.op.access().expect("it has an index");
                 instruction.set_target(Target { access, index: counter.into(), pointer });
@@ -99,4 +114,9 @@ fn reduce(function: &mut Function, natural_loop: &Loop, induction: &Induction<'_
         }
     }
     true
+}
+
+fn add_counter(function: &mut Function, induction: &Induction<'_>, evolution: Evolution) -> Value {
+    let advance = |function: &mut Function, counter| Builder::at_end(function, induction.latch).add(counter, evolution.step);
+    carry(function, induction, evolution.first, advance)
 }

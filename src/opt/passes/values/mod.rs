@@ -1,5 +1,6 @@
 //! Passes that improve single instructions.
 
+pub mod divisibility;
 pub mod division_pairs;
 pub mod ranges;
 pub mod simplify;
