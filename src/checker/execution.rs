@@ -280,8 +280,8 @@ impl<'a> Execution<'a> {
             Op::Read(Field::Depth) => Word::new(self.machine.depth),
             Op::Read(Field::ParameterCount) => Word::new(self.machine.host_parameters.len() as i64),
             Op::Read(Field::Strayed) => Word::new(self.machine.has_strayed.into()),
-            Op::NoteStray => {
-                self.machine.has_strayed = true;
+            Op::NoteStray | Op::ForgetStray => {
+                self.machine.has_strayed = instruction.op == Op::NoteStray;
                 return Ok(());
             }
             Op::Save(slot) => {

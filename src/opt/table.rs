@@ -3,7 +3,7 @@
 use super::analysis::control_flow::ControlFlow;
 use super::options::Options;
 use super::passes::branches::{conditions, if_conversion, jump_threading, switches};
-use super::passes::calls::{caller_saves, inline, partial_inlining, partition, recursion, tail_calls};
+use super::passes::calls::{caller_saves, inline, partial_inlining, partition, recursion, stages, tail_calls};
 use super::passes::environment::{Change, Changes, Environment};
 use super::passes::guards::{expand_guards, hoist_guards, predicate_loops, speculate, whole_numbers, widen_guards};
 use super::passes::loops::{hoist, rotate, strength_reduction, unroll, vectorise};
@@ -42,6 +42,7 @@ pub const SCHEDULE: &[(Pass, Scope)] = {
         (Inline, All),
         (Simplify, All),
         (JumpThreading, All),
+        (Stages, All),
         // From here on, hot code has guards instead of checks, and letters are values.
         (Speculate, All),
         (Rotate, All),
@@ -140,6 +141,7 @@ passes! {
     Inline            "inline"             [Plain]                    Program(inline::run);
     Simplify          "simplify"           [Plain, Guarded, Expanded] Functions(simplify::run_as_pass);
     JumpThreading     "jump-threading"     [Plain, Guarded]           Functions(jump_threading::run);
+    Stages            "stages"             [Plain]                    Program(stages::run);
     Speculate         "speculate"          [Plain]                    Program(speculate::run);
     Rotate            "rotate"             [Guarded, Expanded]        Functions(rotate::run);
     Promote           "promote"            [Guarded, Expanded]        WithPreheaders(promote::run);
@@ -189,6 +191,7 @@ impl Pass {
         match self {
             // Code generation knows no guards, so none may be made unless they are expanded.
             Self::Speculate => &[Self::ExpandGuards],
+            Self::Stages => &[Self::Speculate],
             Self::ColdStores => &[Self::Promote],
             _ => &[],
         }

@@ -63,9 +63,9 @@ impl Emitter<'_> {
         })
     }
 
-    pub fn note_stray(&mut self) {
-        let set = self.integer(1);
-        self.store_field(STRAYED, set);
+    pub fn set_strayed(&mut self, has_strayed: bool) {
+        let flag = self.integer(has_strayed.into());
+        self.store_field(STRAYED, flag);
     }
 
     /// Tells the runtime how many values the stack in memory holds.

@@ -78,7 +78,7 @@ fn lower_instruction(emitter: &mut Emitter<'_>, instruction: &Instruction) {
     let kind = emitter.result_type(instruction);
     let result = match (*op, &inputs[..]) {
         (Op::Assume(_), _) => return,
-        (Op::NoteStray, []) => return emitter.note_stray(),
+        (Op::NoteStray | Op::ForgetStray, []) => return emitter.set_strayed(*op == Op::NoteStray),
         (Op::Save(slot), &[value]) => return emitter.save(slot, value),
         (Op::Service(service), _) => return emitter.service(service, inputs, outputs),
         _ if let Some(call) = instruction.as_call() => return emitter.call(call),

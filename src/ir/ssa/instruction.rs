@@ -54,6 +54,8 @@ pub enum Op {
     Read(Field),
     /// Sets [`Field::Strayed`].
     NoteStray,
+    /// Clears it.
+    ForgetStray,
     /// Puts the input in the slot of this number, in the native frame.
     Save(u32),
     /// Gives what was last put in that slot.
@@ -180,7 +182,7 @@ impl Op {
 
     /// Whether running it twice would differ from running it once.
     pub fn has_side_effect(self) -> bool {
-        matches!(self, Self::Store(_) | Self::Call(_) | Self::Service(_) | Self::NoteStray | Self::Save(_))
+        matches!(self, Self::Store(_) | Self::Call(_) | Self::Service(_) | Self::NoteStray | Self::ForgetStray | Self::Save(_))
     }
 
     /// Whether it only tells the optimiser something, and becomes no machine code.

@@ -47,6 +47,7 @@ pub const PLAIN_OPS: Words<Op> = &[
     (Op::Read(Field::ParameterCount), "host_count"),
     (Op::Read(Field::Strayed), "strayed"),
     (Op::NoteStray, "note_stray"),
+    (Op::ForgetStray, "forget_stray"),
     (Op::Service(Service::ReadNumber), "read_number"),
     (Op::Service(Service::ReadByte), "read_byte"),
     (Op::Service(Service::WriteNumber), "write_number"),

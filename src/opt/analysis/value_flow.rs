@@ -5,14 +5,14 @@ use cranelift_entity::{EntityRef, SecondaryMap};
 use fixedbitset::FixedBitSet;
 
 use crate::ir::ssa::{ExitKind, Function, Operand, Program, Purpose, Value};
-use crate::ir::{FRAME_CELLS, RoutineId};
+use crate::ir::{FRAME_CELLS, Kind, RoutineId};
 
 use super::frames::Owner;
 
 /// A value of a function, one of its results, or a letter.
 pub type Node = usize;
 
-/// Numbers the nodes. The main program's letters come first.
+/// Numbers the nodes. The main program's letters come first, and then those of the macros inlined in it.
 #[derive(Clone)]
 pub struct Nodes {
     firsts: SecondaryMap<RoutineId, FirstNodes>,
@@ -38,7 +38,7 @@ pub struct Flows(Vec<(Node, Node)>);
 
 impl Nodes {
     pub fn new(program: &Program) -> Self {
-        let mut nodes = Self { firsts: SecondaryMap::new(), count: FRAME_CELLS as usize };
+        let mut nodes = Self { firsts: SecondaryMap::new(), count: 2 * FRAME_CELLS as usize };
         for (id, function) in &program.functions {
             let results = nodes.count + function.types.len();
             let letters = results + function.results.len();
@@ -62,6 +62,7 @@ impl Nodes {
         match Owner::of(frame, offset, function, &program.context) {
             Owner::Main => letter,
             Owner::Own(0..FRAME_CELLS) if function.frames.high == program.context.first_frame => letter,
+            _ if function.heading.kind == Kind::Entry => FRAME_CELLS as usize + letter,
             _ => self.firsts[id].letters + letter,
         }
     }

@@ -76,7 +76,7 @@ fn instruction_fits(program: &Program, op: Op, inputs: &[Type], outputs: &[Type]
             };
             is_place && value == if access.is_pair { cell.vector() } else { cell }
         }
-        (Op::Locate(_), &[Integer], &[Pointer]) | (Op::Read(_), [], &[Integer]) | (Op::NoteStray, [], []) => true,
+        (Op::Locate(_), &[Integer], &[Pointer]) | (Op::Read(_), [], &[Integer]) | (Op::NoteStray | Op::ForgetStray, [], []) => true,
         (Op::Call(call), ..) => match call.callee {
             Callee::Direct(id) => inputs == parameters(program, id) && outputs == program.functions[id].results,
             Callee::Closure => inputs == [Address, Pointer, Integer, Integer] && outputs == [Integer],

@@ -5,4 +5,5 @@ pub mod inline;
 pub mod partial_inlining;
 pub mod partition;
 pub mod recursion;
+pub mod stages;
 pub mod tail_calls;

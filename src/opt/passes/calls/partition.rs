@@ -12,13 +12,13 @@
 //! It is safe because the pieces share the frame, and every value that is still used, even by an
 //! instruction whose own result is not, is passed on.
 
-use cranelift_entity::{EntityRef, PrimaryMap, SecondaryMap};
+use cranelift_entity::{EntityRef, SecondaryMap};
 
 use crate::ir::graph::Graph;
 use crate::ir::ssa::{Exit, ExitKind, Function, Op, Operand, Program};
 use crate::ir::{BlockId, RoutineId, START};
 use crate::opt::analysis::liveness::Liveness;
-use crate::opt::edit::blocks::{split_block, split_edge};
+use crate::opt::edit::blocks::{remove_unreachable_blocks, split_block, split_edge};
 use crate::opt::edit::outlining::{Entrance, Entrances};
 use crate::opt::options::Options;
 use crate::opt::passes::environment::{Change, Changes};
@@ -44,8 +44,18 @@ fn split(function: &mut Function, size: usize, first_piece: RoutineId) -> Vec<Fu
     split_block(function, START, 0);
     cut_long_blocks(function, size);
     let graph = function.graph();
-    let liveness = Liveness::new(function, &graph);
-    let mut groups = group(function, &graph, size);
+    let groups = group(function, &graph, size);
+    make_pieces(function, &graph, groups, first_piece)
+}
+
+/// Moves each group of blocks into a piece. No edge may lead from a group to a block that is in none.
+pub fn make_pieces(
+    function: &mut Function,
+    graph: &Graph<BlockId>,
+    mut groups: Vec<Vec<BlockId>>,
+    first_piece: RoutineId,
+) -> Vec<Function> {
+    let liveness = Liveness::new(function, graph);
     let mut homes: SecondaryMap<BlockId, Option<usize>> = SecondaryMap::new();
     for (index, group) in groups.iter().enumerate() {
         for &block in group {
@@ -74,21 +84,24 @@ fn split(function: &mut Function, size: usize, first_piece: RoutineId) -> Vec<Fu
                 continue;
             }
             let mut leaving = from;
-            if let Some(home) = homes[from] {
+            if function.blocks[from].exit.kind != ExitKind::Jump {
                 leaving = split_edge(function, from, index);
-                groups[home].push(leaving);
+                if let Some(home) = homes[from] {
+                    groups[home].push(leaving);
+                }
             }
             let exit = &mut function.blocks[leaving].exit;
             let mut operands = exit.as_jump().expect("the block is there for this edge").arguments.clone();
             let others = &signatures[piece].get(entrance_numbers[target]).values[operands.len()..];
             operands.extend(others.iter().map(|&value| Operand::from(value)));
             let arguments = signatures[piece].arguments(entrance_numbers[target], &operands);
-            *exit =
-                Exit::leave(ExitKind::Continue(RoutineId::new(first_piece.index() + piece)), &arguments, exit.origin);
+            // The piece knows for itself which calls it has inlined.
+            let origin = exit.origin.site.into();
+            *exit = Exit::leave(ExitKind::Continue(RoutineId::new(first_piece.index() + piece)), &arguments, origin);
         }
     }
     let pieces = signatures.iter().zip(&groups).map(|(entrances, group)| entrances.outline(function, group)).collect();
-    function.blocks = PrimaryMap::from_iter([function.blocks[START].clone()]);
+    remove_unreachable_blocks(function);
     pieces
 }
 

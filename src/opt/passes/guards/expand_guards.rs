@@ -21,7 +21,7 @@ use crate::ir::ssa::{
     Bound, Conversion, Exit, ExitKind, Field, Function, Instruction, Op, Operand, Program, Purpose, Test, Type, Value,
 };
 use crate::ir::stack::Callee;
-use crate::ir::{BlockId, RoutineId, START};
+use crate::ir::{BlockId, Kind, RoutineId, START};
 use crate::opt::analysis::summaries::Summaries;
 use crate::opt::edit::blocks::{remove_unreachable_blocks, split_block};
 use crate::opt::edit::builder::Builder;
@@ -39,6 +39,7 @@ pub fn run(program: &mut Program, _: &Options) -> Changes {
     if !general_copies_in_use(program).into_iter().any(strays) {
         drop_flag_guards(program);
     }
+    clear_flag_in_stages(program);
     let called = called_functions(program);
     let mut owners = SecondaryMap::new();
     for (id, function) in &mut program.functions {
@@ -78,6 +79,16 @@ fn note_stray_if(strays: bool, function: &mut Function) {
     if strays {
         let start = &mut function.blocks[START];
         start.code.insert(0, Instruction::new(Op::NoteStray, &[], &[], start.exit.origin));
+    }
+}
+
+/// A piece of the main program has no callers, so no earlier stray store concerns it.
+fn clear_flag_in_stages(program: &mut Program) {
+    for function in program.functions.values_mut() {
+        if function.is_piece && function.heading.kind == Kind::Entry && !flag_guards(function).is_empty() {
+            let start = &mut function.blocks[START];
+            start.code.insert(0, Instruction::new(Op::ForgetStray, &[], &[], start.exit.origin));
+        }
     }
 }
 

@@ -23,6 +23,7 @@
 
 mod arrays;
 mod checkpoints;
+mod constants;
 mod fences;
 mod pointers;
 
@@ -39,6 +40,7 @@ use crate::opt::passes::environment::{Change, Changes};
 pub fn run(program: &mut Program, _: &Options) -> Changes {
     let pointers = pointers::to_letters(program);
     let lowest_start = arrays::lowest_start(program);
+    let constants = constants::forecast(program, !pointers.set.is_clear());
     let mut speculated = Vec::new();
     for id in program.functions.keys() {
         let general = program.functions.next_key();
@@ -47,13 +49,14 @@ pub fn run(program: &mut Program, _: &Options) -> Changes {
             continue;
         }
         let flow = ControlFlow::new(function);
-        if !can_gain(function, &flow, program.context.cell) {
+        if !can_gain(function, &flow, program.context.cell) && constants[id].is_empty() {
             continue;
         }
         checkpoints::add(function, &flow.graph);
         let copy = Function { purpose: Purpose::General, ..function.clone() };
         function.general = Some(general);
         fences::add(function, &flow, &program.context, lowest_start, |value| pointers.contains(id, value));
+        constants::guard(function, &program.context, &constants[id]);
         program.functions.push(copy);
         speculated.push((id, flow));
     }
@@ -66,10 +69,11 @@ pub fn run(program: &mut Program, _: &Options) -> Changes {
     changes
 }
 
+pub fn may_need_guard(op: Op) -> bool {
+    matches!(op, Op::Call(_) | Op::Check(..)) || op.access().is_some_and(|access| access.area != Area::Letter)
+}
+
 fn can_gain(function: &Function, flow: &ControlFlow, cell: ir::Type) -> bool {
-    let may_need_guard = |op: Op| {
-        matches!(op, Op::Call(_) | Op::Check(..)) || op.access().is_some_and(|access| access.area != Area::Letter)
-    };
     let hot_blocks = flow.graph.order.iter().filter(|&&block| flow.is_hot(function, block));
     // Even code that runs once has to guard the whole numbers that it passes on.
     cell == ir::Type::Double
