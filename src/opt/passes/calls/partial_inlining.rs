@@ -1,4 +1,4 @@
-//! Partial inlining. In a tree of calls most end at the callee's first test, so that is made before the call.
+//! Partial inlining. In a tree of calls most end at one of the callee's first tests, so those are made before the call.
 //!
 //! ```text
 //! v3 = call macro_F(v2) at frame + 26    →    if v2 < 2 then b4(v2) else b3
@@ -20,7 +20,7 @@ use crate::opt::edit::inlining::call_instead_of_continuing;
 use crate::opt::options::Options;
 use crate::opt::passes::environment::{Change, Changes, clean_up};
 
-/// The most code in a first test together with the return that it leads to. More would cost about
+/// The most code in the first tests together with a return that they lead to. More would cost about
 /// as much as the call, on the way where it is done twice.
 const LONGEST_PATH: usize = 18;
 
@@ -54,16 +54,15 @@ pub fn run(program: &mut Program, options: &Options) -> Changes {
     changes
 }
 
-/// A stand-in for a function that begins with a test and a quick return. It goes that way if it can,
+/// A stand-in for a function that begins with tests and quick returns. It goes those ways if it can,
 /// and otherwise calls the function, which starts again from the top.
 fn stand_in(id: RoutineId, function: &Function, effects: Effects<'_>) -> Option<Function> {
-    let path = quick_path(function)?;
-    let (&quick, tests) = path.split_last()?;
+    let Opening { tests, returns } = Opening::of(function)?;
     let mut stand_in = function.clone();
     let slow = call_of(id, &mut stand_in);
     let mut delayed: Vec<Instruction> = Vec::new();
     let mut has_loaded = false;
-    for (&block, &next) in tests.iter().zip(&path[1..]) {
+    for (index, &block) in tests.iter().enumerate() {
         stand_in.blocks[block].code.clear();
         for instruction in &function.blocks[block].code {
             let mut stores = delayed.iter().filter_map(|store| effects.location(function, store));
@@ -83,36 +82,58 @@ fn stand_in(id: RoutineId, function: &Function, effects: Effects<'_>) -> Option<
                 }
             }
         }
-        for edge in stand_in.blocks[block].exit.edges.iter_mut().filter(|edge| edge.target != next) {
-            *edge = slow.into();
+        for edge in &mut stand_in.blocks[block].exit.edges {
+            if tests.get(index + 1) != Some(&edge.target) && !returns.contains(&edge.target) {
+                *edge = slow.into();
+            }
         }
     }
-    stand_in.blocks[quick].code.splice(..0, delayed);
+    for quick in returns {
+        stand_in.blocks[quick].code.splice(..0, delayed.iter().cloned());
+    }
     Some(stand_in)
 }
 
-/// The blocks from the start to a return, through one choice and any number of guards.
-fn quick_path(function: &Function) -> Option<Vec<BlockId>> {
-    let mut path = Vec::new();
-    let mut size = 0;
-    let mut current = START;
-    loop {
-        let block = &function.blocks[current];
-        path.push(current);
-        size += block.size();
-        let likely: Vec<BlockId> = block.exit.targets().filter(|&target| !function.blocks[target].is_cold).collect();
-        let is_quick = |&&target: &&BlockId| {
-            let block = &function.blocks[target];
-            block.exit.kind == ExitKind::Return && !block.has_calls() && size + block.size() <= LONGEST_PATH
-        };
-        match likely[..] {
-            [next] if size < LONGEST_PATH && !path.contains(&next) => current = next,
-            [_, _] => {
-                path.push(*likely.iter().find(is_quick)?);
-                return Some(path);
+/// The way from a function's start through its guards and its base cases.
+struct Opening {
+    /// The blocks on that way. After the first base case they only compute.
+    tests: Vec<BlockId>,
+    returns: Vec<BlockId>,
+}
+
+impl Opening {
+    fn of(function: &Function) -> Option<Self> {
+        let mut opening = Self { tests: Vec::new(), returns: Vec::new() };
+        let mut since_base_case = Vec::new();
+        let mut size = 0;
+        let mut current = START;
+        while size < LONGEST_PATH && !opening.tests.contains(&current) && !since_base_case.contains(&current) {
+            let block = &function.blocks[current];
+            let only_computes = block.code.iter().all(|one| one.op.is_pure() || one.op.is_note());
+            if opening.returns.contains(&current) || !(only_computes || opening.returns.is_empty()) {
+                break;
             }
-            _ => return None,
+            since_base_case.push(current);
+            size += block.size();
+            let likely: Vec<BlockId> =
+                block.exit.targets().filter(|&target| !function.blocks[target].is_cold).collect();
+            let is_quick = |target: BlockId| {
+                let block = &function.blocks[target];
+                block.exit.kind == ExitKind::Return && !block.has_calls() && size + block.size() <= LONGEST_PATH
+            };
+            current = match likely[..] {
+                [next] => next,
+                [quick, next] | [next, quick] if is_quick(quick) => {
+                    opening.tests.append(&mut since_base_case);
+                    if !opening.returns.contains(&quick) {
+                        opening.returns.push(quick);
+                    }
+                    next
+                }
+                _ => break,
+            };
         }
+        if opening.returns.is_empty() { None } else { Some(opening) }
     }
 }
 
