@@ -92,6 +92,9 @@ macro_rules! symbol {
     (remainder) => {
         "mouse_rt_remainder"
     };
+    (repack) => {
+        "mouse_rt_repack"
+    };
     (function) => {
         "mouse_rt_function"
     };

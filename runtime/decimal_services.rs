@@ -82,6 +82,11 @@ extern "C" fn remainder(y: f64, x: f64) -> f64 {
     decimal::remainder(y, x)
 }
 
+#[unsafe(export_name = symbol!(repack))]
+extern "C" fn repack(pattern: i64) -> i64 {
+    decimal::repack(pattern)
+}
+
 /// Calls the function at `INDEX` of the table. A second result goes to the state.
 ///
 /// With a constant index the optimiser puts the function's body here, so that `&exp` costs little

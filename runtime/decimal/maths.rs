@@ -31,6 +31,18 @@ pub fn fits_integer(value: f64) -> bool {
     (i64::MIN as f64..-(i64::MIN as f64)).contains(&value)
 }
 
+/// Turns the bits of a double into its packed form, or back. Each integer of at most 2^53 changes
+/// places with the bits of the double that equals it, and all other patterns stay.
+pub fn repack(pattern: i64) -> i64 {
+    let is_small = |integer: i64| integer.unsigned_abs() <= 1 << 53;
+    let bits_of = |integer: i64| (integer as f64).to_bits().cast_signed();
+    if is_small(pattern) {
+        return bits_of(pattern);
+    }
+    let whole = f64::from_bits(pattern.cast_unsigned()) as i64;
+    if is_small(whole) && bits_of(whole) == pattern { whole } else { pattern }
+}
+
 /// `\`: the remainder of the truncated operands. Like an integer, it is never −0.
 pub fn remainder(y: f64, x: f64) -> f64 {
     if fits_integer(y)
@@ -146,6 +158,19 @@ impl Call<'_> {
 
 #[cfg(test)]
 mod tests {
+    #[test]
+    fn repacking_twice_gives_every_double_back() {
+        let limit = (1_u64 << 53) as f64;
+        for double in
+            [0.0, -0.0, 1.0, -7.0, 0.5, 5e-324, limit, -limit, limit + 2.0, f64::MIN, -f64::INFINITY, -f64::NAN]
+        {
+            let pattern = double.to_bits().cast_signed();
+            assert_eq!(super::repack(super::repack(pattern)), pattern, "{double}");
+            let is_whole = double.abs() <= limit && (double as i64 as f64).to_bits() == double.to_bits();
+            assert_eq!(super::repack(pattern).unsigned_abs() <= 1 << 53, is_whole, "{double}");
+        }
+    }
+
     #[test]
     fn rounding_and_remainders_agree_with_the_standard_library() {
         let edges =

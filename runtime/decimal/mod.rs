@@ -16,7 +16,7 @@ use core::f64::consts::FRAC_PI_2;
 use self::files::Files;
 pub use self::format::Format;
 use self::format::Style;
-pub use self::maths::{remainder, round, to_integer, truncate};
+pub use self::maths::{remainder, repack, round, to_integer, truncate};
 pub use self::table::{Body, FUNCTIONS, Function, Primitive};
 use super::error::{Error, Excerpt};
 use super::streams::{self, Input, Output};

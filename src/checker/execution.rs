@@ -14,6 +14,7 @@ use crate::ir::ssa::{
 };
 use crate::ir::stack::{Callee, Service, Store};
 use crate::ir::{self, BlockId, Fault, Role, RoutineId, START};
+use crate::runtime::decimal::repack;
 use crate::runtime::error::Error;
 
 /// An instruction, or with the length of its block as the index, an exit.
@@ -362,6 +363,11 @@ impl<'a> Execution<'a> {
             self.use_bits(value)?;
             word = self.get(value);
         }
+        // The machine holds each cell as the oracle does, so that the two can be compared.
+        let moves_integers =
+            instruction.moved().is_some_and(|moved| lane_type(self.function().type_of(moved)) == ir::Type::Integer);
+        let is_packed = moves_integers && self.program.context.cell == ir::Type::Double;
+        let convert = |bits| if is_packed { repack(bits) } else { bits };
         for lane in 0..=usize::from(access.is_pair) {
             let cell = first.wrapping_add(lane as i64);
             self.test_access(target, Touch { area: access.area, cell, is_store: stored.is_some() })?;
@@ -376,9 +382,9 @@ impl<'a> Execution<'a> {
             };
             if stored.is_some() {
                 facts::test_width(word.lanes[lane], &self.program.context)?;
-                cells.set(cell as u64, word.lanes[lane]);
+                cells.set(cell as u64, convert(word.lanes[lane]));
             } else {
-                word.lanes[lane] = cells.get(cell as u64);
+                word.lanes[lane] = convert(cells.get(cell as u64));
             }
         }
         Ok(word)

@@ -8,6 +8,7 @@
 use crate::ir;
 use crate::ir::arithmetic::{Binary, Relation, bits, double};
 use crate::ir::ssa::{Conversion, Op, Operand, Type};
+use crate::runtime::decimal::repack;
 
 /// A value of any type. Only a vector uses its second lane.
 #[derive(Clone, Copy, Default)]
@@ -103,6 +104,7 @@ fn convert(conversion: Conversion, x: i64) -> Option<i64> {
         Conversion::Truncated => ir::Type::Double.truncated(x),
         // As in machine code: the low 51 bits of a sum in which doubles are 1 apart.
         Conversion::Whole => bits(double(x) + 1.5 * (1_u64 << 52) as f64) << 13 >> 13,
+        Conversion::Pack | Conversion::Unpack => repack(x),
         Conversion::Wrap(width) => width.wrap(x),
         Conversion::Sum => unreachable!("it takes a whole vector"),
     })

@@ -52,6 +52,7 @@ imports! {
     SHOW_DECIMALS = show_decimals(I64, I64);
     TRACE_DECIMALS = trace_decimals(I64, I64, I64, I64);
     REMAINDER = remainder(F64, F64) -> F64;
+    REPACK = repack(I64) -> I64;
     FUNCTION = function(I64, I64, I64, I64, F64, F64) -> F64;
 }
 

@@ -7,7 +7,7 @@ use super::passes::calls::{caller_saves, inline, partial_inlining, partition, re
 use super::passes::environment::{Change, Changes, Environment};
 use super::passes::guards::{expand_guards, hoist_guards, predicate_loops, speculate, whole_numbers, widen_guards};
 use super::passes::loops::{hoist, rotate, strength_reduction, unroll, vectorise};
-use super::passes::memory::{carry_loads, cold_stores, dead_stores, promote, sink_stores};
+use super::passes::memory::{carry_loads, cold_stores, dead_stores, pack, promote, sink_stores};
 use super::passes::values::{divisibility, division_pairs, ranges, simplify, sink};
 use crate::ir::ssa::{Function, Program};
 
@@ -47,6 +47,7 @@ pub const SCHEDULE: &[(Pass, Scope)] = {
         (Speculate, All),
         (Rotate, All),
         (Promote, All),
+        (Pack, All),
         (WholeNumbers, All),
         (WidenGuards, All),
         (Ranges, All),
@@ -145,6 +146,7 @@ passes! {
     Speculate         "speculate"          [Plain]                    Program(speculate::run);
     Rotate            "rotate"             [Guarded, Expanded]        Functions(rotate::run);
     Promote           "promote"            [Guarded, Expanded]        WithPreheaders(promote::run);
+    Pack              "pack"               [Guarded]                  Program(pack::run);
     WholeNumbers      "whole-numbers"      [Guarded]                  Program(whole_numbers::run);
     WidenGuards       "widen-guards"       [Guarded]                  Functions(widen_guards::run);
     Ranges            "ranges"             [Guarded, Expanded]        Functions(ranges::run);
@@ -192,6 +194,7 @@ impl Pass {
             // Code generation knows no guards, so none may be made unless they are expanded.
             Self::Speculate => &[Self::ExpandGuards],
             Self::Stages => &[Self::Speculate],
+            Self::Pack => &[Self::WholeNumbers],
             Self::ColdStores => &[Self::Promote],
             _ => &[],
         }

@@ -99,6 +99,8 @@ impl Emitter<'_> {
             Conversion::Rounded => self.rounded(x),
             Conversion::Whole => self.whole(x),
             Conversion::Bits => self.builder.ins().bitcast(I64, MemFlagsData::new(), x),
+            Conversion::Pack => self.pack(x),
+            Conversion::Unpack => self.unpack(x),
             Conversion::Wrap(bits) => {
                 let narrow = ir::Type::int(bits.count() as u16).expect("it is a power of two");
                 let low_bits = self.builder.ins().ireduce(narrow, x);

@@ -90,4 +90,18 @@ impl Emitter<'_> {
         let raised = self.builder.ins().ishl_imm_u(pattern, 13);
         self.builder.ins().sshr_imm_u(raised, 13)
     }
+
+    pub fn pack(&mut self, x: Value) -> Value {
+        let pattern = self.builder.ins().bitcast(I64, MemFlagsData::new(), x);
+        self.repack(pattern)
+    }
+
+    pub fn unpack(&mut self, packed: Value) -> Value {
+        let pattern = self.repack(packed);
+        self.builder.ins().bitcast(F64, MemFlagsData::new(), pattern)
+    }
+
+    fn repack(&mut self, pattern: Value) -> Value {
+        self.call_runtime(Import::REPACK, &[pattern]).expect("it has a result")
+    }
 }

@@ -6,7 +6,7 @@ use super::operand::{Operand, Operands, Value};
 use super::origin::{Origin, Step};
 use crate::ir::arithmetic::{Binary, Bitwise, CellBits, Relation, Unary};
 use crate::ir::interval::Interval;
-use crate::ir::stack::{Callee, Service};
+use crate::ir::stack::{Callee, Service, Store};
 use crate::ir::{Fault, RoutineId};
 
 #[derive(Clone, Hash)]
@@ -93,6 +93,10 @@ pub enum Conversion {
     Whole,
     /// The bits of a double as an integer.
     Bits,
+    /// A double in its packed form, in which a whole number of at most 2^53 is that integer.
+    Pack,
+    /// The double that a packed form stands for.
+    Unpack,
     /// An integer as a narrow cell.
     Wrap(CellBits),
     /// The sum of the lanes of a vector of integers.
@@ -148,6 +152,15 @@ impl Area {
     pub fn is_memory(self) -> bool {
         matches!(self, Self::Letter | Self::Memory | Self::Fenced)
     }
+
+    /// Which of a program's two stores of cells it lies in, if any.
+    pub fn store(self) -> Option<Store> {
+        match self {
+            Self::Letter | Self::Memory | Self::Fenced => Some(Store::Memory),
+            Self::Array => Some(Store::Array),
+            Self::Stack | Self::HostParameters | Self::Closure => None,
+        }
+    }
 }
 
 impl Op {
@@ -157,6 +170,8 @@ impl Op {
     pub const DIVIDE: Self = Self::Binary(Binary::Divide);
     pub const REMAINDER: Self = Self::Binary(Binary::Remainder);
     pub const TO_DOUBLE: Self = Self::Convert(Conversion::ToDouble);
+    pub const PACK: Self = Self::Convert(Conversion::Pack);
+    pub const UNPACK: Self = Self::Convert(Conversion::Unpack);
     pub const TO_INTEGER: Self = Self::Convert(Conversion::ToInteger);
 
     /// Whether its result depends on its inputs alone, and it has no effect.
@@ -182,7 +197,10 @@ impl Op {
 
     /// Whether running it twice would differ from running it once.
     pub fn has_side_effect(self) -> bool {
-        matches!(self, Self::Store(_) | Self::Call(_) | Self::Service(_) | Self::NoteStray | Self::ForgetStray | Self::Save(_))
+        matches!(
+            self,
+            Self::Store(_) | Self::Call(_) | Self::Service(_) | Self::NoteStray | Self::ForgetStray | Self::Save(_)
+        )
     }
 
     /// Whether it only tells the optimiser something, and becomes no machine code.

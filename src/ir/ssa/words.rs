@@ -33,6 +33,8 @@ pub const PLAIN_OPS: Words<Op> = &[
     (Op::Convert(Conversion::Truncated), "truncated"),
     (Op::Convert(Conversion::Whole), "whole"),
     (Op::Convert(Conversion::Bits), "bits"),
+    (Op::PACK, "pack"),
+    (Op::UNPACK, "unpack"),
     (Op::Convert(Conversion::Wrap(CellBits::Sixteen)), "wrap16"),
     (Op::Convert(Conversion::Wrap(CellBits::ThirtyTwo)), "wrap32"),
     (Op::Convert(Conversion::Sum), "sum"),

@@ -21,11 +21,14 @@ impl ControlFlow {
         Self { graph, dominators, loops }
     }
 
-    /// Whether a block may run often enough to deserve larger or faster code. A main program runs
-    /// once, so only its loops do.
+    /// Whether a block may run often enough to deserve larger or faster code.
     pub fn is_hot(&self, function: &Function, block: BlockId) -> bool {
-        let may_repeat = function.heading.kind != Kind::Entry || self.loops.repeats(block);
-        function.purpose == Purpose::Usual && may_repeat && !function.blocks[block].is_cold
+        function.purpose == Purpose::Usual && self.may_repeat(function, block)
+    }
+
+    /// A main program runs once, so only its loops repeat.
+    pub fn may_repeat(&self, function: &Function, block: BlockId) -> bool {
+        (function.heading.kind != Kind::Entry || self.loops.repeats(block)) && !function.blocks[block].is_cold
     }
 
     /// The block that leads into a loop and nowhere else, if it is the only way in.

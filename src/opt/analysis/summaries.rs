@@ -180,7 +180,9 @@ fn own_summary(function: &Function, context: &Context) -> Summary {
                     summary.is_visible = true;
                     summary.reads.stack |= service.reads_stack();
                 }
-                Op::TO_INTEGER | Op::Closure(_) | Op::Read(_) | Op::NoteStray | Op::ForgetStray => summary.is_visible = true,
+                Op::TO_INTEGER | Op::Closure(_) | Op::Read(_) | Op::NoteStray | Op::ForgetStray => {
+                    summary.is_visible = true
+                }
                 _ => {}
             }
         }

@@ -35,7 +35,10 @@ pub fn split_edge(function: &mut Function, from: BlockId, index: usize) -> Block
 /// Only conversions, and stores that change nothing, ever come before a block's first checkpoint.
 fn checkpoint_on_edge(function: &Function, edge: &Edge) -> Option<Instruction> {
     let target = &function.blocks[edge.target];
-    let index = target.code.iter().position(|one| !matches!(one.op, Op::Store(_) | Op::TO_DOUBLE | Op::Assume(_)))?;
+    let index = target
+        .code
+        .iter()
+        .position(|one| !matches!(one.op, Op::Store(_) | Op::TO_DOUBLE | Op::PACK | Op::Assume(_)))?;
     let mut checkpoint = target.code[index].clone();
     if !matches!(checkpoint.op, Op::Checkpoint(_)) {
         return None;

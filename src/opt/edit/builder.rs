@@ -17,7 +17,7 @@ pub fn result_type(function: &Function, op: Op, inputs: &[Operand]) -> Type {
         (Op::Select(_), &[.., otherwise]) => function.type_of(otherwise),
         (Op::Pair, &[first, _]) => function.type_of(first).vector(),
         (Op::Locate(_), _) => Type::Pointer,
-        (Op::TO_DOUBLE, _) => Type::Double,
+        (Op::TO_DOUBLE | Op::UNPACK, _) => Type::Double,
         (Op::Compare(_), &[left, _]) if matches!(function.type_of(left), Type::Integers | Type::Doubles) => {
             Type::Integers
         }

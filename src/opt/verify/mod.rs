@@ -27,7 +27,7 @@ pub fn program(program: &Program) -> Result<(), String> {
     for (id, one) in &program.functions {
         function(program, one).map_err(|flaw| format!("{flaw}, in {}.{}", one.heading.name, id.as_u32()))?;
     }
-    Ok(())
+    types::packing_agrees(program)
 }
 
 fn function(program: &Program, function: &Function) -> Result<(), String> {

@@ -40,6 +40,25 @@ pub fn block(program: &Program, function: &Function, block: &Block) -> Result<()
     Ok(())
 }
 
+/// In Mouse-2002, an access that moves an integer moves a packed cell. All that may meet must agree.
+pub fn packing_agrees(program: &Program) -> Result<(), String> {
+    let mut seen = Vec::new();
+    for function in program.functions.values() {
+        for instruction in function.instructions() {
+            let store = instruction.op.access().and_then(|access| access.area.store());
+            let Some((store, moved)) = store.zip(instruction.moved()) else { continue };
+            let is_integer = matches!(function.type_of(moved), Integer | Integers);
+            if seen.contains(&(store, !is_integer)) {
+                return Err(format!("only some accesses to the {store:?} are packed"));
+            }
+            if !seen.contains(&(store, is_integer)) {
+                seen.push((store, is_integer));
+            }
+        }
+    }
+    Ok(())
+}
+
 fn parameters(program: &Program, id: RoutineId) -> Vec<Type> {
     let function = &program.functions[id];
     function.parameters().iter().map(|&parameter| function.types[parameter]).collect()
@@ -74,9 +93,12 @@ fn instruction_fits(program: &Program, op: Op, inputs: &[Type], outputs: &[Type]
             } else {
                 base == Integer && matches!(pointer, [] | [Pointer])
             };
-            is_place && value == if access.is_pair { cell.vector() } else { cell }
+            let holds = |cell: Type| value == if access.is_pair { cell.vector() } else { cell };
+            is_place && (holds(cell) || (access.area.store().is_some() && holds(Integer)))
         }
-        (Op::Locate(_), &[Integer], &[Pointer]) | (Op::Read(_), [], &[Integer]) | (Op::NoteStray | Op::ForgetStray, [], []) => true,
+        (Op::Locate(_), &[Integer], &[Pointer])
+        | (Op::Read(_), [], &[Integer])
+        | (Op::NoteStray | Op::ForgetStray, [], []) => true,
         (Op::Call(call), ..) => match call.callee {
             Callee::Direct(id) => inputs == parameters(program, id) && outputs == program.functions[id].results,
             Callee::Closure => inputs == [Address, Pointer, Integer, Integer] && outputs == [Integer],
@@ -100,8 +122,10 @@ fn is_vector(kind: Type) -> bool {
 fn conversion_types(conversion: Conversion) -> (Type, Type) {
     match conversion {
         Conversion::ToInteger => (Address, Integer),
-        Conversion::ToDouble => (Integer, Double),
-        Conversion::Rounded | Conversion::Truncated | Conversion::Whole | Conversion::Bits => (Double, Integer),
+        Conversion::ToDouble | Conversion::Unpack => (Integer, Double),
+        Conversion::Rounded | Conversion::Truncated | Conversion::Whole | Conversion::Bits | Conversion::Pack => {
+            (Double, Integer)
+        }
         Conversion::Wrap(_) => (Integer, Integer),
         Conversion::Sum => (Integers, Integer),
     }

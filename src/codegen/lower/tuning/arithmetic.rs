@@ -1,13 +1,14 @@
 //! Cheaper forms of multiplication by a constant, and of some operations on doubles.
 
-use cranelift_codegen::ir::condcodes::FloatCC;
+use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
 use cranelift_codegen::ir::types::{F64, I64};
-use cranelift_codegen::ir::{InstBuilder, Value};
+use cranelift_codegen::ir::{InstBuilder, MemFlagsData, Value};
 
 use super::{Tuner, reciprocals};
 use crate::codegen::lower::doubles::ALMOST_HALF;
 use crate::codegen::lower::emitter::Emitter;
 use crate::ir::arithmetic::{Binary, double};
+use crate::ir::interval::Interval;
 use crate::ir::ssa::{Op, Operand};
 
 /// From this size on, no double fits an `i64`.
@@ -92,4 +93,26 @@ pub fn rounded(emitter: &mut Emitter<'_>, operand: Operand) -> Value {
         emitter.builder.ins().fcvt_to_sint_sat(I64, nudged)
     };
     emitter.choose(is_natural, upward, |emitter| emitter.rounded(x))
+}
+
+/// What is packed is mostly a small whole number, which needs no call.
+pub fn pack(emitter: &mut Emitter<'_>, operand: Operand) -> Value {
+    let x = emitter.value(operand);
+    let whole = emitter.whole(x);
+    let back = emitter.builder.ins().fcvt_from_sint(F64, whole);
+    let [found, wanted] = [back, x].map(|side| emitter.builder.ins().bitcast(I64, MemFlagsData::new(), side));
+    let is_whole = emitter.builder.ins().icmp(IntCC::Equal, found, wanted);
+    emitter.choose(is_whole, |_| whole, |emitter| emitter.pack(x))
+}
+
+/// The same for what is unpacked.
+pub fn unpack(emitter: &mut Emitter<'_>, operand: Operand) -> Value {
+    let (packed, largest) = (emitter.value(operand), Interval::EXACT.high);
+    let from_lowest = emitter.builder.ins().iadd_imm_s(packed, largest);
+    let is_whole = emitter.builder.ins().icmp_imm_s(IntCC::UnsignedLessThanOrEqual, from_lowest, 2 * largest);
+    emitter.choose(
+        is_whole,
+        |emitter| emitter.builder.ins().fcvt_from_sint(F64, packed),
+        |emitter| emitter.unpack(packed),
+    )
 }

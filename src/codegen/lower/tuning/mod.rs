@@ -75,6 +75,11 @@ impl<'a> Tuner<'a> {
         !self.options.disabled_heuristics.contains(&heuristic)
     }
 
+    /// Whether the block is hot, or would be if this were not a general copy.
+    fn may_repeat(&self) -> bool {
+        self.flow.may_repeat(self.function, self.block)
+    }
+
     pub fn begin_block(&mut self, emitter: &mut Emitter<'_>, block: BlockId) {
         self.block = block;
         self.is_hot = self.flow.is_hot(self.function, block);
@@ -118,6 +123,8 @@ impl<'a> Tuner<'a> {
             (Op::REMAINDER, Type::Double, &[y, x]) => arithmetic::double_remainder(emitter, y, x),
             (Op::Binary(_), Type::Double, _) => None,
             (Op::Convert(Conversion::Rounded), _, &[x]) => Some(arithmetic::rounded(emitter, x)),
+            (Op::PACK, _, &[x]) if self.may_repeat() => Some(arithmetic::pack(emitter, x)),
+            (Op::UNPACK, _, &[x]) if self.may_repeat() => Some(arithmetic::unpack(emitter, x)),
 
             (Op::MULTIPLY, _, &[y, Operand::Integer(factor)]) => {
                 let y = emitter.value(y);

@@ -28,7 +28,10 @@ use crate::opt::passes::environment::{Change, Environment};
 const RESERVED_REGISTERS: usize = 5;
 
 pub fn run(function: &mut Function, flow: &ControlFlow, environment: Environment<'_>) -> Change {
-    if !function.instructions().any(|instruction| computed_index(instruction).is_some() || is_large_product(instruction)) {
+    if !function
+        .instructions()
+        .any(|instruction| computed_index(instruction).is_some() || is_large_product(instruction))
+    {
         return Change::None;
     }
     let definitions = Definitions::new(function);
@@ -105,7 +108,8 @@ fn reduce(function: &mut Function, natural_loop: &Loop, induction: &Induction<'_
     for &block in &natural_loop.blocks {
         for instruction in &mut function.blocks[block].code {
             if let Some(&counter) = instruction.outputs.first().and_then(|output| product_counters.get(output)) {
-                *instruction = Instruction::new(Op::ADD, &[counter.into(), 0.into()], &instruction.outputs, instruction.origin);
+                *instruction =
+                    Instruction::new(Op::ADD, &[counter.into(), 0.into()], &instruction.outputs, instruction.origin);
             }
             if let Some(&(counter, pointer)) = computed_index(instruction).and_then(|index| replacements.get(&index)) {
                 let access = instruction.op.access().expect("it has an index");
@@ -117,6 +121,7 @@ fn reduce(function: &mut Function, natural_loop: &Loop, induction: &Induction<'_
 }
 
 fn add_counter(function: &mut Function, induction: &Induction<'_>, evolution: Evolution) -> Value {
-    let advance = |function: &mut Function, counter| Builder::at_end(function, induction.latch).add(counter, evolution.step);
+    let advance =
+        |function: &mut Function, counter| Builder::at_end(function, induction.latch).add(counter, evolution.step);
     carry(function, induction, evolution.first, advance)
 }

@@ -17,7 +17,9 @@ use rustc_hash::FxHashSet;
 
 use super::promote;
 use crate::ir::BlockId;
-use crate::ir::ssa::{Access, ExitKind, FRAME, Function, Instruction, Op, Operand, Program, Purpose, Store, Target};
+use crate::ir::ssa::{
+    Access, ExitKind, FRAME, Function, Instruction, Op, Operand, Program, Purpose, Store, Target, Type,
+};
 use crate::opt::analysis::control_flow::ControlFlow;
 use crate::opt::analysis::frames::may_be_read;
 use crate::opt::analysis::summaries::Summaries;
@@ -58,8 +60,8 @@ fn store_on_ways_out(function: &mut Function, environment: Environment<'_>) -> C
     let mut loaded: FxHashSet<Operand> = FxHashSet::default();
     for &block in &ways_out {
         let mut builder = Builder::at_end(function, block);
-        for &letter in &letters {
-            let value = builder.load(Target::new(letter, FRAME), environment.context.cell.into());
+        for &(letter, kind) in &letters {
+            let value = builder.load(Target::new(letter, FRAME), kind);
             builder.store(Target::new(letter, FRAME), value);
             loaded.insert(value);
         }
@@ -67,22 +69,19 @@ fn store_on_ways_out(function: &mut Function, environment: Environment<'_>) -> C
     let flow = add_preheaders(function, ControlFlow::new(function));
     promote::run(function, &flow, environment);
     // Where a letter's value is not at hand, its load is still there, and the pair is of no use.
-    let is_of_pair = |instruction: &Instruction| {
-        let moved =
-            instruction.as_store().map(|store| store.value).or(instruction.as_load().map(|load| load.output.into()));
-        moved.is_some_and(|value| loaded.contains(&value))
-    };
+    let is_of_pair = |instruction: &Instruction| instruction.moved().is_some_and(|value| loaded.contains(&value));
     for block in ways_out {
         function.blocks[block].code.retain(|instruction| !is_of_pair(instruction));
     }
     Change::NeedsCleanUp
 }
 
-fn stored_letters(function: &Function) -> Vec<Access> {
+fn stored_letters(function: &Function) -> Vec<(Access, Type)> {
     let mut letters = Vec::new();
-    for Store { target, .. } in function.instructions().filter_map(Instruction::as_store) {
-        if target.is_letter() && target.index == FRAME.into() && !letters.contains(&target.access) {
-            letters.push(target.access);
+    for Store { target, value } in function.instructions().filter_map(Instruction::as_store) {
+        let letter = (target.access, function.type_of(value));
+        if target.is_letter() && target.index == FRAME.into() && !letters.contains(&letter) {
+            letters.push(letter);
         }
     }
     letters

@@ -3,5 +3,6 @@
 pub mod carry_loads;
 pub mod cold_stores;
 pub mod dead_stores;
+pub mod pack;
 pub mod promote;
 pub mod sink_stores;

@@ -38,8 +38,7 @@ pub fn run(function: &mut Function, flow: &ControlFlow, environment: Environment
         return Change::None;
     }
     let effects = environment.effects(function);
-    let cell = Type::from(environment.context.cell);
-    let has_loaded = load_before_loops(function, flow, effects, cell);
+    let has_loaded = load_before_loops(function, flow, effects);
 
     let cells = Cells::new(function, effects);
     let nothing = FixedBitSet::with_capacity(cells.locations.len());
@@ -53,11 +52,13 @@ pub fn run(function: &mut Function, flow: &ControlFlow, environment: Environment
     let mut declared: Vec<Option<Variable>> = vec![None; cells.locations.len()];
     let mut substitution = Substitution::default();
     for Redundant { block, index, cell: number, earlier } in redundant {
+        let output = function.blocks[block].code[index].output();
         let value = earlier.unwrap_or_else(|| {
-            let variable = *declared[number].get_or_insert_with(|| variables.declare(cell, &assignments[number]));
+            let kind = function.types[output];
+            let variable = *declared[number].get_or_insert_with(|| variables.declare(kind, &assignments[number]));
             variables.at_start(function, variable, block)
         });
-        substitution.replace(function.blocks[block].code[index].output(), value);
+        substitution.replace(output, value);
     }
     let merges = variables.finish(function);
     for block in function.blocks.values_mut() {
@@ -78,7 +79,7 @@ fn is_candidate(op: Op) -> bool {
 
 /// Loads in each preheader the letters that its loop loads, and changes only by name. Says whether
 /// there are any.
-fn load_before_loops(function: &mut Function, flow: &ControlFlow, effects: Effects<'_>, cell: Type) -> bool {
+fn load_before_loops(function: &mut Function, flow: &ControlFlow, effects: Effects<'_>) -> bool {
     if flow.loops.is_empty() {
         return false;
     }
@@ -86,21 +87,25 @@ fn load_before_loops(function: &mut Function, flow: &ControlFlow, effects: Effec
     let mut has_loaded = false;
     for natural_loop in flow.loops.all() {
         let Some(preheader) = flow.preheader(natural_loop) else { continue };
-        let mut letters: Vec<Location> = Vec::new();
+        let mut letters: Vec<(Location, Type)> = Vec::new();
         for load in natural_loop.instructions(function).filter(|instruction| is_candidate(instruction.op)) {
             let Some(location) = effects.location(function, load) else { continue };
             let is_invariant = homes.is_invariant(location.target.index, &flow.loops, natural_loop);
-            if location.owner.is_some() && is_invariant && letters.iter().all(|known| known.name() != location.name()) {
-                letters.push(location);
+            if location.owner.is_some()
+                && is_invariant
+                && letters.iter().all(|(known, _)| known.name() != location.name())
+            {
+                letters.push((location, function.types[load.output()]));
             }
         }
         for writer in natural_loop.instructions(function).filter(|instruction| instruction.op.has_side_effect()) {
             let written = effects.location(function, writer).map(|location| location.name());
-            letters.retain(|letter| written == Some(letter.name()) || !effects.may_write(function, writer, letter));
+            letters
+                .retain(|(letter, _)| written == Some(letter.name()) || !effects.may_write(function, writer, letter));
         }
         let mut builder = Builder::at_end(function, preheader);
-        for letter in letters {
-            builder.load(letter.target, cell);
+        for (letter, kind) in letters {
+            builder.load(letter.target, kind);
             has_loaded = true;
         }
     }

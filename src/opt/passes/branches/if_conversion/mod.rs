@@ -16,7 +16,7 @@ mod profit;
 
 use self::plan::Plan;
 use self::profit::Judge;
-use crate::ir::ssa::{Exit, Function, Operand, Type};
+use crate::ir::ssa::{Exit, Function, Operand};
 use crate::opt::analysis::control_flow::ControlFlow;
 use crate::opt::analysis::diamonds::Diamond;
 use crate::opt::edit::builder::Builder;
@@ -34,12 +34,12 @@ pub fn run(function: &mut Function, flow: &ControlFlow, environment: Environment
     }
     let change = Change::NeedsCleanUp.when(!plans.is_empty());
     for plan in plans {
-        flatten(function, plan, environment.context.cell.into());
+        flatten(function, plan);
     }
     change
 }
 
-fn flatten(function: &mut Function, mut plan: Plan, cell: Type) {
+fn flatten(function: &mut Function, mut plan: Plan) {
     let head = plan.diamond.head;
     plan.overwritten.sort_unstable();
     for &index in plan.overwritten.iter().rev() {
@@ -51,7 +51,9 @@ fn flatten(function: &mut Function, mut plan: Plan, cell: Type) {
     }
     for store in &plan.stores {
         let target = store.location.target;
-        let [then, otherwise] = store.values.map(|value| value.unwrap_or_else(|| builder.load(target, cell)));
+        let stored = store.values.into_iter().flatten().next().expect("one side stores it");
+        let kind = builder.function.type_of(stored);
+        let [then, otherwise] = store.values.map(|value| value.unwrap_or_else(|| builder.load(target, kind)));
         let value = select(&mut builder, &plan, then, otherwise);
         builder.store(target, value);
     }

@@ -160,7 +160,9 @@ impl Tracer<'_> {
             Op::Store(_) | Op::Call(_) if self.has_pointers => letters.clear(),
             Op::Call(call) => {
                 let writes = self.summaries.of(call.callee).writes;
-                letters.retain(|&offset, _| offset < call.offset && (writes.main | writes.callers) & letter_at(offset) == 0);
+                letters.retain(|&offset, _| {
+                    offset < call.offset && (writes.main | writes.callers) & letter_at(offset) == 0
+                });
             }
             _ => {}
         }

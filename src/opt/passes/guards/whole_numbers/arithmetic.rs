@@ -9,6 +9,9 @@ use crate::opt::passes::values::simplify::whole_constant;
 /// The product of two such numbers fits 64 bits.
 const FACTORS: Interval = Interval::within(3_000_000_000);
 
+/// What a packed cell is expected to hold. The sum of a few such numbers needs no guard of its own.
+pub const CELLS: Interval = Interval::within(1 << 50);
+
 /// The integer that stands for a double which is known to be whole.
 pub fn integer(builder: &mut Builder<'_>, double: Operand) -> Operand {
     match double {
@@ -19,23 +22,17 @@ pub fn integer(builder: &mut Builder<'_>, double: Operand) -> Operand {
 
 /// The integer of any double, or else a failed guard. Comparing bits rules out −0 and NaN too.
 pub fn convert(builder: &mut Builder<'_>, double: Operand) -> Operand {
-    let (whole, is_right) = try_to_convert(builder, double);
-    builder.guard_that(is_right);
-    whole
-}
-
-/// The integer of any double, or else one that is out of range.
-pub fn convert_or_flag(builder: &mut Builder<'_>, double: Operand) -> Operand {
-    let (whole, is_right) = try_to_convert(builder, double);
-    builder.select(is_right, whole, i64::MIN)
-}
-
-/// An integer, and a test that it is the right one.
-fn try_to_convert(builder: &mut Builder<'_>, double: Operand) -> (Operand, Test) {
     let whole = builder.convert(Conversion::Whole, double);
     let back = builder.convert(Conversion::ToDouble, whole);
     let [found, wanted] = [back, double].map(|side| builder.convert(Conversion::Bits, side));
-    (whole, Test::new(found, Relation::Equal, wanted))
+    builder.guard_that(Test::new(found, Relation::Equal, wanted));
+    whole
+}
+
+/// The integer that a packed form is, or else a failed guard.
+pub fn of_packed(builder: &mut Builder<'_>, packed: Operand, expected: Interval) -> Operand {
+    builder.guard(packed, expected);
+    packed
 }
 
 /// `&int` of any double. A result of 0 must come from a number from +0 up to 1: not from a negative

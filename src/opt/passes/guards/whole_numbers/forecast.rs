@@ -1,7 +1,7 @@
 //! Decides which doubles to keep in integers.
 //!
 //! A value is *wanted* as an integer if it is not real, and goes into an address, a remainder, a count
-//! or an operation on bits. Everything else gains nothing from integers, and stays as it is.
+//! or an operation on bits, or if it is packed in memory. Everything else gains nothing from integers, and stays as it is.
 
 use rustc_hash::FxHashMap;
 
@@ -31,13 +31,30 @@ pub enum Recipe {
     ExactQuotient(Operand, Operand),
     /// By dropping the fraction of this real operand.
     Truncate(Operand),
+    /// It is this packed form, if a guard finds that in range.
+    Packed(Operand),
     /// By converting the double, under a guard.
     Convert,
 }
 
 pub struct Forecast {
     pub wanted: Marks,
+    real: Marks,
     pub recipes: FxHashMap<(RoutineId, Value), Recipe>,
+}
+
+impl Forecast {
+    pub fn is_wanted(&self, function: RoutineId, operand: Operand) -> bool {
+        operand.value().is_some_and(|value| self.wanted.contains(function, value))
+    }
+
+    pub fn is_real(&self, function: RoutineId, operand: Operand) -> bool {
+        match operand {
+            Operand::Value(value) => self.real.contains(function, value),
+            Operand::Double(bits) => whole_constant(bits).is_none(),
+            _ => false,
+        }
+    }
 }
 
 /// One function that has checkpoints.
@@ -81,7 +98,7 @@ pub fn make(program: &Program) -> Forecast {
         subject.want_for_comparisons(&real, &mut wanted);
     }
     needs.spread(&mut wanted, |node| !real.set.contains(node));
-    Forecast { wanted, recipes }
+    Forecast { wanted, real, recipes }
 }
 
 fn is_arithmetic(op: Op) -> bool {
@@ -112,6 +129,7 @@ impl Subject<'_> {
         let is_whole = |operand| self.is_whole(operand, real);
         match (instruction.op, &instruction.inputs[..]) {
             (Op::TO_DOUBLE, _) => Recipe::Ready,
+            (Op::UNPACK, &[packed]) => Recipe::Packed(packed),
             // One conversion of the result is cheaper than one of each cell.
             _ if self.is_from_arrays(instruction.output().into(), DEPTH) => Recipe::Convert,
             (Op::Service(service), inputs @ &[y, ref rest @ ..])
@@ -162,7 +180,7 @@ impl Subject<'_> {
                     need(y, node);
                     need(x, node);
                 }
-                Recipe::Ready | Recipe::Truncate(_) | Recipe::Convert => {}
+                Recipe::Ready | Recipe::Truncate(_) | Recipe::Packed(_) | Recipe::Convert => {}
             }
             recipes.insert((self.id, output), recipe);
         }
@@ -206,10 +224,12 @@ impl Subject<'_> {
             let block = &self.function.blocks[id];
             for instruction in block.code.iter().filter(|instruction| is_arithmetic(instruction.op)) {
                 let output = instruction.output();
-                if matches!(instruction.op, Op::Convert(Conversion::Rounded | Conversion::Truncated)) {
+                if matches!(instruction.op, Op::Convert(Conversion::Rounded | Conversion::Truncated | Conversion::Pack))
+                {
                     self.want(&instruction.inputs, real, wanted);
-                } else if let Some(Recipe::Compute(Op::DIVIDE | Op::REMAINDER, ..) | Recipe::Bits(..)) =
-                    recipes.get(&(self.id, output))
+                } else if let Some(
+                    Recipe::Compute(Op::DIVIDE | Op::REMAINDER, ..) | Recipe::Bits(..) | Recipe::Packed(_),
+                ) = recipes.get(&(self.id, output))
                 {
                     self.want(&[output.into()], real, wanted);
                 }

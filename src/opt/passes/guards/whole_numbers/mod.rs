@@ -16,10 +16,10 @@
 //! fails and the general copy goes on with doubles.
 //!
 //! Parameters change their type. A caller that cannot guard its arguments calls the general copy.
-//! A result comes back twice, as a double and as an integer, which is out of range if there is none.
+//! A result comes back in the packed form that `pack` describes, so one guard shows that it is whole.
 
 mod arithmetic;
-mod forecast;
+pub mod forecast;
 mod reals;
 mod rewriting;
 

@@ -40,6 +40,9 @@ pub fn real_values(program: &Program, nodes: &Nodes) -> Marks {
             let mut can_guard = false;
             for instruction in &block.code {
                 can_guard |= matches!(instruction.op, Op::Checkpoint(_));
+                if matches!(instruction.op, Op::PACK | Op::UNPACK) {
+                    flow_from(instruction.inputs[0], nodes.value(id, instruction.output()));
+                }
                 for &output in instruction.outputs.iter().filter(|&&output| function.types[output] == Type::Double) {
                     let output = nodes.value(id, output);
                     match real_if_any_of(instruction, &remainders) {
@@ -70,7 +73,7 @@ fn real_if_any_of<'i>(instruction: &'i Instruction, remainders: &Remainders<'_>)
         Op::DIVIDE if !remainders.contains(inputs) => None,
         Op::ADD | Op::SUBTRACT | Op::MULTIPLY | Op::DIVIDE | Op::Unary(Unary::Absolute) => Some(inputs),
         Op::REMAINDER | Op::Unary(Unary::Truncate | Unary::Round) | Op::TO_DOUBLE => Some(&[]),
-        Op::Load(_) | Op::Call(_) | Op::Service(Service::ReadNumber) => Some(&[]),
+        Op::Load(_) | Op::UNPACK | Op::Call(_) | Op::Service(Service::ReadNumber) => Some(&[]),
         Op::Service(service) if service.on_bits().is_some() => Some(&[]),
         _ => None,
     }

@@ -18,7 +18,7 @@ use crate::opt::edit::builder::Builder;
 struct Signature {
     /// The positions of the parameters that become integers.
     parameters: Vec<usize>,
-    /// The positions of the results that come back as integers too, after all the others.
+    /// The positions of the results that come back packed.
     results: Vec<usize>,
     general: Option<RoutineId>,
 }
@@ -44,7 +44,9 @@ pub fn apply(program: &mut Program, forecast: &Forecast) {
         } else {
             keep_doubles(function, &signatures[id], &signatures);
         }
-        function.results.extend(signatures[id].results.iter().map(|_| Type::Integer));
+        for &position in &signatures[id].results {
+            function.results[position] = Type::Integer;
+        }
     }
 }
 
@@ -55,22 +57,44 @@ fn wanted_positions(values: &[Value], id: RoutineId, forecast: &Forecast) -> Vec
 /// Fits a function that has no guards to the new signatures.
 fn keep_doubles(function: &mut Function, own: &Signature, signatures: &Signatures) {
     for id in function.blocks.keys() {
-        for instruction in &mut function.blocks[id].code {
-            let (Some(callee), Op::Call(call)) = (instruction.op.callee(), &mut instruction.op) else { continue };
+        let code = std::mem::take(&mut function.blocks[id].code);
+        let mut builder = Builder::at_end(function, id);
+        for mut instruction in code {
+            builder.origin = instruction.origin;
+            let (Some(callee), Op::Call(call)) = (instruction.op.callee(), &mut instruction.op) else {
+                builder.push(instruction);
+                continue;
+            };
             let signature = &signatures[callee];
             if let Some(general) = signature.general
                 && !signature.parameters.is_empty()
             {
                 call.callee = Callee::Direct(general);
             }
-            instruction.outputs.extend(signature.results.iter().map(|_| function.types.push(Type::Integer)));
+            push_call(&mut builder, instruction, signature);
         }
-        if function.blocks[id].exit.kind == ExitKind::Return {
-            for &index in &own.results {
-                let double = function.blocks[id].exit.inputs[index];
-                let integer = arithmetic::convert_or_flag(&mut Builder::at_end(function, id), double);
-                function.blocks[id].exit.inputs.push(integer);
-            }
+        pack_results(&mut builder, own);
+    }
+}
+
+/// Adds a call, and then unpacks those of its outputs that come back packed.
+fn push_call(builder: &mut Builder<'_>, mut call: Instruction, signature: &Signature) {
+    let mut unpacking = Vec::new();
+    for &position in &signature.results {
+        let packed = builder.function.types.push(Type::Integer);
+        let double = std::mem::replace(&mut call.outputs[position], packed);
+        unpacking.push(Instruction::new(Op::UNPACK, &[packed.into()], &[double], call.origin));
+    }
+    builder.push(call);
+    builder.function.blocks[builder.block].code.extend(unpacking);
+}
+
+fn pack_results(builder: &mut Builder<'_>, signature: &Signature) {
+    if builder.function.blocks[builder.block].exit.kind == ExitKind::Return {
+        for &position in &signature.results {
+            let packed =
+                builder.convert(Conversion::Pack, builder.function.blocks[builder.block].exit.inputs[position]);
+            builder.function.blocks[builder.block].exit.inputs[position] = packed;
         }
     }
 }
@@ -79,8 +103,8 @@ fn keep_doubles(function: &mut Function, own: &Signature, signatures: &Signature
 struct Arrival {
     value: Value,
     raw: Value,
-    /// The integer that a call gave for it.
-    integer: Option<Value>,
+    /// It is the result of a call that gave it packed.
+    is_packed: bool,
 }
 
 struct Rewriter<'a> {
@@ -140,10 +164,12 @@ impl<'a> Rewriter<'a> {
                 builder.origin = instruction.origin;
                 self.instruction(&mut builder, instruction);
             }
-            match tail_call {
-                Some(call) => self.tail_call(&mut builder, call),
-                None => self.exit(&mut builder),
+            if let Some(mut call) = tail_call {
+                let signature = self.fit_arguments(&mut builder, &mut call);
+                push_call(&mut builder, call, signature.expect("it is a direct call"));
             }
+            self.fit_edges(&mut builder);
+            pack_results(&mut builder, &self.signatures[self.id]);
         }
     }
 
@@ -157,7 +183,7 @@ impl<'a> Rewriter<'a> {
             let new = builder.function.types.push(if keeps_type { Type::Double } else { Type::Integer });
             let value = std::mem::replace(&mut builder.function.blocks[builder.block].parameters[position], new);
             if keeps_type {
-                self.arrivals.push(Arrival { value, raw: new, integer: None });
+                self.arrivals.push(Arrival { value, raw: new, is_packed: false });
                 continue;
             }
             if builder.block == START {
@@ -183,17 +209,19 @@ impl<'a> Rewriter<'a> {
             return builder.push(instruction);
         }
 
-        let doubles = instruction.outputs.len();
-        let integers = self.fit_call(builder, &mut instruction);
-        for (position, output) in instruction.outputs[..doubles].iter_mut().enumerate() {
+        let signature = self.fit_arguments(builder, &mut instruction);
+        for (position, output) in instruction.outputs.iter_mut().enumerate() {
             if self.forecast.wanted.contains(self.id, *output) {
                 let raw = builder.function.types.push(Type::Double);
-                let integer = integers.iter().find(|&&(result, _)| result == position).map(|&(_, integer)| integer);
-                self.arrivals.push(Arrival { value: std::mem::replace(output, raw), raw, integer });
+                let is_packed = signature.is_some_and(|signature| signature.results.contains(&position));
+                self.arrivals.push(Arrival { value: std::mem::replace(output, raw), raw, is_packed });
             }
         }
         let waits_for_checkpoint = instruction.op.has_side_effect();
-        builder.push(instruction);
+        match signature {
+            Some(signature) => push_call(builder, instruction, signature),
+            None => builder.push(instruction),
+        }
         if !waits_for_checkpoint {
             self.guard_arrivals(builder);
         }
@@ -203,6 +231,7 @@ impl<'a> Rewriter<'a> {
     fn follow(&self, builder: &mut Builder<'_>, recipe: Recipe, output: Value) -> Option<Operand> {
         Some(match recipe {
             Recipe::Ready | Recipe::Convert => return None,
+            Recipe::Packed(packed) => arithmetic::of_packed(builder, packed, arithmetic::CELLS),
             Recipe::Truncate(x) => arithmetic::truncate(builder, x),
             Recipe::Absolute(x) => {
                 let x = arithmetic::integer(builder, x);
@@ -224,19 +253,13 @@ impl<'a> Rewriter<'a> {
         })
     }
 
-    /// Fits a call to its callee's signature. Gives each new output with the position of its double.
-    fn fit_call(&self, builder: &mut Builder<'_>, instruction: &mut Instruction) -> Vec<(usize, Value)> {
-        let Some(callee) = instruction.op.callee() else { return Vec::new() };
-        for &position in &self.signatures[callee].parameters {
+    /// Fits the arguments of a direct call to its callee's signature, and gives that.
+    fn fit_arguments(&self, builder: &mut Builder<'_>, instruction: &mut Instruction) -> Option<&'a Signature> {
+        let signature = &self.signatures[instruction.op.callee()?];
+        for &position in &signature.parameters {
             instruction.inputs[position] = arithmetic::integer(builder, instruction.inputs[position]);
         }
-        let mut integers = Vec::new();
-        for &position in &self.signatures[callee].results {
-            let integer = builder.function.types.push(Type::Integer);
-            instruction.outputs.push(integer);
-            integers.push((position, integer));
-        }
-        integers
+        Some(signature)
     }
 
     fn checkpoint(&mut self, builder: &mut Builder<'_>, mut checkpoint: Instruction) {
@@ -250,13 +273,12 @@ impl<'a> Rewriter<'a> {
     }
 
     fn guard_arrivals(&mut self, builder: &mut Builder<'_>) {
-        for Arrival { value, raw, integer } in self.arrivals.drain(..) {
-            let integer = match integer {
-                Some(integer) => {
-                    builder.guard(integer.into(), Interval::EXACT);
-                    integer.into()
-                }
-                None => arithmetic::convert(builder, raw.into()),
+        for Arrival { value, raw, is_packed } in self.arrivals.drain(..) {
+            let integer = if is_packed {
+                let packed = builder.convert(Conversion::Pack, raw.into());
+                arithmetic::of_packed(builder, packed, Interval::EXACT)
+            } else {
+                arithmetic::convert(builder, raw.into())
             };
             Self::define(builder, value, integer);
         }
@@ -278,26 +300,11 @@ impl<'a> Rewriter<'a> {
         code.drain(index..).next()
     }
 
-    fn tail_call(&self, builder: &mut Builder<'_>, mut call: Instruction) {
-        let integers = self.fit_call(builder, &mut call);
-        builder.push(call);
-        builder.function.blocks[builder.block]
-            .exit
-            .inputs
-            .extend(integers.into_iter().map(|(_, integer)| integer.into()));
-    }
-
-    fn exit(&self, builder: &mut Builder<'_>) {
+    fn fit_edges(&self, builder: &mut Builder<'_>) {
         let mut exit = builder.function.blocks[builder.block].exit.clone();
         for edge in &mut exit.edges {
             for &position in &self.positions[edge.target] {
                 edge.arguments[position] = arithmetic::integer(builder, edge.arguments[position]);
-            }
-        }
-        if exit.kind == ExitKind::Return {
-            for &position in &self.signatures[self.id].results {
-                let integer = arithmetic::integer(builder, exit.inputs[position]);
-                exit.inputs.push(integer);
             }
         }
         builder.function.blocks[builder.block].exit = exit;

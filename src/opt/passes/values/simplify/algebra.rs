@@ -7,6 +7,7 @@ use crate::ir::ssa::Operand::{Address, Double, Integer};
 use crate::ir::ssa::{Conversion, Function, Op, Operand, Test, Type};
 use crate::ir::stack::Service;
 use crate::opt::analysis::definitions::Definitions;
+use crate::runtime::decimal::repack;
 
 /// Where rules look values up, and add the instructions that they need.
 pub trait Rewriter {
@@ -152,6 +153,10 @@ fn convert(code: &mut impl Rewriter, conversion: Conversion, x: Operand) -> Opti
         (Conversion::Truncated, Double(x), _) => Some(Integer(Cell::Double.truncated(x))),
         (Conversion::Bits, Double(x), _) => Some(Integer(x)),
         (Conversion::Rounded | Conversion::Truncated | Conversion::Whole, ..) => converted(code, x),
+        (Conversion::Pack, Double(x), _) => Some(Integer(repack(x))),
+        (Conversion::Unpack, Integer(x), _) => Some(Double(repack(x))),
+        (Conversion::Pack, _, Some((Op::TO_DOUBLE | Op::UNPACK, &[inner])))
+        | (Conversion::Unpack, _, Some((Op::PACK, &[inner]))) => Some(inner),
         (Conversion::ToInteger, _, Some((Op::ADD, &[frame, offset]))) => {
             let start = code.compute(Op::TO_INTEGER, &[frame]);
             Some(code.compute(Op::ADD, &[start, offset]))
