@@ -44,10 +44,6 @@ impl Tuner<'_> {
                 |emitter: &mut Emitter<'_>| reciprocals::divide_unsigned(emitter, binary, NATURAL_BITS, y, constant);
             return Some(emitter.choose(is_natural, unsigned, signed));
         }
-        let is_modular_product = binary == Binary::Remainder && self.factors(dividend).is_some();
-        if self.is_hot && is_modular_product && self.may_use(Heuristic::ModularProducts) {
-            return Some(modular_product(emitter, dividend, divisor));
-        }
         self.narrow_if_possible(emitter, binary, dividend, divisor, Emitter::divide_signed)
     }
 
@@ -66,10 +62,6 @@ impl Tuner<'_> {
             let y = emitter.value(dividend);
             return Some(reciprocals::divide_unsigned(emitter, binary, bits, y, constant));
         }
-        if bits <= NARROW_BITS && self.may_use(Heuristic::KnownNarrow) {
-            let (y, x) = (emitter.value(dividend), emitter.value(divisor));
-            return Some(divide_narrow(emitter, binary, y, x));
-        }
         self.narrow_if_possible(emitter, binary, dividend, divisor, Emitter::divide_unsigned)
     }
 
@@ -82,7 +74,8 @@ impl Tuner<'_> {
         divide_wide: fn(&mut Emitter<'e>, Binary, Value, Value) -> Value,
     ) -> Option<Value> {
         // A product tends to fit only now and then, and wrong guesses would eat the gain.
-        let is_unpredictable = self.factors(dividend).is_some() && self.may_use(Heuristic::WideProducts);
+        let is_product = matches!(self.definitions.operation(dividend), Some((Op::MULTIPLY, _)));
+        let is_unpredictable = is_product && self.may_use(Heuristic::WideProducts);
         if !self.is_hot || is_unpredictable || !self.may_use(Heuristic::TestedNarrow) {
             return None;
         }
@@ -94,12 +87,9 @@ impl Tuner<'_> {
         Some(emitter.choose(fit, narrow, |emitter| divide_wide(emitter, binary, y, x)))
     }
 
-    /// A square is negative only if it wrapped, and a running sum keeps its sign for long. That of a
-    /// sum matters only if the result goes round a loop, so that the next iteration waits for it.
+    /// A running sum keeps its sign for long. That matters only if the result goes round a loop, so
+    /// that the next iteration waits for it.
     fn has_predictable_sign(&self, dividend: Operand, result: ssa::Value) -> bool {
-        if self.factors(dividend).is_some_and(|[a, b]| a == b) {
-            return self.may_use(Heuristic::SquareSigns);
-        }
         self.may_use(Heuristic::SumSigns)
             && self.is_running_sum(dividend, DEEPEST_SUM)
             && self.carried.get_or_init(|| self.carried_values()).contains(result)
@@ -135,21 +125,6 @@ impl Tuner<'_> {
         }
         carried
     }
-
-    fn factors(&self, product: Operand) -> Option<[Operand; 2]> {
-        match self.definitions.operation(product)? {
-            (Op::MULTIPLY, &[y, x]) => Some([y, x]),
-            _ => None,
-        }
-    }
-}
-
-/// Modular arithmetic seldom has signs, and without them the back end has no special case to test for.
-fn modular_product(emitter: &mut Emitter<'_>, product: Operand, modulus: Operand) -> Value {
-    let (y, x) = (emitter.value(product), emitter.value(modulus));
-    let both = emitter.builder.ins().bor(y, x);
-    let are_natural = emitter.builder.ins().icmp_imm_s(IntCC::SignedGreaterThanOrEqual, both, 0);
-    emitter.choose(are_natural, |emitter| emitter.builder.ins().urem(y, x), |emitter| emitter.builder.ins().srem(y, x))
 }
 
 fn divide_narrow(emitter: &mut Emitter<'_>, binary: Binary, y: Value, x: Value) -> Value {

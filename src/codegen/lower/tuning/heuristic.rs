@@ -22,16 +22,10 @@ macro_rules! heuristics {
 heuristics! {
     /// Multiplies by the reciprocal of a constant divisor.
     Reciprocals = "reciprocals",
-    /// Divides in 32 bits where the operands are known to fit.
-    KnownNarrow = "known-narrow",
     /// Tests whether the operands fit 32 bits, to divide in those.
     TestedNarrow = "tested-narrow",
     /// Spares a product that test.
     WideProducts = "wide-products",
-    /// Expects a product and its modulus not to be negative.
-    ModularProducts = "modular-products",
-    /// Expects a square not to be negative.
-    SquareSigns = "square-signs",
     /// Expects a running sum not to be negative.
     SumSigns = "sum-signs",
     /// Expects an index not to be negative.
