@@ -51,7 +51,10 @@ impl Emitter<'_> {
     pub fn exit(&mut self, exit: &Exit) {
         match exit.kind {
             _ if let Some(edge) = exit.as_jump() => self.jump(edge),
-            _ if let Some(branch) = exit.as_branch() => self.branch(branch),
+            _ if let Some(branch) = exit.as_branch() => {
+                let holds = self.test(branch.test);
+                self.branch(holds, branch);
+            }
             _ if let Some((on, cases)) = exit.as_switch() => {
                 self.switch(on, &exit.edges, |this, on, targets, otherwise| this.search(on, cases, targets, otherwise));
             }
@@ -82,13 +85,13 @@ impl Emitter<'_> {
         edge.arguments.iter().map(|&argument| self.value(argument).into()).collect()
     }
 
-    pub fn jump(&mut self, edge: &Edge) {
+    fn jump(&mut self, edge: &Edge) {
         let arguments = self.block_arguments(edge);
         self.builder.ins().jump(self.labels[edge.target], &arguments);
     }
 
-    fn branch(&mut self, Branch { test, then, otherwise }: Branch<'_>) {
-        let holds = self.test(test);
+    /// `holds` is the result of the branch's test.
+    pub fn branch(&mut self, holds: Value, Branch { then, otherwise, .. }: Branch<'_>) {
         let [then_arguments, other_arguments] = [then, otherwise].map(|edge| self.block_arguments(edge));
         let [then, otherwise] = [then, otherwise].map(|edge| self.labels[edge.target]);
         self.builder.ins().brif(holds, then, &then_arguments, otherwise, &other_arguments);

@@ -1,8 +1,4 @@
-//! The order in which the targets of a branch are laid out, and jump tables.
-//!
-//! Cranelift lays out blocks in reverse postorder, which puts a branch's second target first. It
-//! also guesses the loops from that order. So the way that stays in a loop has to be the second,
-//! or else the code after the loop lands in the middle of it.
+//! Faster tests of an index, and jump tables.
 
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::I32;
@@ -24,46 +20,13 @@ const PARTS_PER_NEGATIVE: i64 = 4;
 const WIDEST_RANGE: i64 = i32::MAX as i64;
 
 impl Tuner<'_> {
-    fn leaves_loop(&self, edge: &Edge) -> bool {
-        self.flow.loops.is_exit(self.block, edge.target)
-    }
-
-    fn is_cold(&self, edge: &Edge) -> bool {
-        self.function.blocks[edge.target].is_cold
-    }
-
-    pub(super) fn branch(&self, emitter: &mut Emitter<'_>, Branch { test, then, otherwise }: Branch<'_>) {
-        if self.is_hot && self.is_cold(otherwise) && self.may_use(Heuristic::NaturalIndices) {
-            self.pass_if_natural(emitter, test, then);
+    pub(super) fn branch(&self, emitter: &mut Emitter<'_>, branch: Branch<'_>) {
+        let seldom_fails = self.function.blocks[branch.otherwise.target].is_cold;
+        if self.is_hot && seldom_fails && self.may_use(Heuristic::NaturalIndices) {
+            self.pass_if_natural(emitter, branch.test, branch.then);
         }
-        let holds = self.test(emitter, test);
-        let mut edges = [then, otherwise];
-        let splits_loop = self.leaves_loop(otherwise) && !self.leaves_loop(then) && !self.is_cold(otherwise);
-        if splits_loop && self.may_use(Heuristic::LoopLayout) && self.invert(emitter, holds) {
-            edges.reverse();
-        }
-
-        let mut detours = Vec::new();
-        let [(first, first_arguments), (second, second_arguments)] = edges.map(|edge| {
-            if self.needs_detour(edge) {
-                let detour = emitter.new_block(self.is_cold(edge));
-                detours.push((detour, edge));
-                (detour, Vec::new())
-            } else {
-                (emitter.labels[edge.target], emitter.block_arguments(edge))
-            }
-        });
-        emitter.builder.ins().brif(holds, first, &first_arguments, second, &second_arguments);
-        for (detour, edge) in detours {
-            emitter.builder.switch_to_block(detour);
-            emitter.jump(edge);
-        }
-    }
-
-    /// An edge that is rare, or has work to do, gets a block of its own, out of the other's way.
-    fn needs_detour(&self, edge: &Edge) -> bool {
-        let makes_double = edge.arguments.iter().any(|argument| matches!(argument, Operand::Double(_)));
-        (self.is_cold(edge) || makes_double || self.leaves_loop(edge)) && self.may_use(Heuristic::Detours)
+        let holds = self.test(emitter, branch.test);
+        emitter.branch(holds, branch);
     }
 
     /// The test of a range that begins below 0 takes an addition. An index is seldom negative, so

@@ -27,7 +27,7 @@ impl Tuner<'_> {
     }
 
     /// Turns a comparison that nothing uses yet into its opposite, and says whether it could.
-    pub(super) fn invert(&self, emitter: &mut Emitter<'_>, comparison: Value) -> bool {
+    fn invert(&self, emitter: &mut Emitter<'_>, comparison: Value) -> bool {
         // The opposite of a comparison of doubles holds for NaN, and this back end lacks those.
         let lacks_unordered = self.options.target.processor == Processor::Aarch64;
         let graph = &mut emitter.builder.func.dfg;

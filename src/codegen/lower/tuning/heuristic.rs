@@ -30,10 +30,6 @@ heuristics! {
     SumSigns = "sum-signs",
     /// Expects an index not to be negative.
     NaturalIndices = "natural-indices",
-    /// Keeps the blocks of a loop together.
-    LoopLayout = "loop-layout",
-    /// Gives a block of its own to an edge that is rare or has work to do.
-    Detours = "detours",
     /// Makes one table for a switch whose cases have small gaps.
     JumpTables = "jump-tables",
 }

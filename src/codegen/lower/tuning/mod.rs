@@ -6,7 +6,7 @@
 //! | `division.rs` | Which way an integer is divided, by what its operands are likely to be |
 //! | `reciprocals.rs` | Division by a constant, as a multiplication |
 //! | `comparisons.rs` | Comparisons and selects, in the forms that the back ends do best |
-//! | `branches.rs` | The order of blocks, and jump tables |
+//! | `branches.rs` | Tests of an index, and jump tables |
 //! | `bytes.rs` | Input and output that need no call |
 //! | `invariants.rs` | Constants and pointers, made once before a loop |
 //! | `copies.rs` | Copies that help the register allocator |
