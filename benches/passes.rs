@@ -21,7 +21,8 @@ use programs::{geometric_mean, input};
 
 /// A variant that looks slower is timed up to so many times, and its best time counts.
 const ROUNDS: usize = 4;
-/// A ratio below this is within the noise of one round, and earns no further one.
+/// A ratio below this is within the noise of one round, and earns no further one. So a lucky round
+/// stands where an unlucky one does not, and on a busy machine a mean comes out a little low.
 const LOOKS_SLOWER: f64 = 1.05;
 /// No ratio counts for more, so a run can be stopped there. Without some passes a program takes minutes.
 const HIGHEST_RATIO: f64 = 4.0;
