@@ -38,14 +38,8 @@ pub fn run(function: &mut Function, flow: &ControlFlow, environment: Environment
             .cloned()
             .collect();
         let can_guard = function.blocks[preheader].can_end_in_guard();
-        let hoister = Hoister {
-            flow: flow,
-            natural_loop,
-            effects,
-            writers,
-            can_guard,
-            has_calls: natural_loop.has_calls(function),
-        };
+        let hoister =
+            Hoister { flow, natural_loop, effects, writers, can_guard, has_calls: natural_loop.has_calls(function) };
         for &block in &natural_loop.blocks {
             let mut kept = Vec::new();
             for instruction in std::mem::take(&mut function.blocks[block].code) {
