@@ -1,4 +1,4 @@
-# Each step that does any work calls a script in .ci, so that it can be run without GitHub.
+# Each step that does any work calls a script of this project, so that it can be run without GitHub.
 name: CI
 
 on:
@@ -42,6 +42,38 @@ jobs:
       - uses: actions/checkout@v4
       - run: rustup toolchain install 1.95 --profile minimal && rustup default 1.95
       - run: .ci/check-host
+
+  site:
+    if: github.event_name == 'push' && github.ref == 'refs/heads/main'
+    needs: linux
+    runs-on: ubuntu-latest
+    timeout-minutes: 30
+    steps:
+      - uses: actions/checkout@v4
+      - uses: actions/setup-node@v4
+        with:
+          node-version: 22
+      - run: rustup toolchain install 1.95 --profile minimal && rustup default 1.95
+      - run: rustup target add wasm32-unknown-unknown aarch64-unknown-linux-gnu x86_64-pc-windows-gnu
+      - run: npm ci && npm run build
+        working-directory: playground
+      - uses: actions/upload-pages-artifact@v3
+        with:
+          path: playground/dist
+
+  pages:
+    needs: site
+    runs-on: ubuntu-latest
+    concurrency: pages
+    permissions:
+      pages: write
+      id-token: write
+    environment:
+      name: github-pages
+      url: ${{ steps.deployment.outputs.page_url }}
+    steps:
+      - id: deployment
+        uses: actions/deploy-pages@v4
 
   archives:
     if: github.ref_type == 'tag'
