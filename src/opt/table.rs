@@ -64,7 +64,6 @@ pub const SCHEDULE: &[(Pass, Scope)] = {
         (ColdStores, All),
         (SinkStores, All),
         (DeadStores, All),
-        (Divisibility, All),
         // Each run takes one more level of nested conditions.
         (IfConversion, All),
         (IfConversion, All),
@@ -73,6 +72,7 @@ pub const SCHEDULE: &[(Pass, Scope)] = {
         (Promote, All),
         (SinkStores, All),
         (Switches, All),
+        (Divisibility, All),
         (DivisionPairs, All),
         (Vectorise, All),
         (CarryLoads, All),
@@ -157,10 +157,10 @@ passes! {
     ColdStores        "cold-stores"        [Expanded]                 Program(cold_stores::run);
     SinkStores        "sink-stores"        [Expanded]                 Functions(sink_stores::run);
     DeadStores        "dead-stores"        [Expanded]                 Program(dead_stores::run);
-    Divisibility      "divisibility"       [Expanded]                 Functions(divisibility::run);
     IfConversion      "if-conversion"      [Expanded]                 Functions(if_conversion::run);
     Conditions        "conditions"         [Expanded]                 Functions(conditions::run);
     Switches          "switches"           [Expanded]                 Functions(switches::run);
+    Divisibility      "divisibility"       [Expanded]                 Functions(divisibility::run);
     DivisionPairs     "division-pairs"     [Expanded]                 Functions(division_pairs::run);
     Vectorise         "vectorise"          [Expanded]                 WithPreheaders(vectorise::run);
     CarryLoads        "carry-loads"        [Expanded]                 WithPreheaders(carry_loads::run);
