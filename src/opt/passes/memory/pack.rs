@@ -22,7 +22,6 @@ use crate::ir::stack::{Service, Store};
 use crate::ir::{self, RoutineId};
 use crate::opt::analysis::control_flow::ControlFlow;
 use crate::opt::analysis::definitions::Definitions;
-use crate::opt::analysis::summaries::Summaries;
 use crate::opt::edit::builder::Builder;
 use crate::opt::options::Options;
 use crate::opt::passes::environment::{Change, Changes};
@@ -44,10 +43,8 @@ pub fn run(program: &mut Program, _: &Options) -> Changes {
     changes
 }
 
-/// Packing pays if hot code takes integers from cells, or a recursion puts them in letters. It would
-/// slow each access that moves a fraction.
+/// Packing pays if hot code takes integers from computed cells. It would slow each access that moves a fraction.
 fn stores_that_gain(program: &Program, forecast: &Forecast) -> Vec<Store> {
-    let summaries = Summaries::new(program);
     let (mut gaining, mut losing) = (Vec::new(), Vec::new());
     for (id, function) in program.functions.iter().filter(|(_, function)| function.general.is_some()) {
         let (flow, definitions) = (ControlFlow::new(function), Definitions::new(function));
@@ -59,14 +56,14 @@ fn stores_that_gain(program: &Program, forecast: &Forecast) -> Vec<Store> {
                 let Some(store) = access.area.store().filter(|_| function.type_of(moved) == Type::Double) else {
                     continue;
                 };
-                let (is_letter, is_store) = (access.area == Area::Letter, instruction.as_store().is_some());
+                let is_letter = access.area == Area::Letter;
                 let is_input = matches!(definitions.operation(moved), Some((Op::Service(Service::ReadNumber), _)));
                 let is_real = forecast.is_real(id, moved);
                 if (is_real && is_hot) || (!is_letter && (is_real || is_input)) {
                     losing.push(store);
                 }
-                let is_costly = if is_letter { is_store && summaries.is_recursive(id) } else { !is_store };
-                if is_hot && is_costly && (forecast.is_wanted(id, moved) || integers.contains(&moved)) {
+                let gives_integer = forecast.is_wanted(id, moved) || integers.contains(&moved);
+                if is_hot && !is_letter && instruction.as_load().is_some() && gives_integer {
                     gaining.push(store);
                 }
             }
