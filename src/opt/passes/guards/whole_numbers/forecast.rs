@@ -1,7 +1,7 @@
 //! Decides which doubles to keep in integers.
 //!
 //! A value is *wanted* as an integer if it is not real, and goes into an address, a remainder, a count
-//! or an operation on bits, or if it is packed in memory. Everything else gains nothing from integers, and stays as it is.
+//! or an operation on bits, or if it is a cell of a packed array. Everything else gains nothing from integers, and stays as it is.
 
 use rustc_hash::FxHashMap;
 
@@ -224,15 +224,16 @@ impl Subject<'_> {
             let block = &self.function.blocks[id];
             for instruction in block.code.iter().filter(|instruction| is_arithmetic(instruction.op)) {
                 let output = instruction.output();
-                if matches!(instruction.op, Op::Convert(Conversion::Rounded | Conversion::Truncated | Conversion::Pack))
-                {
+                if matches!(instruction.op, Op::Convert(Conversion::Rounded | Conversion::Truncated)) {
                     self.want(&instruction.inputs, real, wanted);
-                } else if let Some(
-                    Recipe::Compute(Op::DIVIDE | Op::REMAINDER, ..) | Recipe::Bits(..) | Recipe::Packed(_),
-                ) = recipes.get(&(self.id, output))
+                } else if let Some(Recipe::Compute(Op::DIVIDE | Op::REMAINDER, ..) | Recipe::Bits(..)) =
+                    recipes.get(&(self.id, output))
                 {
                     self.want(&[output.into()], real, wanted);
                 }
+            }
+            for double in block.code.iter().filter_map(|instruction| self.packed_cell_of_array(instruction)) {
+                self.want(&[double], real, wanted);
             }
             let Some([y, x]) = block.exit.as_branch().map(|branch| branch.test.sides()) else { continue };
             let tests = cases.entry(y).or_default();
@@ -244,6 +245,17 @@ impl Subject<'_> {
             if (counts && !is_costly) || *tests >= FEWEST_CASES {
                 self.want(&[y, x], real, wanted);
             }
+        }
+    }
+
+    /// The double that an instruction takes from a packed array, or puts there. A letter is packed only
+    /// because it shares their memory, and may well hold a fraction from the input.
+    fn packed_cell_of_array(&self, instruction: &Instruction) -> Option<Operand> {
+        let source = self.definitions.operation(*instruction.inputs.last()?)?;
+        match (instruction.op, source) {
+            (Op::UNPACK, (Op::Load(access), _)) if access.area != Area::Letter => Some(instruction.output().into()),
+            (Op::Store(access), (Op::PACK, &[double])) if access.area != Area::Letter => Some(double),
+            _ => None,
         }
     }
 
