@@ -121,8 +121,10 @@ fn after_shows_any_run_of_a_pass() {
 #[test]
 fn a_pass_that_is_left_out_runs_nowhere() {
     // Inlining and recursion clean up as they go.
-    let source = "#F,?; ! $F 1% n: n. 2 < [ n. 0 + @ ] #F,n. 1 -; #F,n. 2 -; + 7 1 * + @";
-    assert!(ir(source, &["--disable-pass", "simplify"]).contains("multiply 7, 1"));
+    let source = "#F,?; ! $F 1% n: n. 2 < [ n. 0 + @ ] #F,n. 1 -; #F,n. 2 -; + @";
+    let adds_zero = |code: String| code.lines().any(|line| line.contains("= add") && line.contains(", 0 "));
+    assert!(adds_zero(ir(source, &["--disable-pass", "simplify"])));
+    assert!(!adds_zero(ir(source, &[])));
 }
 
 #[test]
