@@ -26,6 +26,8 @@ heuristics! {
     TestedNarrow = "tested-narrow",
     /// Spares a product that test.
     WideProducts = "wide-products",
+    /// Expects a running sum not to be negative.
+    SumSigns = "sum-signs",
     /// Expects an index not to be negative.
     NaturalIndices = "natural-indices",
     /// Makes one table for a switch whose cases have small gaps.

@@ -23,8 +23,10 @@ mod heuristic;
 mod invariants;
 mod reciprocals;
 
+use std::cell::OnceCell;
+
 use cranelift_codegen::ir::{self, InstBuilder, MemFlagsData};
-use cranelift_entity::SecondaryMap;
+use cranelift_entity::{EntitySet, SecondaryMap};
 
 pub use self::heuristic::Heuristic;
 pub use self::invariants::Invariants;
@@ -45,6 +47,8 @@ pub struct Tuner<'a> {
     options: &'a Options,
     definitions: Definitions,
     uses: SecondaryMap<Value, u32>,
+    /// The values that go round a loop. Few functions ask for them.
+    carried: OnceCell<EntitySet<Value>>,
     /// The block of Cranelift's in which each of ours ends.
     endings: SecondaryMap<BlockId, Option<ir::Block>>,
     block: BlockId,
@@ -60,6 +64,7 @@ impl<'a> Tuner<'a> {
             options,
             definitions: Definitions::new(function),
             uses: use_counts(function),
+            carried: OnceCell::new(),
             endings: SecondaryMap::new(),
             block: START,
             is_hot: false,
@@ -126,7 +131,7 @@ impl<'a> Tuner<'a> {
                 Some(arithmetic::multiply_by(emitter, y, factor))
             }
             (Op::Binary(binary @ (Binary::Divide | Binary::Remainder)), _, &[y, x]) => {
-                self.signed_division(emitter, binary, y, x)
+                self.signed_division(emitter, binary, y, x, instruction.output())
             }
             (Op::Unsigned(binary, bits), _, &[y, x]) => self.unsigned_division(emitter, binary, bits.into(), y, x),
 
