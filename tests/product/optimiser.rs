@@ -128,6 +128,13 @@ fn a_pass_that_is_left_out_runs_nowhere() {
 }
 
 #[test]
+fn expanding_guards_again_changes_nothing() {
+    let source = "#M,?; $M 1% [ @ ] 1000 : #M,n. 1; i. @";
+    let once = ["--dialect=2002", "--max-memory=1131", "--disable-pass=simplify", "--piece-size=50"];
+    assert_eq!(ir(source, &[&once[..], &["--repeat-pass=expand-guards"]].concat()), ir(source, &once));
+}
+
+#[test]
 fn a_pass_can_be_left_out() {
     let source = "( ? x: x. ^ x. m. > [ x. m: ] ) m. !";
     assert!(ir(source, &[]).contains("select"));

@@ -31,6 +31,9 @@ use crate::opt::passes::environment::{Change, Changes};
 
 pub fn run(program: &mut Program, _: &Options) -> Changes {
     let mut changes = Changes::new();
+    if !program.functions.values().any(has_checkpoints) {
+        return changes;
+    }
     for (id, function) in &program.functions {
         changes[id] = Change::NeedsCleanUp.when(has_checkpoints(function));
     }
