@@ -1,160 +1,125 @@
 //! Where values go in the whole program: into parameters of blocks, into callees, back as results,
 //! and through letters. It ignores the order of things, so it serves for guesses that a guard backs.
 
-use cranelift_entity::{EntityRef, SecondaryMap};
-use fixedbitset::FixedBitSet;
-
-use crate::ir::ssa::{ExitKind, Function, Operand, Program, Purpose, Value};
-use crate::ir::{FRAME_CELLS, Kind, RoutineId};
+use rustc_hash::FxHashSet;
 
 use super::frames::Owner;
+use crate::ir::ssa::{ExitKind, Function, Operand, Program, Purpose, Target, Value};
+use crate::ir::{FRAME_CELLS, Kind, RoutineId};
 
-/// A value of a function, one of its results, or a letter.
-pub type Node = usize;
+/// A place where a value can be.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Node {
+    Constant(Operand),
+    Value(RoutineId, Value),
+    Result(RoutineId, usize),
+    MainLetter(i64),
+    /// A letter of any macro that is inlined in the main program, or in one of its pieces.
+    InlinedLetter(i64),
+    /// A letter of any frame that a function holds.
+    Letter(RoutineId, i64),
+}
 
-/// Numbers the nodes. The main program's letters come first, and then those of the macros inlined in it.
+impl Node {
+    pub fn of(function: RoutineId, operand: impl Into<Operand>) -> Self {
+        match operand.into() {
+            Operand::Value(value) => Self::Value(function, value),
+            constant => Self::Constant(constant),
+        }
+    }
+
+    fn of_letter(program: &Program, id: RoutineId, target: Target) -> Self {
+        let (function, letter) = (&program.functions[id], target.access.offset.rem_euclid(FRAME_CELLS));
+        match Owner::of(target.index, target.access.offset, function, &program.context) {
+            Owner::Main => Self::MainLetter(letter),
+            Owner::Own(0..FRAME_CELLS) if function.frames.high == program.context.first_frame => {
+                Self::MainLetter(letter)
+            }
+            _ if function.heading.kind == Kind::Entry => Self::InlinedLetter(letter),
+            _ => Self::Letter(id, letter),
+        }
+    }
+}
+
+pub type Marks = FxHashSet<Node>;
+
+/// A directed graph of nodes, as a list of its edges.
 #[derive(Clone)]
-pub struct Nodes {
-    firsts: SecondaryMap<RoutineId, FirstNodes>,
-    count: usize,
-}
-
-#[derive(Clone, Copy, Default)]
-struct FirstNodes {
-    values: Node,
-    results: Node,
-    letters: Node,
-}
-
-/// A set of nodes.
-pub struct Marks {
-    nodes: Nodes,
-    pub set: FixedBitSet,
-}
-
-/// A directed graph of nodes.
-#[derive(Default)]
 pub struct Flows(Vec<(Node, Node)>);
-
-impl Nodes {
-    pub fn new(program: &Program) -> Self {
-        let mut nodes = Self { firsts: SecondaryMap::new(), count: 2 * FRAME_CELLS as usize };
-        for (id, function) in &program.functions {
-            let results = nodes.count + function.types.len();
-            let letters = results + function.results.len();
-            nodes.firsts[id] = FirstNodes { values: nodes.count, results, letters };
-            nodes.count = letters + FRAME_CELLS as usize;
-        }
-        nodes
-    }
-
-    pub fn value(&self, function: RoutineId, value: Value) -> Node {
-        self.firsts[function].values + value.index()
-    }
-
-    pub fn result(&self, function: RoutineId, index: usize) -> Node {
-        self.firsts[function].results + index
-    }
-
-    /// The frames that a function holds share their nodes.
-    fn letter(&self, program: &Program, id: RoutineId, frame: Operand, offset: i64) -> Node {
-        let (function, letter) = (&program.functions[id], offset.rem_euclid(FRAME_CELLS) as usize);
-        match Owner::of(frame, offset, function, &program.context) {
-            Owner::Main => letter,
-            Owner::Own(0..FRAME_CELLS) if function.frames.high == program.context.first_frame => letter,
-            _ if function.heading.kind == Kind::Entry => FRAME_CELLS as usize + letter,
-            _ => self.firsts[id].letters + letter,
-        }
-    }
-
-    /// Calls `copy` for each place where an operand of a function becomes another node unchanged.
-    pub fn copies(&self, program: &Program, id: RoutineId, mut copy: impl FnMut(Operand, Node)) {
-        let function = &program.functions[id];
-        let mut pass = |arguments: &[Operand], to: RoutineId, parameters: &[Value]| {
-            for (&argument, &parameter) in arguments.iter().zip(parameters) {
-                copy(argument, self.value(to, parameter));
-            }
-        };
-        for block in function.blocks.values() {
-            for instruction in &block.code {
-                if let Some(callee) = instruction.op.callee() {
-                    pass(&instruction.inputs, callee, program.functions[callee].parameters());
-                }
-            }
-            for edge in &block.exit.edges {
-                pass(&edge.arguments, id, &function.blocks[edge.target].parameters);
-            }
-        }
-        for block in function.blocks.values().filter(|block| block.exit.kind == ExitKind::Return) {
-            for (index, &result) in block.exit.inputs.iter().enumerate() {
-                copy(result, self.result(id, index));
-            }
-        }
-    }
-
-    /// Each call's output, with the callee's result that it is.
-    pub fn outputs(&self, id: RoutineId, function: &Function) -> Vec<(Node, Node)> {
-        let mut pairs = Vec::new();
-        for instruction in function.instructions() {
-            if let Some(callee) = instruction.op.callee() {
-                let outputs = instruction.outputs.iter().enumerate();
-                pairs.extend(outputs.map(|(index, &output)| (self.result(callee, index), self.value(id, output))));
-            }
-        }
-        pairs
-    }
-
-    /// Calls `store` for each operand that goes into a letter, and gives each load with its letter.
-    pub fn letters(&self, program: &Program, id: RoutineId, mut store: impl FnMut(Operand, Node)) -> Vec<(Node, Node)> {
-        let mut loads = Vec::new();
-        for instruction in program.functions[id].instructions() {
-            let Some(target) = instruction.target().filter(|target| target.is_letter()) else { continue };
-            let letter = self.letter(program, id, target.index, target.access.offset);
-            match instruction.as_store() {
-                Some(stored) => store(stored.value, letter),
-                None => loads.push((letter, self.value(id, instruction.output()))),
-            }
-        }
-        loads
-    }
-
-    pub fn no_marks(&self) -> Marks {
-        Marks { nodes: self.clone(), set: FixedBitSet::with_capacity(self.count) }
-    }
-}
 
 /// The functions that are expected to run.
 pub fn usual_functions(program: &Program) -> impl Iterator<Item = (RoutineId, &Function)> {
     program.functions.iter().filter(|(_, function)| function.purpose == Purpose::Usual)
 }
 
-impl Marks {
-    pub fn contains(&self, function: RoutineId, value: Value) -> bool {
-        self.set.contains(self.nodes.value(function, value))
-    }
-
-    pub fn contains_result(&self, function: RoutineId, index: usize) -> bool {
-        self.set.contains(self.nodes.result(function, index))
-    }
-}
-
 impl Flows {
-    pub fn add(&mut self, from: Node, to: Node) {
-        self.0.push((from, to));
+    /// The ways on which a value goes on unchanged, without being stored.
+    pub fn of_copies(program: &Program) -> Self {
+        let mut edges = Vec::new();
+        for (id, function) in usual_functions(program) {
+            for block in function.blocks.values() {
+                for instruction in &block.code {
+                    let Some(callee) = instruction.op.callee() else { continue };
+                    for (&input, &parameter) in instruction.inputs.iter().zip(program.functions[callee].parameters()) {
+                        edges.push((Node::of(id, input), Node::Value(callee, parameter)));
+                    }
+                    for (index, &output) in instruction.outputs.iter().enumerate() {
+                        edges.push((Node::Result(callee, index), Node::Value(id, output)));
+                    }
+                }
+                for edge in &block.exit.edges {
+                    for (&argument, &parameter) in edge.arguments.iter().zip(&function.blocks[edge.target].parameters) {
+                        edges.push((Node::of(id, argument), Node::Value(id, parameter)));
+                    }
+                }
+                if block.exit.kind == ExitKind::Return {
+                    for (index, &result) in block.exit.inputs.iter().enumerate() {
+                        edges.push((Node::of(id, result), Node::Result(id, index)));
+                    }
+                }
+            }
+        }
+        Self(edges)
     }
 
-    pub fn extend(&mut self, edges: impl IntoIterator<Item = (Node, Node)>) {
-        self.0.extend(edges);
+    /// The same, and the ways through letters.
+    pub fn of_copies_and_letters(program: &Program) -> Self {
+        let Self(mut edges) = Self::of_copies(program);
+        for (id, function) in usual_functions(program) {
+            for instruction in function.instructions() {
+                let Some(target) = instruction.target().filter(|target| target.is_letter()) else { continue };
+                let letter = Node::of_letter(program, id, target);
+                edges.push(match instruction.as_store() {
+                    Some(store) => (Node::of(id, store.value), letter),
+                    None => (letter, Node::Value(id, instruction.output())),
+                });
+            }
+        }
+        Self(edges)
+    }
+
+    /// Lets some operands of an instruction flow into its result.
+    pub fn add(&mut self, function: RoutineId, inputs: &[Operand], output: Value) {
+        self.0.extend(inputs.iter().map(|&input| (Node::of(function, input), Node::Value(function, output))));
+    }
+
+    /// The nodes that flow anywhere.
+    pub fn sources(&self) -> impl Iterator<Item = Node> {
+        self.0.iter().map(|&(from, _)| from)
+    }
+
+    pub fn reversed(self) -> Self {
+        Self(self.0.into_iter().map(|(from, to)| (to, from)).collect())
     }
 
     /// Marks all that can be reached from a marked node, without entering one that `may_enter` refuses.
-    pub fn spread(&mut self, marks: &mut Marks, may_enter: impl Fn(Node) -> bool) {
+    pub fn spread(&mut self, marks: &mut Marks, may_enter: impl Fn(&Node) -> bool) {
         self.0.sort_unstable();
-        let mut waiting: Vec<Node> = marks.set.ones().collect();
+        let mut waiting = Vec::from_iter(marks.iter().copied());
         while let Some(node) = waiting.pop() {
             let first = self.0.partition_point(|&(from, _)| from < node);
             for &(_, next) in self.0[first..].iter().take_while(|&&(from, _)| from == node) {
-                if may_enter(next) && !marks.set.put(next) {
+                if may_enter(&next) && marks.insert(next) {
                     waiting.push(next);
                 }
             }

@@ -3,7 +3,7 @@
 use super::arrays::LOWEST_ARRAY;
 use crate::ir::arithmetic::{CellBits, Relation, double};
 use crate::ir::interval::Interval;
-use crate::ir::ssa::{Access, Area, Check, Conversion, FRAME, Function, Instruction, Op, Operand, Target, Test, Value};
+use crate::ir::ssa::{Access, Area, Check, Conversion, FRAME, Function, Instruction, Op, Operand, Target, Test};
 use crate::ir::{BlockId, Context, FRAME_CELLS, Fault};
 use crate::opt::analysis::control_flow::ControlFlow;
 use crate::opt::analysis::definitions::Definitions;
@@ -20,17 +20,16 @@ const SLACK_DIVISOR: i64 = 8;
 /// How far back the constants of an address are looked for. That covers two indices, a base and a conversion.
 const HINT_DEPTH: usize = 4;
 
-/// `names_letter` tells the values that are expected to be the addresses of letters.
+/// `is_pointer` tells the operands that are expected to be the addresses of letters.
 pub fn add(
     function: &mut Function,
     flow: &ControlFlow,
     context: &Context,
     lowest_start: Option<i64>,
-    names_letter: impl Fn(Value) -> bool,
+    is_pointer: impl Fn(Operand) -> bool,
 ) {
     function.fence = end_of_letters(function, context);
     let definitions = Definitions::new(function);
-    let is_pointer = |operand: Operand| operand.value().is_some_and(&names_letter);
     let mut highest_frame = None;
     // The blocks that need a low frame, or that check the depth of a call.
     let mut concerned = Vec::new();

@@ -33,6 +33,7 @@ use crate::ir::{self, BlockId};
 use crate::opt::analysis::control_flow::ControlFlow;
 use crate::opt::analysis::dataflow::{self, Problem};
 use crate::opt::analysis::summaries::Summaries;
+use crate::opt::analysis::value_flow::Node;
 use crate::opt::edit::builder::Builder;
 use crate::opt::options::Options;
 use crate::opt::passes::environment::{Change, Changes};
@@ -40,7 +41,7 @@ use crate::opt::passes::environment::{Change, Changes};
 pub fn run(program: &mut Program, _: &Options) -> Changes {
     let pointers = pointers::to_letters(program);
     let lowest_start = arrays::lowest_start(program);
-    let constants = constants::forecast(program, !pointers.set.is_clear());
+    let constants = constants::forecast(program, !pointers.is_empty());
     let mut speculated = Vec::new();
     for id in program.functions.keys() {
         let general = program.functions.next_key();
@@ -55,7 +56,8 @@ pub fn run(program: &mut Program, _: &Options) -> Changes {
         checkpoints::add(function, &flow.graph);
         let copy = Function { purpose: Purpose::General, ..function.clone() };
         function.general = Some(general);
-        fences::add(function, &flow, &program.context, lowest_start, |value| pointers.contains(id, value));
+        let is_pointer = |operand| pointers.contains(&Node::of(id, operand));
+        fences::add(function, &flow, &program.context, lowest_start, is_pointer);
         constants::guard(function, &program.context, &constants[id]);
         program.functions.push(copy);
         speculated.push((id, flow));

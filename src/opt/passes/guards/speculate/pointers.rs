@@ -7,43 +7,30 @@ use super::fences::end_of_letters;
 use crate::ir::FRAME_CELLS;
 use crate::ir::ssa::{Op, Operand, Program};
 use crate::opt::analysis::definitions::Definitions;
-use crate::opt::analysis::value_flow::{Flows, Marks, Nodes, usual_functions};
+use crate::opt::analysis::value_flow::{Flows, Marks, Node, usual_functions};
 
 pub fn to_letters(program: &Program) -> Marks {
-    let nodes = Nodes::new(program);
-    let mut pointers = nodes.no_marks();
+    let mut pointers = Marks::default();
     if !program.functions.values().any(|function| function.instructions().any(|one| one.op == Op::TO_INTEGER)) {
         return pointers;
     }
-    let mut flows = Flows::default();
+    let mut flows = Flows::of_copies_and_letters(program);
     for (id, function) in usual_functions(program) {
-        let mut flow_from = |operand: Operand, to| {
-            if let Operand::Value(value) = operand {
-                flows.add(nodes.value(id, value), to);
-            }
-        };
-        nodes.copies(program, id, &mut flow_from);
-        let loads = nodes.letters(program, id, &mut flow_from);
         let end_of_letters = end_of_letters(function, &program.context).max(FRAME_CELLS);
         let definitions = Definitions::new(function);
         for instruction in function.instructions().filter(|instruction| instruction.op.is_pure()) {
-            let output = nodes.value(id, instruction.output());
+            let output = instruction.output();
             match (instruction.op, &instruction.inputs[..]) {
-                (Op::TO_INTEGER, _) => pointers.set.insert(output),
+                (Op::TO_INTEGER, _) => _ = pointers.insert(Node::Value(id, output)),
                 // `Z 1 +` is a way to name the memory above the main program's letters.
                 (Op::ADD, &[start, Operand::Integer(offset)])
                     if offset >= end_of_letters
                         && matches!(definitions.operation(start), Some((Op::TO_INTEGER, _))) => {}
-                (Op::ADD, &[y, x]) => {
-                    flow_from(y, output);
-                    flow_from(x, output);
-                }
-                (Op::SUBTRACT | Op::Convert(_), &[y, ..]) => flow_from(y, output),
+                (Op::ADD, inputs) => flows.add(id, inputs, output),
+                (Op::SUBTRACT | Op::Convert(_), &[y, ..]) => flows.add(id, &[y], output),
                 _ => {}
             }
         }
-        flows.extend(loads);
-        flows.extend(nodes.outputs(id, function));
     }
     flows.spread(&mut pointers, |_| true);
     pointers

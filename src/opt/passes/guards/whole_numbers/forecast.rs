@@ -3,17 +3,18 @@
 //! A value is *wanted* as an integer if it is not real, and goes into an address, a remainder, a count
 //! or an operation on bits, or if it is a cell of a packed array. Everything else gains nothing from integers, and stays as it is.
 
+use std::collections::BTreeMap;
+
 use rustc_hash::FxHashMap;
 
-use super::reals::real_values;
+use super::reals::{is_fraction, real_values};
 use crate::ir::arithmetic::{Bitwise, Unary};
 use crate::ir::ssa::{Area, Conversion, Function, Instruction, Op, Operand, Program, Test, Type, Value};
 use crate::ir::{BlockId, RoutineId, START};
 use crate::opt::analysis::control_flow::ControlFlow;
 use crate::opt::analysis::definitions::Definitions;
-use crate::opt::analysis::value_flow::{Flows, Marks, Nodes};
+use crate::opt::analysis::value_flow::{Flows, Marks, Node};
 use crate::opt::passes::branches::switches::FEWEST_CASES;
-use crate::opt::passes::values::simplify::whole_constant;
 
 /// How far the forecast looks back from a value. Longer expressions are rare, and a miss only costs speed.
 const DEPTH: usize = 4;
@@ -44,16 +45,12 @@ pub struct Forecast {
 }
 
 impl Forecast {
-    pub fn is_wanted(&self, function: RoutineId, operand: Operand) -> bool {
-        operand.value().is_some_and(|value| self.wanted.contains(function, value))
+    pub fn is_wanted(&self, function: RoutineId, operand: impl Into<Operand>) -> bool {
+        operand.into().value().is_some_and(|value| self.wanted.contains(&Node::Value(function, value)))
     }
 
     pub fn is_real(&self, function: RoutineId, operand: Operand) -> bool {
-        match operand {
-            Operand::Value(value) => self.real.contains(function, value),
-            Operand::Double(bits) => whole_constant(bits).is_none(),
-            _ => false,
-        }
+        is_fraction(operand) || self.real.contains(&Node::of(function, operand))
     }
 }
 
@@ -63,42 +60,31 @@ struct Subject<'a> {
     function: &'a Function,
     definitions: Definitions,
     flow: ControlFlow,
-    nodes: &'a Nodes,
 }
 
 pub fn make(program: &Program) -> Forecast {
-    let nodes = Nodes::new(program);
-    let mut subjects = Vec::new();
+    let mut subjects = BTreeMap::new();
     for (id, function) in program.functions.iter().filter(|(_, function)| function.general.is_some()) {
-        subjects.push(Subject {
-            id,
-            function,
-            definitions: Definitions::new(function),
-            flow: ControlFlow::new(function),
-            nodes: &nodes,
-        });
+        let (definitions, flow) = (Definitions::new(function), ControlFlow::new(function));
+        subjects.insert(id, Subject { id, function, definitions, flow });
     }
-    let real = real_values(program, &nodes);
+    let mut flows = Flows::of_copies(program);
+    let is_stepped = |node: &Node| matches!(*node, Node::Value(id, value) if subjects.get(&id).is_some_and(|subject| subject.is_stepped(value)));
+    let mut counters: Marks = flows.sources().filter(is_stepped).collect();
+    flows.spread(&mut counters, |_| true);
 
-    let mut recipes = FxHashMap::default();
-    let (mut copies, mut needs) = (Flows::default(), Flows::default());
-    let mut counters = nodes.no_marks();
-    for subject in &subjects {
-        subject.trace_needs(program, &real, &mut recipes, &mut needs);
-        subject.trace_counters(program, &mut counters, &mut copies);
+    let mut forecast = Forecast { wanted: Marks::default(), real: real_values(program), recipes: FxHashMap::default() };
+    for subject in subjects.values() {
+        subject.choose_recipes(&mut forecast, &mut flows);
+        subject.want_for_uses(&counters, &mut forecast);
     }
-    copies.spread(&mut counters, |_| true);
-
-    let mut wanted = nodes.no_marks();
-    for subject in &subjects {
-        subject.want_for_uses(&real, &counters, &recipes, &mut wanted);
+    let mut needs = flows.reversed();
+    needs.spread(&mut forecast.wanted, |node| !forecast.real.contains(node));
+    for subject in subjects.values() {
+        subject.want_for_comparisons(&mut forecast);
     }
-    needs.spread(&mut wanted, |node| !real.set.contains(node));
-    for subject in &subjects {
-        subject.want_for_comparisons(&real, &mut wanted);
-    }
-    needs.spread(&mut wanted, |node| !real.set.contains(node));
-    Forecast { wanted, real, recipes }
+    needs.spread(&mut forecast.wanted, |node| !forecast.real.contains(node));
+    forecast
 }
 
 fn is_arithmetic(op: Op) -> bool {
@@ -106,12 +92,8 @@ fn is_arithmetic(op: Op) -> bool {
 }
 
 impl Subject<'_> {
-    fn is_whole(&self, operand: Operand, real: &Marks) -> bool {
-        match operand {
-            Operand::Value(value) => self.function.types[value] == Type::Double && !real.contains(self.id, value),
-            Operand::Double(bits) => whole_constant(bits).is_some(),
-            _ => false,
-        }
+    fn is_whole(&self, operand: Operand, forecast: &Forecast) -> bool {
+        self.function.type_of(operand) == Type::Double && !forecast.is_real(self.id, operand)
     }
 
     /// Whether a value is computed from the cells of arrays and nothing else.
@@ -125,8 +107,8 @@ impl Subject<'_> {
         }
     }
 
-    fn recipe(&self, instruction: &Instruction, real: &Marks) -> Recipe {
-        let is_whole = |operand| self.is_whole(operand, real);
+    fn recipe(&self, instruction: &Instruction, forecast: &Forecast) -> Recipe {
+        let is_whole = |operand| self.is_whole(operand, forecast);
         match (instruction.op, &instruction.inputs[..]) {
             (Op::TO_DOUBLE, _) => Recipe::Ready,
             (Op::UNPACK, &[packed]) => Recipe::Packed(packed),
@@ -153,97 +135,69 @@ impl Subject<'_> {
         }
     }
 
-    /// Notes how each value would get its integer, and which other values that would need.
-    fn trace_needs(
-        &self,
-        program: &Program,
-        real: &Marks,
-        recipes: &mut FxHashMap<(RoutineId, Value), Recipe>,
-        needs: &mut Flows,
-    ) {
-        let mut need = |operand: Operand, by| {
-            if let Operand::Value(value) = operand {
-                needs.add(by, self.nodes.value(self.id, value));
-            }
-        };
-        self.nodes.copies(program, self.id, &mut need);
+    /// Notes how each value would get its integer, and which operands would flow into that.
+    fn choose_recipes(&self, forecast: &mut Forecast, flows: &mut Flows) {
         for instruction in self.function.instructions().filter(|instruction| is_arithmetic(instruction.op)) {
             let output = instruction.output();
-            if !self.is_whole(output.into(), real) {
+            if !self.is_whole(output.into(), forecast) {
                 continue;
             }
-            let recipe = self.recipe(instruction, real);
-            let node = self.nodes.value(self.id, output);
+            let recipe = self.recipe(instruction, forecast);
             match recipe {
-                Recipe::Absolute(x) => need(x, node),
+                Recipe::Absolute(x) => flows.add(self.id, &[x], output),
                 Recipe::Compute(_, y, x) | Recipe::Bits(_, y, x) | Recipe::ExactQuotient(y, x) => {
-                    need(y, node);
-                    need(x, node);
+                    flows.add(self.id, &[y, x], output);
                 }
                 Recipe::Ready | Recipe::Truncate(_) | Recipe::Packed(_) | Recipe::Convert => {}
             }
-            recipes.insert((self.id, output), recipe);
-        }
-        needs.extend(self.nodes.outputs(self.id, self.function).into_iter().map(|(result, output)| (output, result)));
-    }
-
-    /// A counter is a parameter of a loop or a function that is passed on with a constant added, and all
-    /// that it is passed to.
-    fn trace_counters(&self, program: &Program, counters: &mut Marks, copies: &mut Flows) {
-        self.nodes.copies(program, self.id, |operand, to| {
-            let Operand::Value(value) = operand else { return };
-            copies.add(self.nodes.value(self.id, value), to);
-            if let Some((Op::ADD | Op::SUBTRACT, &[stepped, Operand::Double(_)])) = self.definitions.operation(operand)
-                && self.definitions.operation(stepped).is_none()
-                && self
-                    .definitions
-                    .homes
-                    .of(stepped)
-                    .is_some_and(|home| home == START || self.flow.loops.is_header(home))
-            {
-                counters.set.insert(self.nodes.value(self.id, value));
-            }
-        });
-    }
-
-    fn want(&self, operands: &[Operand], real: &Marks, wanted: &mut Marks) {
-        if operands.iter().all(|&operand| self.is_whole(operand, real)) {
-            wanted.set.extend(operands.iter().filter_map(|operand| Some(self.nodes.value(self.id, operand.value()?))));
+            forecast.recipes.insert((self.id, output), recipe);
         }
     }
 
-    fn want_for_uses(
-        &self,
-        real: &Marks,
-        counters: &Marks,
-        recipes: &FxHashMap<(RoutineId, Value), Recipe>,
-        wanted: &mut Marks,
-    ) {
+    /// Whether a value is a parameter of a loop or a function, with a constant added. If it is passed
+    /// on, then it and all that it is passed to are *counters*.
+    fn is_stepped(&self, value: Value) -> bool {
+        let Some((Op::ADD | Op::SUBTRACT, &[base, Operand::Double(_)])) = self.definitions.operation(value.into())
+        else {
+            return false;
+        };
+        let home = self.definitions.homes.of(base);
+        self.definitions.operation(base).is_none()
+            && home.is_some_and(|home| home == START || self.flow.loops.is_header(home))
+    }
+
+    fn want(&self, operands: &[Operand], forecast: &mut Forecast) {
+        if operands.iter().all(|&operand| self.is_whole(operand, forecast)) {
+            forecast.wanted.extend(operands.iter().filter_map(|operand| Some(Node::Value(self.id, operand.value()?))));
+        }
+    }
+
+    fn want_for_uses(&self, counters: &Marks, forecast: &mut Forecast) {
         let mut cases: FxHashMap<Operand, usize> = FxHashMap::default();
         for &id in self.flow.graph.order.iter().filter(|&&id| self.flow.is_hot(self.function, id)) {
             let block = &self.function.blocks[id];
             for instruction in block.code.iter().filter(|instruction| is_arithmetic(instruction.op)) {
                 let output = instruction.output();
                 if matches!(instruction.op, Op::Convert(Conversion::Rounded | Conversion::Truncated)) {
-                    self.want(&instruction.inputs, real, wanted);
+                    self.want(&instruction.inputs, forecast);
                 } else if let Some(Recipe::Compute(Op::DIVIDE | Op::REMAINDER, ..) | Recipe::Bits(..)) =
-                    recipes.get(&(self.id, output))
+                    forecast.recipes.get(&(self.id, output))
                 {
-                    self.want(&[output.into()], real, wanted);
+                    self.want(&[output.into()], forecast);
                 }
             }
             for double in block.code.iter().filter_map(|instruction| self.packed_cell_of_array(instruction)) {
-                self.want(&[double], real, wanted);
+                self.want(&[double], forecast);
             }
             let Some([y, x]) = block.exit.as_branch().map(|branch| branch.test.sides()) else { continue };
             let tests = cases.entry(y).or_default();
             *tests += usize::from(x.value().is_none());
-            let counts = [y, x].iter().any(|side| side.value().is_some_and(|value| counters.contains(self.id, value)));
+            let counts = [y, x].iter().any(|&side| counters.contains(&Node::of(self.id, side)));
             // To turn a counter into a double costs less than to make sure that a cell is whole.
             let is_costly = [y, x].iter().any(|&side| self.is_freshly_loaded(side, id, DEPTH));
             // A value that is tested against many constants deserves a jump table.
             if (counts && !is_costly) || *tests >= FEWEST_CASES {
-                self.want(&[y, x], real, wanted);
+                self.want(&[y, x], forecast);
             }
         }
     }
@@ -274,23 +228,23 @@ impl Subject<'_> {
     }
 
     /// What is compared may as well be computed in integers, if all its parts are integers already.
-    fn want_for_comparisons(&self, real: &Marks, wanted: &mut Marks) {
+    fn want_for_comparisons(&self, forecast: &mut Forecast) {
         for block in self.function.blocks.values() {
             let comparisons =
                 block.code.iter().filter(|one| matches!(one.op, Op::Compare(_))).filter_map(Instruction::test);
             for sides in comparisons.chain(block.exit.as_branch().map(|branch| branch.test)).map(Test::sides) {
-                if sides.iter().all(|&side| self.is_made_of(side, wanted, DEPTH)) {
-                    self.want(&sides, real, wanted);
+                if sides.iter().all(|&side| self.is_made_of(side, forecast, DEPTH)) {
+                    self.want(&sides, forecast);
                 }
             }
         }
     }
 
-    fn is_made_of(&self, operand: Operand, wanted: &Marks, depth: usize) -> bool {
-        match (operand, self.definitions.operation(operand)) {
-            (Operand::Value(value), _) if wanted.contains(self.id, value) => true,
-            (_, Some((Op::ADD | Op::SUBTRACT | Op::MULTIPLY | Op::Unary(Unary::Absolute), inputs))) => {
-                depth > 0 && inputs.iter().all(|&input| self.is_made_of(input, wanted, depth - 1))
+    fn is_made_of(&self, operand: Operand, forecast: &Forecast, depth: usize) -> bool {
+        match self.definitions.operation(operand) {
+            _ if forecast.is_wanted(self.id, operand) => true,
+            Some((Op::ADD | Op::SUBTRACT | Op::MULTIPLY | Op::Unary(Unary::Absolute), inputs)) => {
+                depth > 0 && inputs.iter().all(|&input| self.is_made_of(input, forecast, depth - 1))
             }
             _ => operand.value().is_none(),
         }

@@ -33,7 +33,7 @@ pub fn run(program: &mut Program, _: &Options) -> Changes {
         return Changes::new();
     }
     let forecast = forecast::make(program);
-    if forecast.wanted.set.is_clear() {
+    if forecast.wanted.is_empty() {
         return Changes::new();
     }
     rewriting::apply(program, &forecast);

@@ -6,7 +6,7 @@ use rustc_hash::FxHashSet;
 use crate::ir::arithmetic::Unary;
 use crate::ir::ssa::{Instruction, Op, Operand, Program, Type};
 use crate::ir::stack::Service;
-use crate::opt::analysis::value_flow::{Flows, Marks, Nodes};
+use crate::opt::analysis::value_flow::{Flows, Marks, Node};
 use crate::opt::passes::values::simplify::whole_constant;
 
 /// A product with a larger constant is most likely a random number generator's, and passes 2^53.
@@ -16,52 +16,42 @@ const LARGEST_FACTOR: u64 = 1 << 21;
 /// that nothing remains.
 type Remainders<'a> = FxHashSet<&'a [Operand]>;
 
-pub fn real_values(program: &Program, nodes: &Nodes) -> Marks {
-    let mut real = nodes.no_marks();
-    let mut flows = Flows::default();
+pub fn real_values(program: &Program) -> Marks {
+    let mut real = Marks::default();
+    let mut flows = Flows::of_copies_and_letters(program);
     for (id, function) in &program.functions {
         // Pieces return each other's results, so their types must stay as they are.
         if function.general.is_none() || function.is_piece || function.pieces().next().is_some() {
-            real.set.extend((0..function.results.len()).map(|index| nodes.result(id, index)));
+            real.extend((0..function.results.len()).map(|index| Node::Result(id, index)));
         }
     }
     for (id, function) in program.functions.iter().filter(|(_, function)| function.general.is_some()) {
         let remainders = function.instructions().filter(|one| one.op == Op::REMAINDER);
         let remainders: Remainders<'_> = remainders.map(|one| &one.inputs[..]).collect();
-        let mut flow_from = |operand: Operand, to| match operand {
-            Operand::Value(value) => flows.add(nodes.value(id, value), to),
-            Operand::Double(bits) if whole_constant(bits).is_none() => real.set.insert(to),
-            _ => {}
-        };
-        nodes.copies(program, id, &mut flow_from);
-        let loads = nodes.letters(program, id, &mut flow_from);
-        let mut real_anyway = Vec::new();
         for block in function.blocks.values() {
             let mut can_guard = false;
             for instruction in &block.code {
                 can_guard |= matches!(instruction.op, Op::Checkpoint(_));
                 if matches!(instruction.op, Op::PACK | Op::UNPACK) {
-                    flow_from(instruction.inputs[0], nodes.value(id, instruction.output()));
+                    flows.add(id, &instruction.inputs, instruction.output());
                 }
                 for &output in instruction.outputs.iter().filter(|&&output| function.types[output] == Type::Double) {
-                    let output = nodes.value(id, output);
                     match real_if_any_of(instruction, &remainders) {
-                        Some(inputs) if can_guard || instruction.op == Op::TO_DOUBLE => {
-                            for &input in inputs {
-                                flow_from(input, output);
-                            }
-                        }
-                        _ => real_anyway.push(output),
+                        Some(inputs) if can_guard || instruction.op == Op::TO_DOUBLE => flows.add(id, inputs, output),
+                        _ => _ = real.insert(Node::Value(id, output)),
                     }
                 }
             }
         }
-        real.set.extend(real_anyway);
-        flows.extend(loads);
-        flows.extend(nodes.outputs(id, function));
     }
+    real.extend(flows.sources().filter(|&node| matches!(node, Node::Constant(constant) if is_fraction(constant))));
     flows.spread(&mut real, |_| true);
     real
+}
+
+/// Whether an operand is a constant double that no integer can stand for.
+pub fn is_fraction(operand: Operand) -> bool {
+    matches!(operand, Operand::Double(bits) if whole_constant(bits).is_none())
 }
 
 /// The inputs that decide whether a result is real. `None` if it is real anyway.

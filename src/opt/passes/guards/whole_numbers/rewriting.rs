@@ -11,6 +11,7 @@ use crate::ir::ssa::{Block, Conversion, ExitKind, Function, Instruction, Op, Ope
 use crate::ir::stack::Callee;
 use crate::ir::{BlockId, RoutineId, START};
 use crate::opt::analysis::definitions::use_counts;
+use crate::opt::analysis::value_flow::Node;
 use crate::opt::edit::builder::Builder;
 
 /// How a function's parameters and results change.
@@ -30,7 +31,7 @@ pub fn apply(program: &mut Program, forecast: &Forecast) {
     for (id, function) in &program.functions {
         let Some(general) = function.general else { continue };
         let results: Vec<usize> =
-            (0..function.results.len()).filter(|&index| forecast.wanted.contains_result(id, index)).collect();
+            (0..function.results.len()).filter(|&index| forecast.wanted.contains(&Node::Result(id, index))).collect();
         let mut parameters = wanted_positions(function.parameters(), id, forecast);
         if function.is_piece {
             parameters.clear();
@@ -51,7 +52,7 @@ pub fn apply(program: &mut Program, forecast: &Forecast) {
 }
 
 fn wanted_positions(values: &[Value], id: RoutineId, forecast: &Forecast) -> Vec<usize> {
-    (0..values.len()).filter(|&index| forecast.wanted.contains(id, values[index])).collect()
+    (0..values.len()).filter(|&index| forecast.is_wanted(id, values[index])).collect()
 }
 
 /// Fits a function that has no guards to the new signatures.
@@ -122,7 +123,7 @@ fn unsigned_zeros(id: RoutineId, function: &Function, forecast: &Forecast) -> Fx
     let uses = use_counts(function);
     let is_used_once = |operand: Operand| operand.value().is_some_and(|value| uses[value] == 1);
     let is_never_negative_zero = |operand: Operand| match operand {
-        Operand::Value(value) => forecast.wanted.contains(id, value),
+        Operand::Value(value) => forecast.is_wanted(id, value),
         constant => constant != Operand::from(-0.0),
     };
     let mut found = FxHashSet::default();
@@ -197,8 +198,7 @@ impl<'a> Rewriter<'a> {
         if matches!(instruction.op, Op::Checkpoint(_)) {
             return self.checkpoint(builder, instruction);
         }
-        let output =
-            instruction.outputs.first().copied().filter(|&output| self.forecast.wanted.contains(self.id, output));
+        let output = instruction.outputs.first().copied().filter(|&output| self.forecast.is_wanted(self.id, output));
         if let Some(output) = output
             && let Some(&recipe) = self.forecast.recipes.get(&(self.id, output))
             && let Some(integer) = self.follow(builder, recipe, output)
@@ -211,7 +211,7 @@ impl<'a> Rewriter<'a> {
 
         let signature = self.fit_arguments(builder, &mut instruction);
         for (position, output) in instruction.outputs.iter_mut().enumerate() {
-            if self.forecast.wanted.contains(self.id, *output) {
+            if self.forecast.is_wanted(self.id, *output) {
                 let raw = builder.function.types.push(Type::Double);
                 let is_packed = signature.is_some_and(|signature| signature.results.contains(&position));
                 self.arrivals.push(Arrival { value: std::mem::replace(output, raw), raw, is_packed });
