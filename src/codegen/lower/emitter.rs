@@ -42,12 +42,15 @@ pub struct Emitter<'a> {
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Invariant {
     Double(i64),
+    /// An integer that is too wide to be part of an instruction.
+    Wide(i64),
     Field(Field),
 }
 
 impl Invariant {
     pub fn make<'f>(self, insert: impl InstBuilder<'f>, state: Value) -> Value {
         match self {
+            Self::Wide(constant) => insert.iconst(I64, constant),
             Self::Double(bits) => insert.f64const(double(bits)),
             Self::Field(Field(offset)) => insert.load(I64, TRUSTED, state, offset),
         }
@@ -138,6 +141,7 @@ impl<'a> Emitter<'a> {
         match operand {
             Operand::Value(ssa::FRAME) if let Some(address) = self.function.frames.constant() => self.integer(address),
             Operand::Value(value) => self.values[value].expect("a definition comes before its uses"),
+            Operand::Integer(constant) if i32::try_from(constant).is_err() => self.invariant(Invariant::Wide(constant)),
             Operand::Integer(constant) | Operand::Address(constant) => self.integer(constant),
             Operand::Double(bits) => self.invariant(Invariant::Double(bits)),
             Operand::Null => self.integer(0),

@@ -1,9 +1,10 @@
-//! Makes a constant double, or loads a fixed field of the state, once before a tight loop.
+//! Makes a constant double or a wide integer, or loads a fixed field of the state, once before a tight loop.
 //!
-//! Neither is an instruction in SSA code, so `hoist` cannot move them.
+//! None of these is an instruction in SSA code, so `hoist` cannot move them.
 
 use cranelift_codegen::cursor::{Cursor, FuncCursor};
-use cranelift_codegen::ir::{Block, Function, Value};
+use cranelift_codegen::ir::types::I64;
+use cranelift_codegen::ir::{Block, Function, InstBuilder, MemFlagsData, Value};
 use rustc_hash::FxHashMap;
 
 use super::Tuner;
@@ -20,7 +21,15 @@ impl Invariants {
     /// The invariant as made before the current loop. `None` if it is to be made where it is used.
     pub fn hoisted(&mut self, invariant: Invariant, function: &mut Function, state: Value) -> Option<Value> {
         let block = self.before_loop?;
-        let make = || invariant.make(FuncCursor::new(function).at_last_inst(block).ins(), state);
+        let make = || {
+            let mut cursor = FuncCursor::new(function).at_last_inst(block);
+            let value = invariant.make(cursor.ins(), state);
+            match invariant {
+                // The back end makes a constant afresh at each use, unless a cast hides it.
+                Invariant::Wide(_) => cursor.ins().bitcast(I64, MemFlagsData::new(), value),
+                _ => value,
+            }
+        };
         Some(*self.made.entry((block, invariant)).or_insert_with(make))
     }
 }
