@@ -9,9 +9,6 @@ use crate::opt::passes::values::simplify::whole_constant;
 /// The product of two such numbers fits 64 bits.
 const FACTORS: Interval = Interval::within(3_000_000_000);
 
-/// What a packed cell is expected to hold. The sum of a few such numbers needs no guard of its own.
-pub const CELLS: Interval = Interval::within(1 << 50);
-
 /// The integer that stands for a double which is known to be whole.
 pub fn integer(builder: &mut Builder<'_>, double: Operand) -> Operand {
     match double {

@@ -8,8 +8,11 @@ use std::collections::BTreeMap;
 use rustc_hash::FxHashMap;
 
 use super::reals::{is_fraction, real_values};
+use super::signs::signed_stores;
 use crate::ir::arithmetic::{Bitwise, Unary};
+use crate::ir::interval::Interval;
 use crate::ir::ssa::{Area, Conversion, Function, Instruction, Op, Operand, Program, Test, Type, Value};
+use crate::ir::stack::Store;
 use crate::ir::{BlockId, RoutineId, START};
 use crate::opt::analysis::control_flow::ControlFlow;
 use crate::opt::analysis::definitions::Definitions;
@@ -18,6 +21,8 @@ use crate::opt::passes::branches::switches::FEWEST_CASES;
 
 /// How far the forecast looks back from a value. Longer expressions are rare, and a miss only costs speed.
 const DEPTH: usize = 4;
+/// The most that a packed cell is expected to hold. The sum of a few such numbers needs no guard of its own.
+const LARGEST_CELL: i64 = 1 << 50;
 
 /// How a wanted value gets its integer.
 #[derive(Clone, Copy)]
@@ -32,8 +37,8 @@ pub enum Recipe {
     ExactQuotient(Operand, Operand),
     /// By dropping the fraction of this real operand.
     Truncate(Operand),
-    /// It is this packed form, if a guard finds that in range.
-    Packed(Operand),
+    /// It is this packed form, if a guard finds that in this range.
+    Packed(Operand, Interval),
     /// By converting the double, under a guard.
     Convert,
 }
@@ -41,6 +46,7 @@ pub enum Recipe {
 pub struct Forecast {
     pub wanted: Marks,
     real: Marks,
+    signed_stores: Vec<Store>,
     pub recipes: FxHashMap<(RoutineId, Value), Recipe>,
 }
 
@@ -73,7 +79,12 @@ pub fn make(program: &Program) -> Forecast {
     let mut counters: Marks = flows.sources().filter(is_stepped).collect();
     flows.spread(&mut counters, |_| true);
 
-    let mut forecast = Forecast { wanted: Marks::default(), real: real_values(program), recipes: FxHashMap::default() };
+    let mut forecast = Forecast {
+        wanted: Marks::default(),
+        real: real_values(program),
+        signed_stores: signed_stores(program),
+        recipes: FxHashMap::default(),
+    };
     for subject in subjects.values() {
         subject.choose_recipes(&mut forecast, &mut flows);
         subject.want_for_uses(&counters, &mut forecast);
@@ -107,11 +118,21 @@ impl Subject<'_> {
         }
     }
 
+    fn expected_range(&self, packed: Operand, forecast: &Forecast) -> Interval {
+        if let Some((Op::Load(access), _)) = self.definitions.operation(packed)
+            && matches!(access.area, Area::Fenced | Area::Array)
+            && access.area.store().is_some_and(|store| !forecast.signed_stores.contains(&store))
+        {
+            return Interval::new(0, LARGEST_CELL);
+        }
+        Interval::within(LARGEST_CELL)
+    }
+
     fn recipe(&self, instruction: &Instruction, forecast: &Forecast) -> Recipe {
         let is_whole = |operand| self.is_whole(operand, forecast);
         match (instruction.op, &instruction.inputs[..]) {
             (Op::TO_DOUBLE, _) => Recipe::Ready,
-            (Op::UNPACK, &[packed]) => Recipe::Packed(packed),
+            (Op::UNPACK, &[packed]) => Recipe::Packed(packed, self.expected_range(packed, forecast)),
             // One conversion of the result is cheaper than one of each cell.
             _ if self.is_from_arrays(instruction.output().into(), DEPTH) => Recipe::Convert,
             (Op::Service(service), inputs @ &[y, ref rest @ ..])
@@ -148,7 +169,7 @@ impl Subject<'_> {
                 Recipe::Compute(_, y, x) | Recipe::Bits(_, y, x) | Recipe::ExactQuotient(y, x) => {
                     flows.add(self.id, &[y, x], output);
                 }
-                Recipe::Ready | Recipe::Truncate(_) | Recipe::Packed(_) | Recipe::Convert => {}
+                Recipe::Ready | Recipe::Truncate(_) | Recipe::Packed(..) | Recipe::Convert => {}
             }
             forecast.recipes.insert((self.id, output), recipe);
         }

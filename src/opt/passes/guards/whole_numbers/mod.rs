@@ -22,6 +22,7 @@ mod arithmetic;
 pub mod forecast;
 mod reals;
 mod rewriting;
+mod signs;
 
 use crate::ir;
 use crate::ir::ssa::Program;

@@ -231,7 +231,7 @@ impl<'a> Rewriter<'a> {
     fn follow(&self, builder: &mut Builder<'_>, recipe: Recipe, output: Value) -> Option<Operand> {
         Some(match recipe {
             Recipe::Ready | Recipe::Convert => return None,
-            Recipe::Packed(packed) => arithmetic::of_packed(builder, packed, arithmetic::CELLS),
+            Recipe::Packed(packed, expected) => arithmetic::of_packed(builder, packed, expected),
             Recipe::Truncate(x) => arithmetic::truncate(builder, x),
             Recipe::Absolute(x) => {
                 let x = arithmetic::integer(builder, x);
