@@ -1,6 +1,5 @@
 //! Sets a function's fence, and turns the checks in its hot code into guards.
 
-use super::arrays::LOWEST_ARRAY;
 use crate::ir::arithmetic::{CellBits, Relation, double};
 use crate::ir::interval::Interval;
 use crate::ir::ssa::{Access, Area, Check, Conversion, FRAME, Function, Instruction, Op, Operand, Target, Test};
@@ -11,8 +10,9 @@ use crate::opt::analysis::frames::Owner;
 use crate::opt::edit::builder::Builder;
 use crate::opt::passes::values::simplify::unwrapped;
 
-/// A guess at the arrays' start that is below this would leave too little room for frames if it were wrong.
-const LOWEST_GUESS: i64 = 4096;
+/// A constant in an address is taken for the start of an array from this size on. Smaller ones are
+/// more often the offsets of neighbours, or of letters.
+const LOWEST_ARRAY: i64 = 256;
 /// Frames that stay below this cell are no recursion's, so a constant can stand for their fence.
 const SHALLOW_FRAMES: i64 = 1024;
 /// An index may be a little below 0, as in `i. 1 - 5000 +`. So an array is taken to begin lower by this part.
@@ -21,13 +21,7 @@ const SLACK_DIVISOR: i64 = 8;
 const HINT_DEPTH: usize = 4;
 
 /// `is_pointer` tells the operands that are expected to be the addresses of letters.
-pub fn add(
-    function: &mut Function,
-    flow: &ControlFlow,
-    context: &Context,
-    lowest_start: Option<i64>,
-    is_pointer: impl Fn(Operand) -> bool,
-) {
+pub fn add(function: &mut Function, flow: &ControlFlow, context: &Context, is_pointer: impl Fn(Operand) -> bool) {
     function.fence = end_of_letters(function, context);
     let definitions = Definitions::new(function);
     let mut highest_frame = None;
@@ -40,7 +34,7 @@ pub fn add(
         let code = std::mem::take(&mut function.blocks[block].code);
         let checks_depth = code.iter().any(|one| matches!(one.op, Op::Check(_, Fault::CallsTooDeep)));
         let builder = Builder::at_end(function, block);
-        let mut fencer = Fencer { builder, context, definitions: &definitions, lowest_start, highest_frame: None };
+        let mut fencer = Fencer { builder, context, definitions: &definitions, highest_frame: None };
         for mut instruction in code {
             fencer.builder.origin = instruction.origin;
             if let Some(check) = instruction.as_check()
@@ -101,8 +95,6 @@ struct Fencer<'a> {
     builder: Builder<'a>,
     context: &'a Context,
     definitions: &'a Definitions,
-    /// Where the program's arrays seem to begin.
-    lowest_start: Option<i64>,
     /// The accesses so far are above the fence only if the frame is no higher than this.
     highest_frame: Option<i64>,
 }
@@ -134,14 +126,7 @@ impl Fencer<'_> {
     fn fence(&mut self, Target { access, mut index, .. }: Target) -> Option<Target> {
         let Function { frames, fence, .. } = *self.builder.function;
         let highest = self.context.limits.memory as i64 - 1;
-        let mut start = self.constant_part(index, HINT_DEPTH).saturating_add(access.offset);
-        if start < LOWEST_ARRAY
-            && index.value().is_some()
-            && let Some(guess @ LOWEST_GUESS..) = self.lowest_start
-            && frames.high + fence > guess
-        {
-            start = guess;
-        }
+        let start = self.constant_part(index, HINT_DEPTH).saturating_add(access.offset);
         let is_deep = frames.high + fence > start.max(SHALLOW_FRAMES);
         let lowest = match index.integer() {
             Some(_) if start >= frames.low + fence => start,

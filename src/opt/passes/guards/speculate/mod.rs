@@ -21,7 +21,6 @@
 //! A general copy may change the letters of its callers too. It sets a flag in the machine, and a
 //! caller that keeps letters in registers across a call has a guard on that flag.
 
-mod arrays;
 mod checkpoints;
 mod constants;
 mod fences;
@@ -40,7 +39,6 @@ use crate::opt::passes::environment::{Change, Changes};
 
 pub fn run(program: &mut Program, _: &Options) -> Changes {
     let pointers = pointers::to_letters(program);
-    let lowest_start = arrays::lowest_start(program);
     let constants = constants::forecast(program, !pointers.is_empty());
     let mut speculated = Vec::new();
     for id in program.functions.keys() {
@@ -57,7 +55,7 @@ pub fn run(program: &mut Program, _: &Options) -> Changes {
         let copy = Function { purpose: Purpose::General, ..function.clone() };
         function.general = Some(general);
         let is_pointer = |operand| pointers.contains(&Node::of(id, operand));
-        fences::add(function, &flow, &program.context, lowest_start, is_pointer);
+        fences::add(function, &flow, &program.context, is_pointer);
         constants::guard(function, &program.context, &constants[id]);
         program.functions.push(copy);
         speculated.push((id, flow));
