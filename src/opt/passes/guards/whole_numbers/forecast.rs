@@ -11,16 +11,14 @@ use super::reals::{is_fraction, real_values};
 use super::signs::signed_stores;
 use crate::ir::arithmetic::{Bitwise, Unary};
 use crate::ir::interval::Interval;
-use crate::ir::ssa::{Area, Conversion, Function, Instruction, Op, Operand, Program, Test, Type, Value};
+use crate::ir::ssa::{Area, Conversion, Function, Instruction, Op, Operand, Program, Type, Value};
 use crate::ir::stack::Store;
-use crate::ir::{BlockId, RoutineId, START};
+use crate::ir::{RoutineId, START};
 use crate::opt::analysis::control_flow::ControlFlow;
 use crate::opt::analysis::definitions::Definitions;
 use crate::opt::analysis::value_flow::{Flows, Marks, Node};
 use crate::opt::passes::branches::switches::FEWEST_CASES;
 
-/// How far the forecast looks back from a value. Longer expressions are rare, and a miss only costs speed.
-const DEPTH: usize = 4;
 /// The most that a packed cell is expected to hold. The sum of a few such numbers needs no guard of its own.
 const LARGEST_CELL: i64 = 1 << 50;
 
@@ -89,12 +87,7 @@ pub fn make(program: &Program) -> Forecast {
         subject.choose_recipes(&mut forecast, &mut flows);
         subject.want_for_uses(&counters, &mut forecast);
     }
-    let mut needs = flows.reversed();
-    needs.spread(&mut forecast.wanted, |node| !forecast.real.contains(node));
-    for subject in subjects.values() {
-        subject.want_for_comparisons(&mut forecast);
-    }
-    needs.spread(&mut forecast.wanted, |node| !forecast.real.contains(node));
+    flows.reversed().spread(&mut forecast.wanted, |node| !forecast.real.contains(node));
     forecast
 }
 
@@ -105,17 +98,6 @@ fn is_arithmetic(op: Op) -> bool {
 impl Subject<'_> {
     fn is_whole(&self, operand: Operand, forecast: &Forecast) -> bool {
         self.function.type_of(operand) == Type::Double && !forecast.is_real(self.id, operand)
-    }
-
-    /// Whether a value is computed from the cells of arrays and nothing else.
-    fn is_from_arrays(&self, operand: Operand, depth: usize) -> bool {
-        match self.definitions.operation(operand) {
-            Some((Op::Load(access), _)) => access.area != Area::Letter,
-            Some((Op::ADD | Op::SUBTRACT | Op::MULTIPLY, inputs)) if depth > 0 => {
-                inputs.iter().all(|&input| self.is_from_arrays(input, depth - 1))
-            }
-            _ => false,
-        }
     }
 
     fn expected_range(&self, packed: Operand, forecast: &Forecast) -> Interval {
@@ -133,8 +115,6 @@ impl Subject<'_> {
         match (instruction.op, &instruction.inputs[..]) {
             (Op::TO_DOUBLE, _) => Recipe::Ready,
             (Op::UNPACK, &[packed]) => Recipe::Packed(packed, self.expected_range(packed, forecast)),
-            // One conversion of the result is cheaper than one of each cell.
-            _ if self.is_from_arrays(instruction.output().into(), DEPTH) => Recipe::Convert,
             (Op::Service(service), inputs @ &[y, ref rest @ ..])
                 if let Some(bitwise) = service.on_bits()
                     && inputs.iter().all(|&input| is_whole(input)) =>
@@ -214,10 +194,8 @@ impl Subject<'_> {
             let tests = cases.entry(y).or_default();
             *tests += usize::from(x.value().is_none());
             let counts = [y, x].iter().any(|&side| counters.contains(&Node::of(self.id, side)));
-            // To turn a counter into a double costs less than to make sure that a cell is whole.
-            let is_costly = [y, x].iter().any(|&side| self.is_freshly_loaded(side, id, DEPTH));
             // A value that is tested against many constants deserves a jump table.
-            if (counts && !is_costly) || *tests >= FEWEST_CASES {
+            if counts || *tests >= FEWEST_CASES {
                 self.want(&[y, x], forecast);
             }
         }
@@ -231,43 +209,6 @@ impl Subject<'_> {
             (Op::UNPACK, (Op::Load(access), _)) if access.area != Area::Letter => Some(instruction.output().into()),
             (Op::Store(access), (Op::PACK, &[double])) if access.area != Area::Letter => Some(double),
             _ => None,
-        }
-    }
-
-    /// Whether a value needs a cell of an array that is loaded as often as a block runs.
-    fn is_freshly_loaded(&self, operand: Operand, block: BlockId, depth: usize) -> bool {
-        let loop_of = |block| self.flow.loops.innermost_at(block).map(|natural_loop| natural_loop.id);
-        match self.definitions.operation(operand) {
-            Some((Op::Load(access), _)) => {
-                access.area != Area::Letter && self.definitions.homes.of(operand).map(loop_of) == Some(loop_of(block))
-            }
-            Some((Op::ADD | Op::SUBTRACT | Op::MULTIPLY | Op::Unary(Unary::Absolute), inputs)) if depth > 0 => {
-                inputs.iter().any(|&input| self.is_freshly_loaded(input, block, depth - 1))
-            }
-            _ => false,
-        }
-    }
-
-    /// What is compared may as well be computed in integers, if all its parts are integers already.
-    fn want_for_comparisons(&self, forecast: &mut Forecast) {
-        for block in self.function.blocks.values() {
-            let comparisons =
-                block.code.iter().filter(|one| matches!(one.op, Op::Compare(_))).filter_map(Instruction::test);
-            for sides in comparisons.chain(block.exit.as_branch().map(|branch| branch.test)).map(Test::sides) {
-                if sides.iter().all(|&side| self.is_made_of(side, forecast, DEPTH)) {
-                    self.want(&sides, forecast);
-                }
-            }
-        }
-    }
-
-    fn is_made_of(&self, operand: Operand, forecast: &Forecast, depth: usize) -> bool {
-        match self.definitions.operation(operand) {
-            _ if forecast.is_wanted(self.id, operand) => true,
-            Some((Op::ADD | Op::SUBTRACT | Op::MULTIPLY | Op::Unary(Unary::Absolute), inputs)) => {
-                depth > 0 && inputs.iter().all(|&input| self.is_made_of(input, forecast, depth - 1))
-            }
-            _ => operand.value().is_none(),
         }
     }
 }
