@@ -39,9 +39,6 @@ pub fn run(program: &mut Program, _: &Options) -> Changes {
     }
     let summaries = Summaries::new(program);
     let strays = |general| summaries.of(Callee::Direct(general)).writes.computed.is_some();
-    if !general_copies_in_use(program).into_iter().any(strays) {
-        drop_flag_guards(program);
-    }
     clear_flag_in_stages(program);
     let called = called_functions(program);
     let mut owners = SecondaryMap::new();
@@ -88,49 +85,12 @@ fn note_stray_if(strays: bool, function: &mut Function) {
 /// A piece of the main program has no callers, so no earlier stray store concerns it.
 fn clear_flag_in_stages(program: &mut Program) {
     for function in program.functions.values_mut() {
-        if function.is_piece && function.heading.kind == Kind::Entry && !flag_guards(function).is_empty() {
+        let reads_flag = function.instructions().any(|instruction| instruction.op == Op::Read(Field::Strayed));
+        if function.is_piece && function.heading.kind == Kind::Entry && reads_flag {
             let start = &mut function.blocks[START];
             start.code.insert(0, Instruction::new(Op::ForgetStray, &[], &[], start.exit.origin));
         }
     }
-}
-
-/// The general copies that can run while the flag is clear.
-fn general_copies_in_use(program: &Program) -> Vec<RoutineId> {
-    let called = called_functions(program);
-    let mut in_use = Vec::new();
-    for (id, function) in &program.functions {
-        let guards = function.instructions().filter(|instruction| matches!(instruction.op, Op::Guard(_)));
-        if function.purpose == Purpose::General && called.contains(id) {
-            in_use.push(id);
-        } else if guards.count() > flag_guards(function).len() {
-            in_use.extend(function.general);
-        }
-    }
-    in_use
-}
-
-/// For a program in which nothing will ever set the flag.
-fn drop_flag_guards(program: &mut Program) {
-    for function in program.functions.values_mut() {
-        let flags = flag_guards(function);
-        for block in function.blocks.values_mut() {
-            block.code.retain(|one| !one.as_guard().is_some_and(|guard| flags.contains(&guard.operand)));
-            for instruction in &mut block.code {
-                if let Op::Call(call) = &mut instruction.op {
-                    call.is_guarded = false;
-                }
-            }
-        }
-    }
-}
-
-/// The operands of the guards on the flag.
-fn flag_guards(function: &Function) -> Vec<Operand> {
-    let reads = function.instructions().filter(|instruction| instruction.op == Op::Read(Field::Strayed));
-    let flags: Vec<Operand> = reads.map(|read| read.output().into()).collect();
-    let guards = function.instructions().filter_map(Instruction::as_guard);
-    guards.map(|guard| guard.operand).filter(|operand| flags.contains(operand)).collect()
 }
 
 /// The functions that code which can run calls directly. A general copy can run if it is among them
