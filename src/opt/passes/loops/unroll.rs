@@ -11,8 +11,7 @@
 //!                                             b1(v1): as before
 //! ```
 //!
-//! That is safe because a counter below `n - 2` passes its next two tests, and cannot wrap on the way.
-//! Any other loop is repeated with all its tests, so the same instructions run in the same order.
+//! It is safe because a counter below `n - 2` passes its next two tests, and cannot wrap on the way.
 
 use crate::ir::BlockId;
 use crate::ir::arithmetic::Relation;
@@ -27,10 +26,9 @@ use crate::opt::edit::evolution::LARGEST_STEP;
 use crate::opt::edit::variables::{Redefinition, repair};
 use crate::opt::passes::environment::{Change, Environment};
 
-/// The size of an unrolled loop, with one test and with all, and the most copies of its body. Past
-/// these, the jump back is too small a part of an iteration to be worth the build time.
-const COUNTED_SIZE: usize = 36;
-const TESTED_SIZE: usize = 20;
+/// The size of an unrolled loop, and the most copies of its body. Past these, the jump back is too
+/// small a part of an iteration to be worth the build time.
+const UNROLLED_SIZE: usize = 36;
 const MOST_COPIES: usize = 4;
 /// A loop that is known to go a shorter way than this would spend its time changing between the copies.
 const SHORTEST_WAY: u64 = 24;
@@ -40,7 +38,6 @@ pub fn run(function: &mut Function, flow: &ControlFlow, _: Environment<'_>) -> C
         return Change::None;
     }
     let definitions = Definitions::new(function);
-    // One list for each loop that is unrolled. It is empty if the loop defines no value.
     let mut redefinitions = Vec::new();
     for natural_loop in flow.loops.innermost() {
         let is_leftover = function.blocks[natural_loop.header].is_leftover;
@@ -50,27 +47,21 @@ pub fn run(function: &mut Function, flow: &ControlFlow, _: Environment<'_>) -> C
         {
             continue;
         }
-        let size = natural_loop.size(function);
         let induction = Induction::new(function, flow, &definitions, natural_loop);
-        let counted = induction.as_ref().and_then(|induction| CountedLoop::of(function, induction));
+        let Some(counted) = induction.and_then(|induction| CountedLoop::of(function, &induction)) else { continue };
         // A search seldom goes far enough to pay for a second loop.
         let is_warm_exit =
             |&&(from, index): &&(BlockId, usize)| !function.blocks[flow.graph.successors[from][index]].is_cold;
         let is_search = flow.exits(natural_loop).iter().filter(is_warm_exit).count() > 1;
-        let copies = |unrolled_size: usize| (unrolled_size / size).min(MOST_COPIES);
-        match counted {
-            Some(counted) if counted.goes_a_short_way() => {}
-            Some(counted) if !is_search && copies(COUNTED_SIZE) > 1 => {
-                redefinitions.push(repeat_counted(function, natural_loop, &counted, copies(COUNTED_SIZE)));
-            }
-            _ if copies(TESTED_SIZE) > 1 => redefinitions.push(repeat(function, natural_loop, copies(TESTED_SIZE))),
-            _ => {}
+        let copies = (UNROLLED_SIZE / natural_loop.size(function)).min(MOST_COPIES);
+        if copies > 1 && !is_search && !counted.goes_a_short_way() {
+            redefinitions.extend(repeat(function, natural_loop, &counted, copies));
         }
     }
     if redefinitions.is_empty() {
         return Change::None;
     }
-    repair(function, &Vec::from_iter(redefinitions.into_iter().flatten()));
+    repair(function, &redefinitions);
     Change::NeedsCleanUp
 }
 
@@ -126,12 +117,7 @@ impl CountedLoop {
     }
 }
 
-fn repeat_counted(
-    function: &mut Function,
-    natural_loop: &Loop,
-    counted: &CountedLoop,
-    times: usize,
-) -> Vec<Redefinition> {
+fn repeat(function: &mut Function, natural_loop: &Loop, counted: &CountedLoop, times: usize) -> Vec<Redefinition> {
     let (relation, limit) = counted.room_for(&mut Builder::at_end(function, counted.preheader), times);
     let copies: Vec<BlockCopy> = (0..times).map(|_| BlockCopy::within(function, &natural_loop.blocks)).collect();
     let choose_loop = |exit: &mut Exit, arguments: Vec<Operand>| {
@@ -151,27 +137,6 @@ fn repeat_counted(
                 *exit = Exit::jump(Edge { target: next.blocks[&natural_loop.header], arguments }, exit.origin)
             }
             None => choose_loop(exit, arguments),
-        }
-    }
-    copies.into_iter().flat_map(|copy| copy.redefinitions).collect()
-}
-
-fn repeat(function: &mut Function, natural_loop: &Loop, times: usize) -> Vec<Redefinition> {
-    let copies: Vec<BlockCopy> = (1..times).map(|_| BlockCopy::within(function, &natural_loop.blocks)).collect();
-    // The latches of each body, with its header.
-    let mut bodies: Vec<(Vec<BlockId>, BlockId)> = vec![(natural_loop.latches.clone(), natural_loop.header)];
-    for copy in &copies {
-        bodies.push((
-            natural_loop.latches.iter().map(|latch| copy.blocks[latch]).collect(),
-            copy.blocks[&natural_loop.header],
-        ));
-    }
-    for (number, (latches, header)) in bodies.iter().enumerate() {
-        let (_, next_header) = bodies[(number + 1) % times];
-        for &latch in latches {
-            for edge in function.blocks[latch].exit.edges.iter_mut().filter(|edge| edge.target == *header) {
-                edge.target = next_header;
-            }
         }
     }
     copies.into_iter().flat_map(|copy| copy.redefinitions).collect()
