@@ -1,4 +1,5 @@
-//! Loop vectorisation: a simple counted loop gets a copy in front that does two iterations at once.
+//! Loop vectorisation: a simple loop that goes up through arrays gets a copy in front that does two
+//! iterations at once.
 //!
 //! ```text
 //! b1(v1):                                     b3(v5):

@@ -25,11 +25,10 @@ pub fn widen(function: &mut Function, induction: &Induction<'_>, candidate: &Can
     let accesses = candidate.code.iter().filter_map(|one| Some((one, one.target()?)));
     let accesses: Vec<(&Instruction, Evolution)> =
         accesses.map(|(one, target)| (one, evolutions.of(&mut builder, target.index))).collect();
-    let Operand::Integer(direction @ (1 | -1)) = accesses[0].1.step else { return };
-    if accesses.iter().any(|(_, evolution)| evolution.step != direction.into()) {
+    if accesses.iter().any(|(_, evolution)| evolution.step != 1.into()) {
         return;
     }
-    let Some(mut tests) = overlap_tests(&mut builder, &accesses, direction, effects) else { return };
+    let Some(mut tests) = overlap_tests(&mut builder, &accesses, effects) else { return };
     let group = if candidate.cost <= SHORT_LOOP { 8 } else { 4 };
     for (operand, interval) in last.conditions.into_iter().chain([(last.number, Interval::new(group, i64::MAX))]) {
         tests.push(builder.test_within(operand, interval));
@@ -40,7 +39,7 @@ pub fn widen(function: &mut Function, induction: &Induction<'_>, candidate: &Can
     let iterations = builder.subtract(last.number, left_over);
     let body = builder.function.add_block();
     let mut widener =
-        Widener { builder, evolutions, induction, body, direction, vectors: FxHashMap::default(), varying: Vec::new() };
+        Widener { builder, evolutions, induction, body, vectors: FxHashMap::default(), varying: Vec::new() };
     let entering = widener.build(candidate, group, iterations);
 
     let (scalar_loop, origin) =
@@ -60,7 +59,6 @@ pub fn widen(function: &mut Function, induction: &Induction<'_>, candidate: &Can
 fn overlap_tests(
     builder: &mut Builder<'_>,
     accesses: &[(&Instruction, Evolution)],
-    direction: i64,
     effects: Effects<'_>,
 ) -> Option<Vec<Test>> {
     let mut tests = Vec::new();
@@ -72,7 +70,7 @@ fn overlap_tests(
             if !stores || !effects.may_ever_alias(&one, &other) {
                 continue;
             }
-            let forbidden = direction + one.offset() - other.offset();
+            let forbidden = 1 + one.offset() - other.offset();
             if one.target.index != other.target.index {
                 let distance = builder.subtract(later_evolution.first, earlier_evolution.first);
                 tests.push(Test::new(distance, Relation::NotEqual, forbidden));
@@ -99,7 +97,6 @@ struct Widener<'a> {
     evolutions: Evolutions<'a>,
     induction: &'a Induction<'a>,
     body: BlockId,
-    direction: i64,
     /// The vector of each scalar, in the pair of iterations that is being built.
     vectors: FxHashMap<Operand, Operand>,
     varying: Vec<Varying>,
@@ -121,23 +118,19 @@ impl Widener<'_> {
             self.add_varying(Varying { scalar: parameters[position].into(), start, step: None });
         }
         for pair in 0..group / 2 {
-            // Going down, a vector begins one cell lower, and its first lane is the later iteration.
-            let displacement = if self.direction > 0 { 2 * pair } else { -2 * pair - 1 };
             for instruction in &candidate.code {
-                self.instruction(instruction, index, displacement);
+                self.instruction(instruction, index, 2 * pair);
             }
             self.advance(&candidate.sums, &returning);
         }
 
-        let end = self.builder.multiply(iterations, self.direction);
-        let stride = group * self.direction;
-        let next = self.in_body(self.builder.origin).add(index, stride);
+        let next = self.in_body(self.builder.origin).add(index, group);
         let again =
             [next].into_iter().chain(self.varying.iter().map(|varying| self.vectors[&varying.scalar])).collect();
         let leaving = self.resume(&parameters, &candidate.sums, iterations);
         let edges = [Edge { target: self.body, arguments: again }, leaving.into()];
         self.builder.function.blocks[self.body].exit =
-            Exit::branch(Test::new(next, Relation::NotEqual, end), edges, self.builder.origin);
+            Exit::branch(Test::new(next, Relation::NotEqual, iterations), edges, self.builder.origin);
         let starts = [0.into()].into_iter().chain(self.varying.iter().map(|varying| varying.start));
         Edge { target: self.body, arguments: starts.collect() }
     }
@@ -158,7 +151,7 @@ impl Widener<'_> {
         }
         let Evolution { first, step } = self.evolutions.of(&mut self.builder, scalar);
         let second = self.builder.add(first, step);
-        let start = self.builder.compute(Op::Pair, &if self.direction > 0 { [first, second] } else { [second, first] });
+        let start = self.builder.compute(Op::Pair, &[first, second]);
         let twice = self.builder.add(step, step);
         let step = Some(self.builder.compute(Op::Pair, &[twice, twice]));
         self.add_varying(Varying { scalar, start, step })
