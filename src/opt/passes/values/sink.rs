@@ -20,10 +20,6 @@ use crate::ir::ssa::{Function, Instruction, Op, Operand, Value};
 use crate::opt::analysis::control_flow::ControlFlow;
 use crate::opt::passes::environment::{Change, Environment};
 
-/// How far into a block an operation moves toward its first use. That is more than most loops are
-/// long, and it keeps the search linear in a long block.
-const FARTHEST_MOVE: usize = 64;
-
 struct Sinker<'a> {
     function: &'a mut Function,
     flow: &'a ControlFlow,
@@ -44,8 +40,7 @@ pub fn run(function: &mut Function, flow: &ControlFlow, _: Environment<'_>) -> C
             if instruction.op.is_pure() {
                 sinker.sink(instruction, id);
             } else if !matches!(instruction.op, Op::Assume(_)) {
-                sinker.note_uses(&instruction.inputs, id);
-                sinker.code[id].push_front(instruction);
+                sinker.insert(instruction, id);
             }
         }
     }
@@ -108,17 +103,10 @@ impl Sinker<'_> {
         Instruction::new(instruction.op, &instruction.inputs, &[output], instruction.origin)
     }
 
-    /// Puts an instruction ahead of all that the block has so far, or just ahead of its first use. Then
-    /// a counter's old value is dead when its new one is made, and the two can share a register.
+    /// Puts an instruction ahead of all that the block has so far.
     fn insert(&mut self, instruction: Instruction, block: BlockId) {
         self.note_uses(&instruction.inputs, block);
-        let code = &mut self.code[block];
-        let mut index = 0;
-        if has_one_value(&instruction) {
-            let output = instruction.output().into();
-            index = code.iter().take(FARTHEST_MOVE).take_while(|other| !other.inputs.contains(&output)).count();
-        }
-        code.insert(index, instruction);
+        self.code[block].push_front(instruction);
     }
 
     /// The lowest block on the way from `home` down to `wanted_at` that is in the same loop. Only an
