@@ -13,9 +13,9 @@ use rustc_hash::FxHashMap;
 
 use super::promote::LARGEST_TIGHT_LOOP;
 use crate::ir::BlockId;
-use crate::ir::ssa::{Edge, Function, Instruction, Op, Operand, Store};
+use crate::ir::ssa::{Edge, Function, Instruction, Operand, Store};
 use crate::opt::analysis::control_flow::ControlFlow;
-use crate::opt::analysis::definitions::Definitions;
+use crate::opt::analysis::definitions::Homes;
 use crate::opt::analysis::effects::{Effects, Location, Name};
 use crate::opt::analysis::loops::Loop;
 use crate::opt::edit::blocks::split_edge;
@@ -31,7 +31,7 @@ pub fn run(function: &mut Function, flow: &ControlFlow, environment: Environment
     if flow.loops.is_empty() {
         return Change::None;
     }
-    let definitions = Definitions::new(function);
+    let homes = Homes::new(function);
     let effects = environment.effects(function);
     let mut change = Change::None;
     for natural_loop in flow.loops.innermost() {
@@ -42,7 +42,7 @@ pub fn run(function: &mut Function, flow: &ControlFlow, environment: Environment
         let exits = flow.exits(natural_loop);
         let mut sunk: Vec<Vec<Store>> = vec![Vec::new(); exits.len()];
         for letter in private_letters(function, natural_loop, effects).iter().take(MOST_COPIES / exits.len().max(1)) {
-            let is_invariant = definitions.homes.is_invariant(letter.target.index, &flow.loops, natural_loop);
+            let is_invariant = homes.is_invariant(letter.target.index, &flow.loops, natural_loop);
             let last = last_values(function, flow, natural_loop, letter);
             if !is_invariant || !exits.iter().all(|(block, _)| last.contains_key(block)) {
                 continue;
@@ -55,7 +55,7 @@ pub fn run(function: &mut Function, flow: &ControlFlow, environment: Environment
             }
             change = Change::NeedsCleanUp;
         }
-        store_on_exits(function, &definitions, &exits, sunk);
+        store_on_exits(function, &exits, sunk);
     }
     change
 }
@@ -101,12 +101,7 @@ fn last_values(
 }
 
 /// Exits that go to the same place with the same stores share a block for them.
-fn store_on_exits(
-    function: &mut Function,
-    definitions: &Definitions,
-    exits: &[(BlockId, usize)],
-    sunk: Vec<Vec<Store>>,
-) {
+fn store_on_exits(function: &mut Function, exits: &[(BlockId, usize)], sunk: Vec<Vec<Store>>) {
     let mut made: FxHashMap<(Edge, Vec<Operand>), BlockId> = FxHashMap::default();
     for (&(from, index), stores) in exits.iter().zip(sunk).filter(|(_, stores)| !stores.is_empty()) {
         let way = (function.blocks[from].exit.edges[index].clone(), stores.iter().map(|store| store.value).collect());
@@ -116,11 +111,7 @@ fn store_on_exits(
         }
         let block = split_edge(function, from, index);
         let mut builder = Builder::at_end(function, block);
-        for Store { target, mut value } in stores {
-            // A whole number of Mouse-2002 then has to become a double only here.
-            if let Some((Op::TO_DOUBLE, &[integer])) = definitions.operation(value) {
-                value = builder.compute(Op::TO_DOUBLE, &[integer]);
-            }
+        for Store { target, value } in stores {
             builder.store(target, value);
         }
         made.insert(way, block);
