@@ -1,6 +1,7 @@
 //! Questions about SSA code. Each has one answer here, which every pass uses. Nothing here changes
 //! the code, and an answer holds only until a pass does.
 
+pub mod constants;
 pub mod control_flow;
 pub mod dataflow;
 pub mod definitions;

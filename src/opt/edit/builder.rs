@@ -1,9 +1,10 @@
 //! Adds instructions at the end of a block.
 
+use crate::ir::BlockId;
 use crate::ir::arithmetic::{Binary, Relation};
 use crate::ir::interval::Interval;
 use crate::ir::ssa::{Conversion, Function, Instruction, Load, Op, Operand, Origin, Store, Target, Test, Type};
-use crate::ir::{self, BlockId};
+use crate::opt::analysis::constants::fold;
 
 pub struct Builder<'a> {
     pub function: &'a mut Function,
@@ -50,16 +51,12 @@ impl<'a> Builder<'a> {
         output.into()
     }
 
-    /// Adds a pure operation. Where it is plain what integers give, it adds nothing, so that a
+    /// Adds a pure operation. Where it is plain what that gives, it adds nothing, so that a
     /// pass can tell at once which of its results are constants.
     pub fn compute(&mut self, op: Op, inputs: &[Operand]) -> Operand {
         use Operand::Integer;
         match (op, inputs) {
-            (Op::Binary(binary), &[Integer(y), Integer(x)])
-                if let Some(result) = binary.apply(ir::Type::Integer, y, x) =>
-            {
-                Integer(result)
-            }
+            _ if let Some(constant) = fold(op, inputs) => constant,
             (Op::ADD | Op::SUBTRACT, &[same, Integer(0)]) | (Op::ADD, &[Integer(0), same]) => same,
             (Op::MULTIPLY | Op::DIVIDE, &[same, Integer(1)]) | (Op::MULTIPLY, &[Integer(1), same]) => same,
             (Op::MULTIPLY, &[_, Integer(0)] | &[Integer(0), _]) => Integer(0),

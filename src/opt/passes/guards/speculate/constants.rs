@@ -20,6 +20,7 @@ use rustc_hash::FxHashMap;
 use crate::ir::interval::Interval;
 use crate::ir::ssa::{Area, Conversion, ExitKind, Function, Instruction, Op, Operand, Program, Store};
 use crate::ir::{BlockId, Context, Kind, RoutineId, START};
+use crate::opt::analysis::constants::fold;
 use crate::opt::analysis::control_flow::ControlFlow;
 use crate::opt::analysis::frames::{Owner, letter_at};
 use crate::opt::analysis::summaries::Summaries;
@@ -127,9 +128,9 @@ impl Tracer<'_> {
                         None
                     }
                     (Op::Load(_), _, Some(offset)) => letters.get(&offset).copied(),
-                    (op, &[y, x], _) if op.is_pure() => self.fold(op, constant(y), constant(x)),
-                    (Op::Convert(Conversion::Wrap(bits)), &[x], _) => {
-                        constant(x).and_then(Operand::integer).map(|x| bits.wrap(x).into())
+                    (op, inputs, _) if op.is_pure() => {
+                        let constants: Option<Vec<Operand>> = inputs.iter().map(|&input| constant(input)).collect();
+                        constants.and_then(|constants| fold(op, &constants))
                     }
                     _ => {
                         self.forget_what_may_change(instruction, &mut letters);
@@ -142,16 +143,6 @@ impl Tracer<'_> {
             }
         }
         letters
-    }
-
-    fn fold(&self, op: Op, y: Option<Operand>, x: Option<Operand>) -> Option<Operand> {
-        match (op, y?, x?) {
-            (Op::Binary(binary), Operand::Integer(y), Operand::Integer(x))
-            | (Op::Binary(binary), Operand::Double(y), Operand::Double(x)) => {
-                binary.apply(self.context.cell, y, x).map(|bits| Operand::cell(self.context.cell, bits))
-            }
-            _ => None,
-        }
     }
 
     fn forget_what_may_change(&self, instruction: &Instruction, letters: &mut Constants) {

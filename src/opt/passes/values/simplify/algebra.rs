@@ -6,8 +6,8 @@ use crate::ir::arithmetic::{Binary, Relation, Unary, double};
 use crate::ir::ssa::Operand::{Address, Double, Integer};
 use crate::ir::ssa::{Conversion, Function, Op, Operand, Test, Type};
 use crate::ir::stack::Service;
+use crate::opt::analysis::constants::fold;
 use crate::opt::analysis::definitions::Definitions;
-use crate::runtime::decimal::repack;
 
 /// Where rules look values up, and add the instructions that they need.
 pub trait Rewriter {
@@ -23,18 +23,13 @@ const DEPTH: usize = 4;
 /// What a pure operation can be replaced with, if anything.
 pub fn rewrite(code: &mut impl Rewriter, op: Op, inputs: &[Operand]) -> Option<Operand> {
     match (op, inputs) {
-        (Op::Unary(unary), &[Double(x)]) => unary.apply(x).map(Double),
+        _ if let Some(constant) = fold(op, inputs) => Some(constant),
         (Op::Unary(Unary::Truncate | Unary::Round), &[x]) => converted(code, x).map(|_| x),
-        (Op::Binary(binary) | Op::Unsigned(binary, _), &[Integer(y), Integer(x)]) => {
-            binary.apply(Cell::Integer, y, x).map(Integer)
-        }
-        (Op::Binary(binary), &[Double(y), Double(x)]) => binary.apply(Cell::Double, y, x).map(Double),
         (Op::Binary(binary), &[y, x]) => match code.function().type_of(y) {
             Type::Integer | Type::Address => integers(code, binary, y, x),
             Type::Double => small_doubles(code, binary, y, x),
             _ => None,
         },
-        (Op::Bitwise(bitwise), &[Integer(y), Integer(x)]) => Some(Integer(bitwise.apply(y, x))),
         (Op::Convert(conversion), &[x]) => convert(code, conversion, x),
         (Op::Compare(relation), &[y, x]) => compare(code, Test::new(y, relation, x)),
         (Op::Select(relation), &[y, x, then, otherwise]) => select(code, Test::new(y, relation, x), then, otherwise),
@@ -147,24 +142,17 @@ fn small_doubles(code: &mut impl Rewriter, binary: Binary, y: Operand, x: Operan
 }
 
 fn convert(code: &mut impl Rewriter, conversion: Conversion, x: Operand) -> Option<Operand> {
-    match (conversion, x, code.definitions().operation(x)) {
-        (Conversion::ToDouble, Integer(x), _) => Some(Double(Cell::Double.cell(x))),
-        (Conversion::Rounded, Double(x), _) => Some(Integer(Cell::Double.rounded(x))),
-        (Conversion::Truncated, Double(x), _) => Some(Integer(Cell::Double.truncated(x))),
-        (Conversion::Bits, Double(x), _) => Some(Integer(x)),
-        (Conversion::Rounded | Conversion::Truncated | Conversion::Whole, ..) => converted(code, x),
-        (Conversion::Pack, Double(x), _) => Some(Integer(repack(x))),
-        (Conversion::Unpack, Integer(x), _) => Some(Double(repack(x))),
-        (Conversion::Pack, _, Some((Op::TO_DOUBLE | Op::UNPACK, &[inner])))
-        | (Conversion::Unpack, _, Some((Op::PACK, &[inner]))) => Some(inner),
-        (Conversion::ToInteger, _, Some((Op::ADD, &[frame, offset]))) => {
+    match (conversion, code.definitions().operation(x)) {
+        (Conversion::Rounded | Conversion::Truncated | Conversion::Whole, _) => converted(code, x),
+        (Conversion::Pack, Some((Op::TO_DOUBLE | Op::UNPACK, &[inner])))
+        | (Conversion::Unpack, Some((Op::PACK, &[inner]))) => Some(inner),
+        (Conversion::ToInteger, Some((Op::ADD, &[frame, offset]))) => {
             let start = code.compute(Op::TO_INTEGER, &[frame]);
             Some(code.compute(Op::ADD, &[start, offset]))
         }
-        (Conversion::Wrap(bits), Integer(x), _) => Some(Integer(bits.wrap(x))),
-        (Conversion::Wrap(_), _, Some((Op::Convert(Conversion::Wrap(_)), _))) => Some(x),
+        (Conversion::Wrap(_), Some((Op::Convert(Conversion::Wrap(_)), _))) => Some(x),
         // The low bits of a sum or a product depend only on the low bits of its parts.
-        (Conversion::Wrap(_), _, Some((op @ (Op::ADD | Op::SUBTRACT | Op::MULTIPLY), &[y, x]))) => {
+        (Conversion::Wrap(_), Some((op @ (Op::ADD | Op::SUBTRACT | Op::MULTIPLY), &[y, x]))) => {
             let parts = [y, x].map(|part| unwrapped(code.definitions(), part));
             if parts == [y, x] {
                 return None;
