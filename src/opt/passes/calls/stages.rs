@@ -23,7 +23,7 @@ use crate::opt::analysis::control_flow::ControlFlow;
 use crate::opt::analysis::liveness::Liveness;
 use crate::opt::options::Options;
 use crate::opt::passes::environment::{Change, Changes};
-use crate::opt::passes::guards::speculate::may_need_guard;
+use crate::opt::passes::guards::speculate::may_need_guards;
 
 pub fn run(program: &mut Program, _: &Options) -> Changes {
     let mut changes = Changes::new();
@@ -85,7 +85,7 @@ fn later_stages(function: &Function, flow: &ControlFlow, cell: ir::Type) -> Vec<
 fn guarded_loops(function: &Function, flow: &ControlFlow, cell: ir::Type) -> EntitySet<BlockId> {
     let mut headers = EntitySet::new();
     for outermost in flow.loops.all().filter(|natural_loop| natural_loop.parent.is_none()) {
-        if cell == ir::Type::Double || outermost.instructions(function).any(|one| may_need_guard(one.op)) {
+        if may_need_guards(outermost.instructions(function), cell) {
             headers.insert(outermost.header);
         }
     }

@@ -27,7 +27,7 @@ mod fences;
 mod pointers;
 
 use crate::ir::interval::Interval;
-use crate::ir::ssa::{Area, Field, Function, Op, Program, Purpose, Type};
+use crate::ir::ssa::{Field, Function, Instruction, Op, Program, Purpose, Type};
 use crate::ir::{self, BlockId};
 use crate::opt::analysis::control_flow::ControlFlow;
 use crate::opt::analysis::dataflow::{self, Problem};
@@ -48,7 +48,9 @@ pub fn run(program: &mut Program, _: &Options) -> Changes {
             continue;
         }
         let flow = ControlFlow::new(function);
-        if !can_gain(function, &flow, program.context.cell) && constants[id].is_empty() {
+        let hot_blocks = flow.graph.order.iter().filter(|&&block| flow.is_hot(function, block));
+        let hot_code = hot_blocks.flat_map(|&block| &function.blocks[block].code);
+        if !may_need_guards(hot_code, program.context.cell) && constants[id].is_empty() {
             continue;
         }
         checkpoints::add(function, &flow.graph);
@@ -69,15 +71,13 @@ pub fn run(program: &mut Program, _: &Options) -> Changes {
     changes
 }
 
-pub fn may_need_guard(op: Op) -> bool {
-    matches!(op, Op::Call(_) | Op::Check(..)) || op.access().is_some_and(|access| access.area != Area::Letter)
-}
-
-fn can_gain(function: &Function, flow: &ControlFlow, cell: ir::Type) -> bool {
-    let hot_blocks = flow.graph.order.iter().filter(|&&block| flow.is_hot(function, block));
-    // Even code that runs once has to guard the whole numbers that it passes on.
-    cell == ir::Type::Double
-        || hot_blocks.flat_map(|&block| &function.blocks[block].code).any(|one| may_need_guard(one.op))
+/// In Mouse-2002, even code that runs once has to guard the whole numbers that it passes on.
+pub fn may_need_guards<'a>(mut hot_code: impl Iterator<Item = &'a Instruction>, cell: ir::Type) -> bool {
+    let needs_guard = |instruction: &Instruction| {
+        matches!(instruction.op, Op::Call(_) | Op::Check(..))
+            || instruction.target().is_some_and(|target| !target.is_letter())
+    };
+    cell == ir::Type::Double || hot_code.any(needs_guard)
 }
 
 /// Puts a guard after each call that may stray, if anything is loaded from memory afterwards.
