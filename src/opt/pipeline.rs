@@ -1,7 +1,6 @@
 //! Runs the passes in their order, and cleans up and verifies after each.
 
 use std::fmt::{self, Display, Formatter};
-use std::hash::{BuildHasher, RandomState};
 
 use cranelift_entity::SecondaryMap;
 
@@ -106,11 +105,11 @@ impl<'a> Pipeline<'a> {
             if with_preheaders {
                 flow = add_preheaders(function, flow);
             }
-            let witness = options.verify.then(|| Witness::of(function));
+            let before = options.verify.then(|| function.fingerprint());
             let change = work(function, &flow, environment);
             match change {
                 Change::None => {
-                    assert!(witness.is_none_or(|witness| witness.recognises(function)), "a pass hides a change");
+                    assert!(before.is_none_or(|before| before == function.fingerprint()), "a pass hides a change");
                     self.flows[id] = Some(flow);
                 }
                 Change::Tidy => {}
@@ -123,10 +122,11 @@ impl<'a> Pipeline<'a> {
 
     fn over_program(&mut self, work: ProgramWork) -> bool {
         let (program, options) = (&mut self.program, self.options);
-        let witnesses = Vec::from_iter(program.functions.values().filter(|_| options.verify).map(Witness::of));
+        let fingerprints =
+            Vec::from_iter(program.functions.values().filter(|_| options.verify).map(Function::fingerprint));
         let changes = work(program, options);
-        for ((id, function), witness) in program.functions.iter().zip(witnesses) {
-            assert!(changes[id] != Change::None || witness.recognises(function), "a pass hides a change");
+        for ((id, function), before) in program.functions.iter().zip(fingerprints) {
+            assert!(changes[id] != Change::None || before == function.fingerprint(), "a pass hides a change");
         }
         if changes.values().all(|&change| change == Change::None) {
             return false;
@@ -149,20 +149,5 @@ impl<'a> Pipeline<'a> {
         {
             panic!("after `{}`: {flaw}\n{}", pass.name(), self.program);
         }
-    }
-}
-
-/// A hash of a function's code, to which a pass is held when it says that it has changed nothing.
-struct Witness(RandomState, u64);
-
-impl Witness {
-    fn of(function: &Function) -> Self {
-        let hasher = RandomState::new();
-        let hash = hasher.hash_one(function.blocks.values().as_slice());
-        Self(hasher, hash)
-    }
-
-    fn recognises(&self, function: &Function) -> bool {
-        self.0.hash_one(function.blocks.values().as_slice()) == self.1
     }
 }

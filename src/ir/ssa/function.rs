@@ -1,5 +1,7 @@
 //! Blocks, functions and whole programs of SSA code.
 
+use std::hash::{DefaultHasher, Hash, Hasher};
+
 use cranelift_entity::PrimaryMap;
 use smallvec::{SmallVec, smallvec};
 
@@ -217,6 +219,13 @@ impl Function {
 
     pub fn size(&self) -> usize {
         self.blocks.values().map(Block::size).sum()
+    }
+
+    /// A hash of its code, which shows whether that has changed.
+    pub fn fingerprint(&self) -> u64 {
+        let mut hasher = DefaultHasher::new();
+        self.blocks.values().as_slice().hash(&mut hasher);
+        hasher.finish()
     }
 
     pub fn graph(&self) -> Graph<BlockId> {

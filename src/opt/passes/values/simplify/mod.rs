@@ -31,8 +31,9 @@ const MOST_ROUNDS: usize = 4;
 
 /// Its own place in the schedule serves the programs that no earlier pass has cleaned up.
 pub fn run_as_pass(function: &mut Function, _: &ControlFlow, environment: Environment<'_>) -> Change {
+    let before = function.fingerprint();
     run(function, environment.context);
-    Change::Tidy
+    Change::Tidy.when(function.fingerprint() != before)
 }
 
 pub fn run(function: &mut Function, context: &Context) {
