@@ -150,12 +150,12 @@ impl Instruction {
         self.as_load().map(|load| load.target).or_else(|| Some(self.as_store()?.target))
     }
 
-    /// Makes a load or a store name its cell in another way.
     /// What a load gives, or a store writes.
     pub fn moved(&self) -> Option<Operand> {
         self.as_store().map(|store| store.value).or(self.as_load().map(|load| load.output.into()))
     }
 
+    /// Makes a load or a store name its cell in another way.
     pub fn set_target(&mut self, target: Target) {
         *self = match self.as_store() {
             Some(store) => Store { target, ..store }.instruction(self.origin),
