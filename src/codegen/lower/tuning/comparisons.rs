@@ -1,13 +1,12 @@
 //! Comparisons and selects, in the forms for which the back ends make their best code.
 
 use cranelift_codegen::ir::condcodes::{CondCode, FloatCC};
-use cranelift_codegen::ir::types::F64;
-use cranelift_codegen::ir::{InstBuilder, InstructionData, MemFlagsData, Value};
+use cranelift_codegen::ir::{InstBuilder, InstructionData, Value};
 
 use super::Tuner;
 use crate::codegen::lower::emitter::Emitter;
 use crate::ir::arithmetic::Relation;
-use crate::ir::ssa::{Conversion, Operand, Select, Test, Type};
+use crate::ir::ssa::{Select, Test, Type};
 use crate::target::Processor;
 
 impl Tuner<'_> {
@@ -42,18 +41,6 @@ impl Tuner<'_> {
 
     pub(super) fn select(&self, emitter: &mut Emitter<'_>, select: Select) -> Value {
         let holds = self.test(emitter, select.test);
-        let choices = [select.then, select.otherwise];
-        let is_double = self.function.type_of(select.then) == Type::Double;
-        let is_minimum_or_maximum = choices.iter().all(|choice| select.test.sides().contains(choice));
-        if !is_double || is_minimum_or_maximum || self.options.passes.costs.selects_doubles {
-            return emitter.select(holds, select);
-        }
-        // The back end would branch, so the choice is made between the bits.
-        let [then, otherwise] = choices.map(|choice| match choice {
-            Operand::Double(bits) => emitter.integer(bits),
-            _ => emitter.convert(Conversion::Bits, choice),
-        });
-        let bits = emitter.builder.ins().select(holds, then, otherwise);
-        emitter.builder.ins().bitcast(F64, MemFlagsData::new(), bits)
+        emitter.select(holds, select)
     }
 }

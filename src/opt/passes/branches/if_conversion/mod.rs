@@ -16,7 +16,7 @@ mod profit;
 
 use self::plan::Plan;
 use self::profit::Judge;
-use crate::ir::ssa::{Exit, Function, Operand};
+use crate::ir::ssa::{Exit, Function};
 use crate::opt::analysis::control_flow::ControlFlow;
 use crate::opt::analysis::diamonds::Diamond;
 use crate::opt::edit::builder::Builder;
@@ -54,22 +54,12 @@ fn flatten(function: &mut Function, mut plan: Plan) {
         let stored = store.values.into_iter().flatten().next().expect("one side stores it");
         let kind = builder.function.type_of(stored);
         let [then, otherwise] = store.values.map(|value| value.unwrap_or_else(|| builder.load(target, kind)));
-        let value = select(&mut builder, &plan, then, otherwise);
+        let value = builder.select(plan.diamond.test, then, otherwise);
         builder.store(target, value);
     }
     let [mut joined, other] = plan.diamond.edges.clone();
     for (argument, otherwise) in joined.arguments.iter_mut().zip(other.arguments) {
-        *argument = select(&mut builder, &plan, *argument, otherwise);
+        *argument = builder.select(plan.diamond.test, *argument, otherwise);
     }
     function.blocks[head].exit = Exit::jump(joined, function.blocks[head].exit.origin);
-}
-
-fn select(builder: &mut Builder<'_>, plan: &Plan, then: Operand, otherwise: Operand) -> Operand {
-    match plan.added_constant([Some(then), Some(otherwise)]) {
-        Some((total, [then, otherwise])) => {
-            let addend = builder.select(plan.diamond.test, then, otherwise);
-            builder.add(total, addend)
-        }
-        None => builder.select(plan.diamond.test, then, otherwise),
-    }
 }

@@ -1,7 +1,7 @@
 //! Whether both arms of a diamond can run, and what then has to be chosen.
 
 use crate::ir::BlockId;
-use crate::ir::ssa::{Function, Instruction, Op, Operand, Store};
+use crate::ir::ssa::{Function, Instruction, Operand, Store};
 use crate::opt::analysis::diamonds::Diamond;
 use crate::opt::analysis::effects::{Effects, Location, Name};
 
@@ -103,25 +103,6 @@ impl Plan {
         choices.sort_unstable();
         choices.dedup();
         choices
-    }
-
-    /// If one of two doubles is the other plus a constant: the other, and what each side adds to it.
-    /// Adding −0 changes nothing. A choice between the constants then does not hold up a running sum.
-    pub fn added_constant(&self, choice: Choice) -> Option<(Operand, [Operand; 2])> {
-        for side in 0..2 {
-            let (sum, total) = (choice[side]?, choice[1 - side]?);
-            let makes_sum = |one: &&Instruction| one.op == Op::ADD && Operand::from(one.output()) == sum;
-            if let Some(addition) = self.code.iter().find(makes_sum)
-                && let [augend, constant @ Operand::Double(_)] = addition.inputs[..]
-                && augend == total
-                && !self.diamond.test.sides().contains(&total)
-            {
-                let mut addends = [Operand::from(-0.0); 2];
-                addends[side] = constant;
-                return Some((total, addends));
-            }
-        }
-        None
     }
 }
 

@@ -64,15 +64,13 @@ impl<'a> Judge<'a> {
         matches!(test.relation, Relation::Equal | Relation::NotEqual) && test.right.value().is_none() && is_plain
     }
 
-    /// Without a select for doubles, only a minimum, a maximum or a count is cheaper than a branch.
+    /// Without a select for doubles, only a minimum or a maximum is cheaper than a branch.
     fn can_select(&self, plan: &Plan, choice: Choice) -> bool {
         let test = plan.diamond.test;
         let is_double = choice.iter().flatten().any(|&value| self.function.type_of(value) == Type::Double);
         let is_extreme = matches!(test.relation, Relation::Less | Relation::Greater)
             && choice.iter().all(|value| value.is_some_and(|value| test.sides().contains(&value)));
-        // Two numbers are seldom equal, so that branch is predictable and cheaper.
-        let is_count = test.relation != Relation::Equal && plan.added_constant(choice).is_some();
-        !is_double || is_extreme || is_count || self.costs.selects_doubles
+        !is_double || is_extreme || self.costs.selects_doubles
     }
 
     /// Whether a load from an array decides the next index. A branch lets the processor guess, and

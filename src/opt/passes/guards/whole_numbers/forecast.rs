@@ -181,8 +181,10 @@ impl Subject<'_> {
                 let output = instruction.output();
                 if matches!(instruction.op, Op::Convert(Conversion::Rounded | Conversion::Truncated)) {
                     self.want(&instruction.inputs, forecast);
-                } else if let Some(Recipe::Compute(Op::DIVIDE | Op::REMAINDER, ..) | Recipe::Bits(..)) =
-                    forecast.recipes.get(&(self.id, output))
+                }
+                let recipe = forecast.recipes.get(&(self.id, output));
+                let counts = self.is_stepped(output) && counters.contains(&Node::Value(self.id, output));
+                if counts || matches!(recipe, Some(Recipe::Compute(Op::DIVIDE | Op::REMAINDER, ..) | Recipe::Bits(..)))
                 {
                     self.want(&[output.into()], forecast);
                 }
