@@ -1,4 +1,4 @@
-//! Where a block takes both the quotient and the remainder of two integers, it divides only once.
+//! Where a function takes both the quotient and the remainder of two integers, it divides only once.
 //!
 //! ```text
 //! v3 = remainder v1, v2          v4 = divide v1, v2
@@ -16,17 +16,17 @@ use crate::opt::edit::builder::Builder;
 use crate::opt::passes::environment::{Change, Environment};
 
 pub fn run(function: &mut Function, _: &ControlFlow, _: Environment<'_>) -> Change {
+    let is_slow_quotient = |one: &&Instruction| {
+        matches!(one.op, Op::DIVIDE | Op::Unsigned(Binary::Divide, _))
+            && function.types[one.output()] == Type::Integer
+            && !one.divides_by_power_of_two()
+    };
+    let quotients: Vec<Instruction> = function.instructions().filter(is_slow_quotient).cloned().collect();
+    if quotients.is_empty() {
+        return Change::None;
+    }
     let mut change = Change::None;
     for id in function.blocks.keys() {
-        let is_slow_quotient = |one: &&Instruction| {
-            matches!(one.op, Op::DIVIDE | Op::Unsigned(Binary::Divide, _))
-                && function.types[one.output()] == Type::Integer
-                && !one.divides_by_power_of_two()
-        };
-        let quotients: Vec<Instruction> = function.blocks[id].code.iter().filter(is_slow_quotient).cloned().collect();
-        if quotients.is_empty() {
-            continue;
-        }
         let code = std::mem::take(&mut function.blocks[id].code);
         let mut builder = Builder::at_end(function, id);
         for mut instruction in code {
