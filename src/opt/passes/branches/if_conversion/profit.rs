@@ -4,7 +4,7 @@ use cranelift_entity::{EntitySet, SecondaryMap};
 
 use super::plan::{Choice, Plan};
 use crate::ir::arithmetic::Relation;
-use crate::ir::ssa::{Area, Conversion, Function, Instruction, Op, Operand, Test, Type, Value};
+use crate::ir::ssa::{Area, Conversion, Edge, Function, Instruction, Op, Operand, Test, Type, Value};
 use crate::opt::analysis::definitions::Definitions;
 use crate::opt::costs::Costs;
 
@@ -79,8 +79,17 @@ impl<'a> Judge<'a> {
         let [then, otherwise] = &plan.diamond.edges;
         let parameters = &self.function.blocks[then.target].parameters;
         let mut chosen = (0..parameters.len()).filter(|&index| then.arguments[index] != otherwise.arguments[index]);
-        plan.diamond.test.sides().iter().any(|&side| self.is_loaded(side, LOAD_DEPTH))
+        // A merge only goes on to a neighbour, which is in the cache.
+        let is_merge = self.steps_on(then, otherwise) && self.steps_on(otherwise, then);
+        !is_merge
+            && plan.diamond.test.sides().iter().any(|&side| self.is_loaded(side, LOAD_DEPTH))
             && chosen.any(|index| self.index_sources.contains(parameters[index]))
+    }
+
+    /// Whether one way adds a constant to something that the other way leaves as it is.
+    fn steps_on(&self, one: &Edge, other: &Edge) -> bool {
+        let mut pairs = one.arguments.iter().zip(&other.arguments);
+        pairs.any(|(&next, &kept)| self.definitions.as_offset(next).is_some_and(|(base, _)| base == kept))
     }
 
     /// Whether a value is a cell of an array, or comes from comparing one.
