@@ -2,9 +2,9 @@
 //!
 //! ```text
 //! b1: if v1 == 0 then b5 else b2
-//! b2: if v1 == 1 then b6 else b3    →    b1: switch v1 [0: b5, 1: b6, 2: b7, 3: b8] else b9
+//! b2: if v1 == 1 then b6 else b3    →    b1: switch v1 [0: b5, 1: b6, 2: b7, …] else b9
 //! b3: if v1 == 2 then b7 else b4
-//! b4: if v1 == 3 then b8 else b9
+//! b4: …
 //! ```
 //!
 //! It is safe because the blocks of the chain do nothing but test, and of two equal cases the first
@@ -17,8 +17,9 @@ use crate::ir::ssa::{Branch, Edge, Exit, ExitKind, Function, Operand};
 use crate::opt::analysis::control_flow::ControlFlow;
 use crate::opt::passes::environment::{Change, Environment};
 
-/// A shorter chain is as fast as a table.
-pub const FEWEST_CASES: usize = 4;
+/// The jump through a table is harder to predict than a branch. With 5 cases a chain was measured to
+/// be the faster, and with 20 a table.
+pub const FEWEST_CASES: usize = 8;
 
 pub fn run(function: &mut Function, flow: &ControlFlow, _: Environment<'_>) -> Change {
     let graph = &flow.graph;
