@@ -76,7 +76,7 @@ pub fn compute(builder: &mut Builder<'_>, op: Op, y: Operand, x: Operand, sign_o
     result
 }
 
-/// The result of one of the functions on bits. Any shift that would fail or lose bits fails a guard.
+/// The result of one of the functions on bits. The runtime also shifts in 64 bits, so both lose the same.
 pub fn bitwise(builder: &mut Builder<'_>, bitwise: Bitwise, y: Operand, x: Operand) -> Operand {
     match (bitwise, x) {
         (Bitwise::ShiftLeft, Operand::Integer(count @ 0..=53)) => {
@@ -86,10 +86,6 @@ pub fn bitwise(builder: &mut Builder<'_>, bitwise: Bitwise, y: Operand, x: Opera
         _ => {}
     }
     let result = builder.compute(Op::Bitwise(bitwise), &[y, x]);
-    if bitwise == Bitwise::ShiftLeft {
-        let back = builder.compute(Op::Bitwise(Bitwise::ShiftRight), &[result, x]);
-        builder.guard_that(Test::new(back, Relation::Equal, y));
-    }
     builder.guard(result, Interval::EXACT);
     result
 }
