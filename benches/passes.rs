@@ -14,16 +14,12 @@ mod programs;
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::Command;
+use std::thread;
 
 use compiler::compiler;
 use cpu::cpu_seconds;
 use programs::{geometric_mean, input};
 
-/// A variant that looks slower is timed up to so many times, and its best time counts.
-const ROUNDS: usize = 4;
-/// A ratio below this is within the noise of one round, and earns no further one. So a lucky round
-/// stands where an unlucky one does not, and on a busy machine a mean comes out a little low.
-const LOOKS_SLOWER: f64 = 1.05;
 /// No ratio counts for more, so a run can be stopped there. Without some passes a program takes minutes.
 const HIGHEST_RATIO: f64 = 4.0;
 const GAINS_SHOWN: usize = 3;
@@ -110,36 +106,36 @@ fn measure_program(source: &Path, label: &str, input: &[u8], variants: &mut [Var
     let usual_build_seconds = build("-O2", &usual);
     let usual_bytes = fs::read(&usual).unwrap();
 
-    // Each has its best time so far.
-    let mut contenders = Vec::new();
+    let mut changed = Vec::new();
     for variant in variants {
         let executable = scratch.path().join(variant.name);
         variant.build_seconds += build(&variant.option, &executable);
         if fs::read(&executable).unwrap() != usual_bytes {
-            contenders.push((variant, executable, f64::MAX));
+            changed.push((variant, executable));
         }
     }
 
-    let mut usual_best = f64::MAX;
-    for round in 1..=ROUNDS {
-        if contenders.is_empty() {
-            break;
-        }
-        usual_best = usual_best.min(cpu_seconds(&Command::new(&usual), &stdin, None));
-        contenders.retain_mut(|(variant, executable, best)| {
-            *best = best.min(cpu_seconds(&Command::new(executable), &stdin, Some(HIGHEST_RATIO * usual_best)));
-            let ratio = (*best / usual_best).min(HIGHEST_RATIO);
-            // Cranelift's optimiser may as well gain as lose, so it takes part in every round.
-            let is_in_doubt = (LOOKS_SLOWER..HIGHEST_RATIO).contains(&ratio) || variant.name == CRANELIFT;
-            let goes_on = is_in_doubt && round < ROUNDS;
-            if !goes_on {
-                eprintln!("{label}, {}: {ratio:.2}", variant.name);
-                variant.ratios.push((label.into(), ratio));
-            }
-            goes_on
-        });
+    let executables = Vec::from_iter(changed.iter().map(|(_, executable)| executable.as_path()));
+    let ratios = ratios_side_by_side(&usual, &executables, &stdin);
+    for ((variant, _), ratio) in changed.into_iter().zip(ratios) {
+        eprintln!("{label}, {}: {ratio:.2}", variant.name);
+        variant.ratios.push((label.into(), ratio));
     }
     usual_build_seconds
+}
+
+/// Runs all the executables at once on one core, where they take turns every few milliseconds. Whatever
+/// else slows the machine then slows them alike.
+fn ratios_side_by_side(usual: &Path, others: &[&Path], stdin: &Path) -> Vec<f64> {
+    let limit = HIGHEST_RATIO * cpu_seconds(&Command::new(usual), stdin, None);
+    let time = |executable: &Path| {
+        cpu_seconds(Command::new("taskset").args(["--cpu-list", "0"]).arg(executable), stdin, Some(limit))
+    };
+    thread::scope(|scope| {
+        let runs = Vec::from_iter(others.iter().map(|&other| scope.spawn(move || time(other))));
+        let usual_seconds = time(usual);
+        runs.into_iter().map(|run| (run.join().unwrap() / usual_seconds).min(HIGHEST_RATIO)).collect()
+    })
 }
 
 fn print_table(variants: &mut [Variant], programs: usize) {
