@@ -135,6 +135,12 @@ fn expanding_guards_again_changes_nothing() {
 }
 
 #[test]
+fn a_guarded_call_may_be_followed_by_a_guard_that_always_fails() {
+    let source = "#F,?,?; $E n. [ #E,1; j. i. 26 \\ : #E,1,2%; * @ ] #F,0,1; @ $F 1% [ k. @ ] #E,1,2%; $";
+    assert!(ir(source, &["--max-memory=1189", "--max-calls=8"]).contains("guarded"));
+}
+
+#[test]
 fn a_pass_can_be_left_out() {
     let source = "( ? x: x. ^ x. m. > [ x. m: ] ) m. !";
     assert!(ir(source, &[]).contains("select"));

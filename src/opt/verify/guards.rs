@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use crate::ir::BlockId;
 use crate::ir::interval::Interval;
-use crate::ir::ssa::{Area, Block, Bound, ExitKind, Field, Function, Instruction, Op, Operand, Type};
+use crate::ir::ssa::{Area, Block, Bound, ExitKind, Field, Function, Instruction, Op, Operand, Program, Type};
 
 /// A checkpoint comes before each guard, with no side effect between them.
 pub fn follow_checkpoints(function: &Function, block: &Block) -> Result<(), String> {
@@ -60,10 +60,13 @@ pub fn fences_hold(function: &Function, block: &Block) -> Result<(), String> {
     }
 }
 
-/// After a guarded call, the flag is tested before memory is touched or anything else is done.
-pub fn follow_guarded_calls(function: &Function, id: BlockId) -> Result<(), String> {
+/// After a guarded call, the flag is tested before memory is touched or anything else is done. Only
+/// the general copy, which assumes nothing, may go on without that.
+pub fn follow_guarded_calls(program: &Program, function: &Function, id: BlockId) -> Result<(), String> {
     for (index, instruction) in function.blocks[id].code.iter().enumerate() {
-        if instruction.as_call().is_some_and(|site| site.call.is_guarded) && !tests_flag(function, id, index + 1) {
+        if instruction.as_call().is_some_and(|site| site.call.is_guarded)
+            && !tests_flag(program, function, id, index + 1)
+        {
             return Err("no guard on the flag follows a guarded call".into());
         }
     }
@@ -71,9 +74,13 @@ pub fn follow_guarded_calls(function: &Function, id: BlockId) -> Result<(), Stri
 }
 
 /// Follows the way on which other guards pass, whether they have become branches or not.
-fn tests_flag(function: &Function, mut id: BlockId, mut first: usize) -> bool {
+fn tests_flag(program: &Program, function: &Function, mut id: BlockId, mut first: usize) -> bool {
     let is_harmless = |one: &Instruction| {
-        one.op.is_pure() || one.op.is_note() || matches!(one.op, Op::Guard(_) | Op::Save(_) | Op::Restore(_))
+        let enters_general_copy = one.op.callee().is_some_and(|callee| program.functions[callee].entrances().is_some());
+        enters_general_copy
+            || one.op.is_pure()
+            || one.op.is_note()
+            || matches!(one.op, Op::Guard(_) | Op::Save(_) | Op::Restore(_))
     };
     let mut flag = None;
     for _ in 0..function.blocks.len() {
@@ -91,7 +98,7 @@ fn tests_flag(function: &Function, mut id: BlockId, mut first: usize) -> bool {
             Some(branch) if Some(branch.test.left) == flag => return true,
             Some(branch) if block.exit.is_guard => branch.then,
             // A guard that is certain to fail leaves without a test.
-            _ if matches!(block.exit.kind, ExitKind::Continue(_)) => return true,
+            _ if matches!(block.exit.kind, ExitKind::Continue(_) | ExitKind::Return) => return true,
             _ => match block.exit.as_jump() {
                 Some(edge) => edge,
                 None => return false,

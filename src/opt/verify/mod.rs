@@ -39,7 +39,7 @@ fn function(program: &Program, function: &Function) -> Result<(), String> {
     for (id, block) in &function.blocks {
         guards::follow_checkpoints(function, block)?;
         guards::fences_hold(function, block)?;
-        guards::follow_guarded_calls(function, id)?;
+        guards::follow_guarded_calls(program, function, id)?;
     }
     if let Some(general) = function.general {
         guards::checkpoints_match(function, &program.functions[general])?;
