@@ -1,10 +1,10 @@
 //! The number and the types of the operands and results of each instruction and exit.
 
-use crate::ir::RoutineId;
 use crate::ir::arithmetic::Binary;
 use crate::ir::ssa::Type::{Address, Double, Doubles, Integer, Integers, Pointer};
 use crate::ir::ssa::{Access, Area, Block, Conversion, ExitKind, Function, Op, Operand, Program, Type, Value};
-use crate::ir::stack::{Callee, Service};
+use crate::ir::stack::{Callee, Service, Store};
+use crate::ir::{self, RoutineId};
 
 pub fn block(program: &Program, function: &Function, block: &Block) -> Result<(), String> {
     let of_operands = |operands: &[Operand]| Vec::from_iter(operands.iter().map(|&operand| function.type_of(operand)));
@@ -40,9 +40,11 @@ pub fn block(program: &Program, function: &Function, block: &Block) -> Result<()
     Ok(())
 }
 
-/// In Mouse-2002, an access that moves an integer moves a packed cell. All that may meet must agree.
+/// In Mouse-2002, an access that moves an integer moves a packed cell. All that may meet must agree, and a
+/// library's host knows only doubles.
 pub fn packing_agrees(program: &Program) -> Result<(), String> {
-    let mut seen = Vec::new();
+    let has_host = program.context.library && program.context.cell == ir::Type::Double;
+    let mut seen = if has_host { vec![(Store::Memory, false), (Store::Array, false)] } else { Vec::new() };
     for function in program.functions.values() {
         for instruction in function.instructions() {
             let store = instruction.op.access().and_then(|access| access.area.store());
