@@ -34,7 +34,7 @@ impl Variation {
     pub fn any(random: &mut Random) -> Self {
         let mut variation = if random.one_in(4) { Self::of_passes(random) } else { Self::default() };
         variation.for_aarch64 = random.one_in(4);
-        if random.one_in(12) { variation.with_small_pieces(random) } else { variation }
+        if random.one_in(8) { variation.with_small_pieces(random) } else { variation }
     }
 
     pub fn flags(&self) -> Vec<String> {
