@@ -7,7 +7,7 @@ use rustc_hash::FxHashSet;
 use super::arithmetic;
 use super::forecast::{Forecast, Recipe};
 use crate::ir::interval::Interval;
-use crate::ir::ssa::{Block, Conversion, ExitKind, Function, Instruction, Op, Operand, Program, Type, Value};
+use crate::ir::ssa::{Block, Conversion, Exit, ExitKind, Function, Instruction, Op, Operand, Program, Type, Value};
 use crate::ir::stack::Callee;
 use crate::ir::{BlockId, RoutineId, START};
 use crate::opt::analysis::definitions::use_counts;
@@ -100,6 +100,18 @@ fn pack_results(builder: &mut Builder<'_>, signature: &Signature) {
     }
 }
 
+/// Takes out a last call whose results are returned as they are. They need no guard here, since the
+/// callee gives packed each result that its caller wants so.
+fn take_tail_call(code: &mut Vec<Instruction>, exit: &Exit) -> Option<Instruction> {
+    let index = code.iter().rposition(|instruction| !matches!(instruction.op, Op::Checkpoint(_)))?;
+    let call = &code[index];
+    let returns_outputs = call.outputs.iter().map(|&output| Operand::from(output)).eq(exit.inputs.iter().copied());
+    if call.op.callee().is_none() || exit.kind != ExitKind::Return || !returns_outputs {
+        return None;
+    }
+    code.drain(index..).next()
+}
+
 /// A wanted value that can be guarded only after the next checkpoint. Until then `raw` has its double.
 struct Arrival {
     value: Value,
@@ -160,7 +172,7 @@ impl<'a> Rewriter<'a> {
             let mut builder = Builder::at_end(function, id);
             builder.origin = code.first().map_or(builder.origin, |first| first.origin);
             self.parameters(&mut builder);
-            let tail_call = self.take_tail_call(&mut code, builder.function, id);
+            let tail_call = take_tail_call(&mut code, &builder.function.blocks[id].exit);
             for instruction in code {
                 builder.origin = instruction.origin;
                 self.instruction(&mut builder, instruction);
@@ -282,22 +294,6 @@ impl<'a> Rewriter<'a> {
             };
             Self::define(builder, value, integer);
         }
-    }
-
-    /// Takes out a last call whose results are returned as they are. They need no guard here.
-    fn take_tail_call(&self, code: &mut Vec<Instruction>, function: &Function, block: BlockId) -> Option<Instruction> {
-        let exit = &function.blocks[block].exit;
-        let index = code.iter().rposition(|instruction| !matches!(instruction.op, Op::Checkpoint(_)))?;
-        let callee = code[index].op.callee()?;
-        let returns_outputs =
-            code[index].outputs.iter().map(|&output| Operand::from(output)).eq(exit.inputs.iter().copied());
-        if exit.kind != ExitKind::Return
-            || !returns_outputs
-            || self.signatures[callee].results != self.signatures[self.id].results
-        {
-            return None;
-        }
-        code.drain(index..).next()
     }
 
     fn fit_edges(&self, builder: &mut Builder<'_>) {
