@@ -1,18 +1,18 @@
 //! Decides which doubles to keep in integers.
 //!
 //! A value is *wanted* as an integer if it is not real, and goes into an address, a remainder, a count
-//! or an operation on bits, or if it is a cell of a packed array. Everything else gains nothing from integers, and stays as it is.
+//! or an operation on bits, or if it is a cell of a packed array. Everything else gains nothing from
+//! integers, and stays as it is.
 
 use std::collections::BTreeMap;
 
 use rustc_hash::FxHashMap;
 
 use super::reals::{is_fraction, real_values};
-use super::signs::signed_stores;
+use super::signs::arrays_are_signed;
 use crate::ir::arithmetic::{Bitwise, Unary};
 use crate::ir::interval::Interval;
 use crate::ir::ssa::{Area, Conversion, Function, Instruction, Op, Operand, Program, Type, Value};
-use crate::ir::stack::Store;
 use crate::ir::{RoutineId, START};
 use crate::opt::analysis::control_flow::ControlFlow;
 use crate::opt::analysis::definitions::Definitions;
@@ -44,7 +44,7 @@ pub enum Recipe {
 pub struct Forecast {
     pub wanted: Marks,
     real: Marks,
-    signed_stores: Vec<Store>,
+    arrays_are_signed: bool,
     pub recipes: FxHashMap<(RoutineId, Value), Recipe>,
 }
 
@@ -73,14 +73,17 @@ pub fn make(program: &Program) -> Forecast {
         subjects.insert(id, Subject { id, function, definitions, flow });
     }
     let mut flows = Flows::of_copies(program);
-    let is_stepped = |node: &Node| matches!(*node, Node::Value(id, value) if subjects.get(&id).is_some_and(|subject| subject.is_stepped(value)));
+    let is_stepped = |node: &Node| match *node {
+        Node::Value(id, value) => subjects.get(&id).is_some_and(|subject| subject.is_stepped(value)),
+        _ => false,
+    };
     let mut counters: Marks = flows.sources().filter(is_stepped).collect();
     flows.spread(&mut counters, |_| true);
 
     let mut forecast = Forecast {
         wanted: Marks::default(),
         real: real_values(program),
-        signed_stores: signed_stores(program),
+        arrays_are_signed: arrays_are_signed(program),
         recipes: FxHashMap::default(),
     };
     for subject in subjects.values() {
@@ -103,7 +106,7 @@ impl Subject<'_> {
     fn expected_range(&self, packed: Operand, forecast: &Forecast) -> Interval {
         if let Some((Op::Load(access), _)) = self.definitions.operation(packed)
             && matches!(access.area, Area::Fenced | Area::Array)
-            && access.area.store().is_some_and(|store| !forecast.signed_stores.contains(&store))
+            && !forecast.arrays_are_signed
         {
             return Interval::new(0, LARGEST_CELL);
         }

@@ -1,21 +1,18 @@
-//! Finds the arrays that may hold negative numbers. A cell of any other has a cheaper guard, and so
-//! has what is computed from it.
+//! Finds out whether a program's arrays may hold negative numbers. If not, a cell has a cheaper guard,
+//! and so has what is computed from it.
 
 use crate::ir::arithmetic::{Unary, double};
-use crate::ir::ssa::{Instruction, Op, Operand, Program};
-use crate::ir::stack::Store;
+use crate::ir::ssa::{Area, Instruction, Op, Operand, Program};
 use crate::opt::analysis::value_flow::{Flows, Marks, Node, usual_functions};
 
-/// Those of memory and Mouse-2002's array in which a computed cell may be given a negative number.
-pub fn signed_stores(program: &Program) -> Vec<Store> {
+pub fn arrays_are_signed(program: &Program) -> bool {
     let mut signed = Marks::default();
     let mut flows = Flows::of_copies_and_letters(program);
     let mut stored = Vec::new();
     for (id, function) in usual_functions(program) {
         for instruction in function.instructions() {
-            if let Some(store) = instruction.as_store().filter(|store| !store.target.is_letter()) {
-                stored
-                    .extend(store.target.access.area.store().map(|store_kind| (store_kind, Node::of(id, store.value))));
+            if let Some(store) = instruction.as_store().filter(|store| is_computed(store.target.access.area)) {
+                stored.push(Node::of(id, store.value));
             }
             for &output in &instruction.outputs {
                 match negative_if_any_of(instruction) {
@@ -27,8 +24,11 @@ pub fn signed_stores(program: &Program) -> Vec<Store> {
     }
     signed.extend(flows.sources().filter(is_negative_constant));
     flows.spread(&mut signed, |_| true);
-    stored.retain(|(_, node)| signed.contains(node) || is_negative_constant(node));
-    stored.into_iter().map(|(store, _)| store).collect()
+    stored.iter().any(|node| signed.contains(node) || is_negative_constant(node))
+}
+
+fn is_computed(area: Area) -> bool {
+    matches!(area, Area::Memory | Area::Fenced | Area::Array)
 }
 
 fn is_negative_constant(node: &Node) -> bool {
@@ -44,6 +44,7 @@ fn negative_if_any_of(instruction: &Instruction) -> Option<&[Operand]> {
     match instruction.op {
         Op::SUBTRACT | Op::Unary(Unary::Negate) => None,
         Op::Service(service) if service.on_bits().is_none() => None,
+        Op::Load(access) if !matches!(access.area, Area::Letter | Area::Fenced | Area::Array) => None,
         Op::REMAINDER => Some(&instruction.inputs[..1]),
         Op::Compare(_) | Op::Unary(Unary::Absolute) | Op::Load(_) | Op::Call(_) => Some(&[]),
         _ => Some(&instruction.inputs),
