@@ -59,7 +59,10 @@ fn computed_index(instruction: &Instruction) -> Option<(Area, Operand)> {
 
 /// A factor of more than 32 bits takes a register anyway, which may as well hold the step.
 fn is_large_product(instruction: &Instruction) -> bool {
-    matches!((instruction.op, &instruction.inputs[..]), (Op::MULTIPLY, &[_, Operand::Integer(factor)]) if i32::try_from(factor).is_err())
+    let (Op::MULTIPLY, &[_, Operand::Integer(factor)]) = (instruction.op, &instruction.inputs[..]) else {
+        return false;
+    };
+    i32::try_from(factor).is_err()
 }
 
 fn reduce(function: &mut Function, natural_loop: &Loop, induction: &Induction<'_>, registers: usize) -> bool {

@@ -57,7 +57,10 @@ pub fn is_fraction(operand: Operand) -> bool {
 /// The inputs that decide whether a result is real. `None` if it is real anyway.
 fn real_if_any_of<'i>(instruction: &'i Instruction, remainders: &Remainders<'_>) -> Option<&'i [Operand]> {
     let inputs = &instruction.inputs[..];
-    let is_large = |input: &Operand| matches!(*input, Operand::Double(bits) if whole_constant(bits).is_some_and(|factor| factor.unsigned_abs() > LARGEST_FACTOR));
+    let is_large = |input: &Operand| match *input {
+        Operand::Double(bits) => whole_constant(bits).is_some_and(|factor| factor.unsigned_abs() > LARGEST_FACTOR),
+        _ => false,
+    };
     match instruction.op {
         Op::MULTIPLY if inputs.iter().any(is_large) => None,
         Op::DIVIDE if !remainders.contains(inputs) => None,
