@@ -7,7 +7,7 @@ use super::origin::{Origin, Step};
 use crate::ir::arithmetic::{Binary, Bitwise, CellBits, Relation, Unary};
 use crate::ir::interval::Interval;
 use crate::ir::stack::{Callee, Service, Store};
-use crate::ir::{Fault, RoutineId};
+use crate::ir::{self, Fault, RoutineId};
 
 #[derive(Clone, Hash)]
 pub struct Instruction {
@@ -247,7 +247,10 @@ impl Instruction {
 
     /// Whether it may run where it would not have: it is pure, and cannot trap whatever its inputs.
     pub fn can_run_anywhere(&self) -> bool {
-        let may_divide_by_zero = matches!(self.divisor(), Some(Operand::Value(_) | Operand::Integer(0)));
+        let may_divide_by_zero = match (self.op, self.divisor()) {
+            (Op::Binary(binary), Some(Operand::Double(bits))) => binary.divides_by_zero(ir::Type::Double, bits),
+            (_, divisor) => matches!(divisor, Some(Operand::Value(_) | Operand::Integer(0))),
+        };
         self.op.is_pure() && !may_divide_by_zero
     }
 }
