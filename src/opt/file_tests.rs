@@ -116,15 +116,20 @@ fn run_on_ssa(pass: Pass, dialect: &str, text: &str) -> Result<(String, String),
     let original = parse(text, dialect)?;
     let options = Options { piece_size: 4, ..options() };
     let mut pipeline = Pipeline::new(parse(text, dialect)?, &options);
-    let mut run_once = || {
-        pipeline.run_pass(pass, Scope::All);
+    let mut run_once = || -> Result<(bool, String), String> {
+        let has_changed = pipeline.run_pass(pass, Scope::All);
         let program = &pipeline.program;
-        let compared = checker::compare_before_and_after(&original, program, &INPUTS);
-        compared.map(|()| without_implied_copies(program)).map_err(|problem| format!("{problem}\n{program:#}"))
+        checker::compare_before_and_after(&original, program, &INPUTS)
+            .map_err(|problem| format!("{problem}\n{program:#}"))?;
+        Ok((has_changed, without_implied_copies(program)))
     };
-    let after = run_once()?;
+    let before = without_implied_copies(&original);
+    let (has_changed, after) = run_once()?;
+    if has_changed && before == after {
+        return Err("it reports a change that it has not made".into());
+    }
     run_once()?;
-    Ok((without_implied_copies(&original), after))
+    Ok((before, after))
 }
 
 /// The text of a case, with what the pass really makes of it.

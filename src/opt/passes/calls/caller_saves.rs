@@ -34,6 +34,9 @@ pub fn run(function: &mut Function, flow: &ControlFlow, _: Environment<'_>) -> C
         return Change::None;
     }
     let mut splitter = Splitter::new(function, flow);
+    if splitter.crossing.is_empty() {
+        return Change::None;
+    }
     for &id in &flow.graph.order {
         let mut places = splitter.enter(function, id);
         splitter.through_block(function, id, &mut places);

@@ -35,6 +35,7 @@ struct Inliner {
     /// How often each function is mentioned: in all, and in code that is expected to run.
     mentions: SecondaryMap<RoutineId, Mentions>,
     budget: usize,
+    changes: Changes,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -46,20 +47,21 @@ struct Mentions {
 pub fn run(program: &mut Program, options: &Options) -> Changes {
     let graph = program.call_graph();
     let budget = program.functions.values().map(Function::size).sum::<usize>() + EXTRA_BUDGET;
-    let mut inliner = Inliner { sizes: SecondaryMap::new(), mentions: SecondaryMap::new(), budget };
+    let mut inliner =
+        Inliner { sizes: SecondaryMap::new(), mentions: SecondaryMap::new(), budget, changes: Changes::new() };
     for function in graph.order.iter().map(|&id| &program.functions[id]) {
         inliner.count(function.mentions(), function.purpose, 1);
     }
-    let mut changes = Changes::new();
     let ranks = ranks(program, &graph);
     for mut component in graph.components() {
         component.members.sort_by_key(|&id| ranks[id]);
         for id in component.members {
             let mut caller = take(&mut program.functions[id]);
+            let before = caller.fingerprint();
             inliner.expand(&mut caller, component.is_cyclic, program);
             // Its own callers must see its real size. This is also the first clean-up that any function gets.
             clean_up(&mut caller, &program.context, options);
-            changes[id] = Change::Tidy;
+            inliner.changes[id] = Change::Tidy.when(caller.fingerprint() != before);
             // A function that gets a closure is not inlined, so that the closure dies with its call.
             let gets_closure = caller.parameters().iter().any(|&parameter| caller.types[parameter] == Type::Pointer);
             let is_whole = caller.pieces().next().is_none();
@@ -69,7 +71,7 @@ pub fn run(program: &mut Program, options: &Options) -> Changes {
             program.functions[id] = caller;
         }
     }
-    changes
+    inliner.changes
 }
 
 /// Leaves an empty function in the place of one.
@@ -148,6 +150,7 @@ impl Inliner {
             self.count(callee.mentions(), callee.purpose, -1);
             // Keeping it would make a long chain of single calls take quadratic memory.
             take(callee);
+            self.changes[id] = Change::Tidy;
         }
     }
 }

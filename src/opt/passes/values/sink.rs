@@ -27,11 +27,13 @@ struct Sinker<'a> {
     users: SecondaryMap<Value, Vec<BlockId>>,
     /// The new code of each block, which grows at its front.
     code: SecondaryMap<BlockId, VecDeque<Instruction>>,
+    has_changed: bool,
 }
 
 pub fn run(function: &mut Function, flow: &ControlFlow, _: Environment<'_>) -> Change {
     let order = &flow.graph.order;
-    let mut sinker = Sinker { function, flow, users: SecondaryMap::new(), code: SecondaryMap::new() };
+    let mut sinker =
+        Sinker { function, flow, users: SecondaryMap::new(), code: SecondaryMap::new(), has_changed: false };
     // Backward, so that all uses of a value have been seen, and have moved, before its definition.
     for &id in order.iter().rev() {
         let operands = Vec::from_iter(sinker.function.blocks[id].exit.operands());
@@ -39,7 +41,10 @@ pub fn run(function: &mut Function, flow: &ControlFlow, _: Environment<'_>) -> C
         for instruction in std::mem::take(&mut sinker.function.blocks[id].code).into_iter().rev() {
             if instruction.op.is_pure() {
                 sinker.sink(instruction, id);
-            } else if !matches!(instruction.op, Op::Assume(_)) {
+            } else if matches!(instruction.op, Op::Assume(_)) {
+                // It is dropped, since it would count as a use of its value.
+                sinker.has_changed = true;
+            } else {
                 sinker.insert(instruction, id);
             }
         }
@@ -48,7 +53,7 @@ pub fn run(function: &mut Function, flow: &ControlFlow, _: Environment<'_>) -> C
         sinker.function.blocks[id].code = std::mem::take(&mut sinker.code[id]).into();
     }
     // Simplifying would only merge the copies that have been made for cold blocks.
-    Change::Tidy
+    Change::Tidy.when(sinker.has_changed)
 }
 
 /// With one value for its input, an operation takes no more registers in one place than in another.
@@ -79,6 +84,8 @@ impl Sinker<'_> {
 
         let wanted_at = others.into_iter().reduce(|one, other| self.flow.dominators.common(one, other));
         let place = wanted_at.map(|wanted_at| self.best_place(&instruction, home, wanted_at));
+        // At home it dominates all its uses, so that no copy is made either.
+        self.has_changed |= place != Some(home);
         for block in cold {
             if !place.is_some_and(|place| self.flow.dominators.dominates(place, block)) {
                 let copy = self.copy_for(&instruction, block);

@@ -39,8 +39,12 @@ pub fn run(function: &mut Function, flow: &ControlFlow, environment: Environment
             && let Some(induction) = Induction::new(function, flow, &definitions, natural_loop)
             && let Some(candidate) = Candidate::new(function, &induction, &definitions, effects, costs)
         {
-            widening::widen(function, &induction, &candidate, effects);
-            change = Change::NeedsCleanUp;
+            let length = function.blocks[induction.preheader].code.len();
+            if widening::widen(function, &induction, &candidate, effects) {
+                change = Change::NeedsCleanUp;
+            } else {
+                function.blocks[induction.preheader].code.truncate(length);
+            }
         }
     }
     change

@@ -18,17 +18,18 @@ use crate::opt::edit::evolution::{Evolution, Evolutions};
 /// other two, so that its own counting stays a small part.
 const SHORT_LOOP: usize = 4;
 
-pub fn widen(function: &mut Function, induction: &Induction<'_>, candidate: &Candidate, effects: Effects<'_>) {
+/// Says whether it has made a vector loop. If not, it may have left unused code at the end of the preheader.
+pub fn widen(function: &mut Function, induction: &Induction<'_>, candidate: &Candidate, effects: Effects<'_>) -> bool {
     let mut builder = Builder::at_end(function, induction.preheader);
     let mut evolutions = Evolutions::new(induction);
-    let Some(last) = evolutions.last_iteration(&mut builder) else { return };
+    let Some(last) = evolutions.last_iteration(&mut builder) else { return false };
     let accesses = candidate.code.iter().filter_map(|one| Some((one, one.target()?)));
     let accesses: Vec<(&Instruction, Evolution)> =
         accesses.map(|(one, target)| (one, evolutions.of(&mut builder, target.index))).collect();
     if accesses.iter().any(|(_, evolution)| evolution.step != 1.into()) {
-        return;
+        return false;
     }
-    let Some(mut tests) = overlap_tests(&mut builder, &accesses, effects) else { return };
+    let Some(mut tests) = overlap_tests(&mut builder, &accesses, effects) else { return false };
     let group = if candidate.cost <= SHORT_LOOP { 8 } else { 4 };
     for (operand, interval) in last.conditions.into_iter().chain([(last.number, Interval::new(group, i64::MAX))]) {
         tests.push(builder.test_within(operand, interval));
@@ -52,6 +53,7 @@ pub fn widen(function: &mut Function, induction: &Induction<'_>, candidate: &Can
         current = passed;
     }
     function.blocks[current].exit = Exit::jump(entering, origin);
+    true
 }
 
 /// For each two accesses of which one stores: the later is not one cell ahead of the earlier.
