@@ -67,10 +67,10 @@ test("a jump table and a constant are shown as data", () => {
     const { lines } = compiler.call("list", { program: source, target, optimise: true, stage: "machine" }).result;
     return lines.map(({ text }) => text.replace(/^ +\w+ +/, "")).join("\n");
   };
-  const tests = [1, 2, 3, 4, 5, 6].map((number) => `a. ${number} = [ "${number}" |`);
-  const choice = program(`( ? a: ${tests.join(" ")} ]]]]]] a. ^ )`);
+  const tests = [1, 2, 3, 4, 5, 6, 7, 8].map((number) => `a. ${number} = [ "${number}" |`);
+  const choice = program(`( ? a: ${tests.join(" ")} ]]]]]]]] a. ^ )`);
   for (const target of ["x86_64-linux", "aarch64-linux"]) {
-    assert.match(listing(choice, target), /\n(jmp r|br x)\w+\n(\.long \w+\n){7}[a-z]/);
+    assert.match(listing(choice, target), /\n(jmp r|br x)\w+\n(\.long \w+\n){9}[a-z]/);
   }
   const afterCode = listing(program("? &abs 1.2345 * !", { dialect: "2002" }), "x86_64-linux")
     .split("ud2")
