@@ -356,10 +356,13 @@ impl<'a> Execution<'a> {
             return Ok(self.closure(target.index)?.captured[access.offset as usize - 1]);
         }
         let start = target.pointer.map_or(Ok(0), |pointer| self.use_bits(pointer))?;
-        let first = start.wrapping_add(self.use_bits(target.index)?).wrapping_add(access.offset);
-        let mut word = Word::default();
+        let index = self.get(target.index);
+        let first = start.wrapping_add(index.bits()).wrapping_add(access.offset);
+        // A load is no effect. At a poisoned index it gives poison, but it must still stay within its cells.
+        let mut word = Word { is_poison: index.is_poison, ..Word::default() };
         let stored = instruction.as_store().map(|store| store.value);
         if let Some(value) = stored {
+            self.use_bits(target.index)?;
             self.use_bits(value)?;
             word = self.get(value);
         }
@@ -375,7 +378,7 @@ impl<'a> Execution<'a> {
                 Area::Array => self.machine.outcome.machine.cells_mut(Store::Array),
                 Area::Stack => &mut self.machine.stack,
                 Area::HostParameters => match self.machine.host_parameters.get(cell as usize) {
-                    Some(&parameter) => return Ok(Word::new(parameter)),
+                    Some(&parameter) => return Ok(Word { lanes: [parameter, 0], ..word }),
                     None => return wrong("the host gave no such parameter"),
                 },
                 _ => self.machine.outcome.machine.cells_mut(Store::Memory),

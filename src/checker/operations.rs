@@ -90,8 +90,14 @@ fn in_lane(op: Op, cell: ir::Type, inputs: &[Word], lane: usize) -> Result<Word,
         Op::Locate(_) => Some(y),
         _ => unreachable!("the other operations are not pure"),
     };
-    // Poison has bits too, since a guard may test it. These pass most guards, which is the worst case.
-    Ok(Word { is_poison: is_poison || result.is_none(), ..Word::new(result.unwrap_or(1)) })
+    Ok(Word { is_poison: is_poison || result.is_none(), ..Word::new(result.unwrap_or(bits_of_poison(y))) })
+}
+
+/// Poison has bits too, since a guard may test it and a load may take it as its index. For half of
+/// the operands they pass most guards. For the others they lie outside all memory, which shows up
+/// a load that has no guard.
+fn bits_of_poison(operand: i64) -> i64 {
+    if operand % 2 == 0 { 1 } else { 1 - (1 << 40) }
 }
 
 /// `None` for an operand that the conversion is not meant for.

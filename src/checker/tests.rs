@@ -44,6 +44,21 @@ fn each_kind_of_false_fact_is_found() {
     }
 }
 
+/// `hoist` may move a load to where its index is poison. That is sound under a guard, while the result is unused.
+#[test]
+fn a_load_at_a_poisoned_index_needs_a_guard_and_gives_poison() {
+    let (guard, load) = ("guard v2 in 0..1", "v3: integer = load fenced[v2 + 30 in 30..31]");
+    let problem_of = |code: &str, input: &str| {
+        let text = format!("{MAIN} checkpoint 1(v1)\n v2: integer = unsigned 8 remainder v1, 2\n {code}\n end");
+        let program = parse(&text, "83").unwrap();
+        problem(&program, &Claims::new(&program, false), input)
+    };
+    assert_eq!(problem_of(&format!("{guard}\n {load}"), "-2"), "");
+    assert!(problem_of(&format!("{guard}\n {load}\n write_number v3"), "-2").contains("whose claim is false"));
+    let unguarded = problem_of(load, "-1");
+    assert!(unguarded.contains("nothing has checked that cell"), "{unguarded}");
+}
+
 /// The analyses are right, so these hold one program to what they say of another.
 #[test]
 fn false_ranges_and_summaries_are_found() {
